@@ -1,0 +1,53 @@
+import type { Misfit, Position } from "../errors.ts";
+import type { Columns } from "../recipe/checked.ts";
+import type { XmlRecord } from "../value.ts";
+
+/** A validated entry of `sinks`. The other keys are its format's options. */
+export interface SinkSpec {
+  /** A file's name, a URL, `-` for standard output, or in TypeScript a function or a stream. */
+  to: string | ((record: XmlRecord, table: string) => unknown) | WritableStream<XmlRecord>;
+  format?: string;
+  [option: string]: unknown;
+}
+
+/** Consecutive records of one table. Never empty. It is valid until the `write` it was given to has finished. */
+export interface Batch {
+  table: string;
+  columns: Columns;
+  length: number;
+  /** The records as JSON lines. On the byte path this costs nothing. */
+  json(): Uint8Array;
+  /** The records as objects, made once and shared by all sinks, which must not change them. */
+  records(): XmlRecord[];
+  /** Where a record came from. Unlike the batch, the result may be kept. */
+  origin(index: number): Origin;
+}
+
+export interface Origin extends Position {
+  /** The record as written, if the run keeps rejects. */
+  xml?: string;
+}
+
+/** What a sink may ask of the run. */
+export interface SinkContext {
+  /** The names under `tables`. If there are any, records in a shared sink start with `_table`. */
+  tables: { name: string; columns: Columns }[];
+  /** The local input files, none of which may be written. */
+  inputs: string[];
+  signal?: AbortSignal;
+  warn(message: string): void;
+  /** Reports a record that can't be stored. Throws a `RecordError` unless the policy skips it. */
+  refuse(origin: Origin, why: Misfit): void;
+}
+
+/** A destination. Calls never overlap. */
+export interface Sink {
+  /** Takes what one chunk of input gave. The reader waits for it. */
+  write(batches: Batch[]): void | Promise<void>;
+  /** Does all that can still fail, short of making the result visible. */
+  finish(): void | Promise<void>;
+  /** Renames or commits, once every sink of the run has finished. */
+  commit(): void | Promise<void>;
+  /** Leaves the destination as it was. Standard output keeps the records written so far. */
+  abort(): void | Promise<void>;
+}
