@@ -1,0 +1,19 @@
+export interface Subcommand {
+  /** One line for `xmladle --help`. */
+  summary: string;
+  /** `main` gets the arguments after the name and gives the exit code. */
+  load(): Promise<{ main(args: string[]): Promise<number> }>;
+}
+
+export const SUBCOMMANDS: Record<string, Subcommand> = {
+  infer: { summary: "Print a recipe that fits an input.", load: () => import("./infer.ts") },
+  check: { summary: "Report every problem in recipes.", load: () => import("./check.ts") },
+  test: { summary: "Run the tests in recipes.", load: () => import("./test.ts") },
+  explain: { summary: "Print a recipe's plan.", load: () => import("./explain.ts") },
+  recipes: { summary: "List the built-in recipes, or print one.", load: () => import("./recipes.ts") },
+  "to-xml": { summary: "Turn JSON or JSONL into XML.", load: () => import("./to_xml.ts") },
+};
+
+export function findSubcommand(name = ""): Subcommand | undefined {
+  return Object.hasOwn(SUBCOMMANDS, name) ? SUBCOMMANDS[name] : undefined;
+}
