@@ -32,9 +32,13 @@ export interface Origin extends Position {
 export interface SinkContext {
   /** The names under `tables`. If there are any, records in a shared sink start with `_table`. */
   tables: { name: string; columns: Columns }[];
+  /** Without `tables`, what every batch's `columns` will be. With it, a run with no records still has its header. */
+  columns?: Columns;
   /** The local input files, none of which may be written. */
   inputs: string[];
   signal?: AbortSignal;
+  /** Present under `--resume`. `state` is what the last saved checkpoint holds, so absent on the first attempt. */
+  resume?: { state?: unknown };
   warn(message: string): void;
   /** Reports a record that can't be stored. Throws a `RecordError` unless the policy skips it. */
   refuse(origin: Origin, why: Misfit): void;
@@ -48,6 +52,16 @@ export interface Sink {
   finish(): void | Promise<void>;
   /** Renames or commits, once every sink of the run has finished. */
   commit(): void | Promise<void>;
-  /** Leaves the destination as it was. Standard output keeps the records written so far. */
+  /** Leaves the destination as it was. Standard output keeps the records so far, and `resume` the staged work. */
   abort(): void | Promise<void>;
+  /**
+   * Only under `resume`, first before any record and never after `finish`. Makes all that was written durable and
+   * gives small JSON. Opening with it returns to this point, whatever happened since, `commit` included.
+   */
+  checkpoint(): Promise<unknown>;
+  /** Only under `resume`, after `commit`, once the saved checkpoint is deleted. Removes what was kept to return to it. */
+  forget?(): void | Promise<void>;
 }
+
+/** What the module of a format that is no plain file exports as `open`. */
+export type OpenSink = (spec: SinkSpec, context: SinkContext) => Sink | Promise<Sink>;

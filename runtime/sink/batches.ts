@@ -1,0 +1,67 @@
+/** Ways through a batch, and batches made from others. */
+import { Misfit } from "../errors.ts";
+import type { XmlRecord } from "../value.ts";
+import type { Batch, SinkContext } from "./sink.ts";
+
+export const NEWLINE = 10;
+
+const encoder = new TextEncoder();
+
+export function utf8(text: string): Uint8Array {
+  return encoder.encode(text);
+}
+
+/** Each JSON line, with its line break. */
+export function linesOf(json: Uint8Array): Uint8Array[] {
+  const lines: Uint8Array[] = [];
+  for (let start = 0; start < json.length;) {
+    const end = json.indexOf(NEWLINE, start) + 1;
+    lines.push(json.subarray(start, end));
+    start = end;
+  }
+  return lines;
+}
+
+export function concat(pieces: Uint8Array[]): Uint8Array {
+  const whole = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
+  return whole;
+}
+
+/** Calls `take` on each record, refuses those for which it throws a `Misfit`, and counts the others. */
+export function eachRecord(
+  batch: Batch,
+  context: SinkContext,
+  take: (record: XmlRecord, index: number) => void,
+): number {
+  const records = batch.records();
+  let taken = 0;
+  for (let index = 0; index < records.length; index++) {
+    try {
+      take(records[index], index);
+      taken++;
+    } catch (error) {
+      if (!(error instanceof Misfit)) throw error;
+      context.refuse(batch.origin(index), error);
+    }
+  }
+  return taken;
+}
+
+/** Gives a function that makes a batch of some of this one's records, by their rising indexes. */
+export function picker(batch: Batch): (indexes: number[]) => Batch {
+  let lines: Uint8Array[] | undefined;
+  return (indexes) =>
+    indexes.length === batch.length ? batch : {
+      table: batch.table,
+      columns: batch.columns,
+      length: indexes.length,
+      json: () => concat(indexes.map((index) => (lines ??= linesOf(batch.json()))[index])),
+      records: () => indexes.map((index) => batch.records()[index]),
+      origin: (index) => batch.origin(indexes[index]),
+    };
+}

@@ -1,0 +1,109 @@
+/** Opens a run's destinations. A format's code is loaded only when it is used. */
+import { reasonOf, UsageError } from "../errors.ts";
+import { PipeClosed } from "./descriptor.ts";
+import type { FileFormat } from "./file_format.ts";
+import { isStandardOutput, openFileSink } from "./file_sink.ts";
+import { checkSink, displayName, formatOf, FORMATS } from "./formats.ts";
+import { jsonArray, jsonLines } from "./json.ts";
+import type { Sink, SinkContext, SinkSpec } from "./sink.ts";
+
+export { PipeClosed };
+
+/** One sink over all of `specs`, or JSONL on standard output if there are none. If one can't open, none is left open. */
+export async function openSinks(specs: SinkSpec[], context: SinkContext): Promise<Sink> {
+  if (specs.length === 0) specs = [{ to: "-" }];
+  for (const spec of specs) {
+    checkSink(spec, (_key, reason, hint) => {
+      throw new UsageError(reason, { hint });
+    });
+  }
+  if (specs.length > 1) await refuseTwins(specs);
+  const states = context.resume?.state as unknown[] | undefined;
+  const sinks: Sink[] = [];
+  try {
+    for (const spec of specs) {
+      sinks.push(await openSink(spec, { ...context, resume: context.resume && { state: states?.[sinks.length] } }));
+    }
+  } catch (error) {
+    await abortAll(sinks, context);
+    throw error;
+  }
+  return together(sinks, specs, context);
+}
+
+async function openSink(spec: SinkSpec, context: SinkContext): Promise<Sink> {
+  const toFiles = async (format: FileFormat) => {
+    const to = spec.to as string;
+    return openFileSink(to, format, context);
+  };
+  switch (formatOf(spec)) {
+    case "jsonl":
+      return toFiles(jsonLines);
+    case "json":
+      return toFiles(jsonArray);
+    default:
+      throw new UsageError("this format is not available");
+  }
+}
+
+/** Two sinks with one file would overwrite each other. */
+async function refuseTwins(specs: SinkSpec[]): Promise<void> {
+  const { locate } = await import("./destination.ts");
+  const seen = new Set<string>();
+  for (const spec of specs) {
+    const format = formatOf(spec);
+    if (!format || FORMATS[format].kind === "server") continue;
+    const to = spec.to as string;
+    const place = isStandardOutput(to) ? "-" : locate(to).path;
+    if (seen.has(place) && place !== "/dev/null") {
+      throw new UsageError(`two sinks write to ${displayName(to)}`, { hint: "give each its own destination" });
+    }
+    seen.add(place);
+  }
+}
+
+function together(sinks: Sink[], specs: SinkSpec[], context: SinkContext): Sink {
+  // A database may still refuse to commit and a rename hardly can, so the files wait for the databases.
+  const isFile = (sink: Sink) => ["text", "binary"].includes(FORMATS[formatOf(specs[sinks.indexOf(sink)])!]?.kind);
+  const uncommitted = [...sinks.filter((sink) => !isFile(sink)), ...sinks.filter(isFile)];
+  let active = sinks;
+
+  /** A closed pipe ends the run only if no other sink still wants the records. */
+  async function each(step: (sink: Sink) => void | Promise<void>): Promise<void> {
+    for (const sink of active) {
+      try {
+        await step(sink);
+      } catch (error) {
+        if (!(error instanceof PipeClosed) || sinks.length === 1) throw error;
+        active = active.filter((other) => other !== sink);
+        await abortAll([sink], context);
+      }
+    }
+  }
+
+  return {
+    write: (batches) => sinks.length === 1 ? sinks[0].write(batches) : each((sink) => sink.write(batches)),
+    async checkpoint() {
+      const states = [];
+      for (const sink of sinks) states.push(await sink.checkpoint());
+      return states;
+    },
+    finish: () => each((sink) => sink.finish()),
+    async commit() {
+      for (; uncommitted.length > 0; uncommitted.shift()) await uncommitted[0].commit();
+    },
+    abort: () => abortAll(uncommitted.splice(0), context),
+    forget: () => each((sink) => sink.forget?.()),
+  };
+}
+
+/** Never throws, since the error that ended the run is the one to report. */
+async function abortAll(sinks: Sink[], context: SinkContext): Promise<void> {
+  for (const sink of sinks.toReversed()) {
+    try {
+      await sink.abort();
+    } catch (error) {
+      if (!(error instanceof PipeClosed)) context.warn(`while closing an output: ${reasonOf(error)}`);
+    }
+  }
+}

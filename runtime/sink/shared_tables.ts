@@ -1,0 +1,84 @@
+/** What happens where the records of several tables go to one place. */
+import { Misfit, quote } from "../errors.ts";
+import type { Column, Columns } from "../recipe/checked.ts";
+import type { XmlRecord } from "../value.ts";
+import { concat, linesOf, picker, utf8 } from "./batches.ts";
+import type { Batch, SinkContext } from "./sink.ts";
+
+const KEY = "_table";
+
+/** The columns of all named tables together. Where two tables disagree on a type, the values decide. */
+export function sharedColumns({ tables }: SinkContext): Columns | undefined {
+  if (tables.length === 0) return undefined;
+  const complete = tables.every((table) => table.columns.complete);
+  const known = new Map<string, Column>([[KEY, { name: KEY, type: "string", list: false }]]);
+  for (const column of tables.flatMap((table) => table.columns.known)) {
+    const { name, type, list } = known.get(column.name) ?? column;
+    const othersMayHaveIt = tables.some(({ columns }) =>
+      !columns.complete && !columns.known.some((c) => c.name === name)
+    );
+    const agreed = type === column.type && list === column.list && !othersMayHaveIt;
+    known.set(name, agreed ? column : { name, list: false });
+  }
+  return { known: [...known.values()], complete };
+}
+
+/**
+ * Gives what a sink that all tables share passes each batch through. Named tables' records get `_table`; tables that
+ * turn up unannounced get one warning, which suggests `{table}` in `remedy`. Undefined means that all were refused.
+ */
+export function sharing(context: SinkContext, name: string, remedy?: string): (batch: Batch) => Batch | undefined {
+  const columns = sharedColumns(context);
+  if (columns) return (batch) => withTableKey(batch, columns, context);
+  let first: string | undefined;
+  let warned = remedy === undefined;
+  return (batch) => {
+    first ??= batch.table;
+    if (batch.table !== first && !warned) {
+      warned = true;
+      context.warn(
+        `the tables ${quote(first)} and ${
+          quote(batch.table)
+        } both go to ${name}; {table} in ${remedy} keeps them apart`,
+      );
+    }
+    return batch;
+  };
+}
+
+function withTableKey(whole: Batch, columns: Columns, context: SinkContext): Batch | undefined {
+  const batch = withoutClashes(whole, context);
+  if (batch.length === 0) return undefined;
+  let records: XmlRecord[] | undefined;
+  return {
+    table: batch.table,
+    columns,
+    length: batch.length,
+    origin: (index) => batch.origin(index),
+    records: () => records ??= batch.records().map((record) => ({ [KEY]: batch.table, ...record })),
+    json() {
+      const start = `{"${KEY}":${JSON.stringify(batch.table)}`;
+      const [alone, leading] = [utf8(start), utf8(`${start},`)];
+      return concat(
+        linesOf(batch.json()).flatMap((line) => [line.length > "{}\n".length ? leading : alone, line.subarray(1)]),
+      );
+    },
+  };
+}
+
+/** Refuses the records that have a `_table` of their own, which would be lost. */
+function withoutClashes(batch: Batch, context: SinkContext): Batch {
+  const { complete, known } = batch.columns;
+  if (
+    complete ? !known.some(({ name }) => name === KEY) : !new TextDecoder().decode(batch.json()).includes(`"${KEY}":`)
+  ) {
+    return batch;
+  }
+  const kept: number[] = [];
+  batch.records().forEach((record, index) => {
+    if (!Object.hasOwn(record, KEY)) return kept.push(index);
+    const hint = "rename the key, or give each table its own destination with {table}";
+    context.refuse(batch.origin(index), new Misfit(`the key "${KEY}" is needed for the table's name`, { hint }));
+  });
+  return picker(batch)(kept);
+}
