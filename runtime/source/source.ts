@@ -10,14 +10,16 @@ export interface Source {
    * Leaving early closes the input. An `InputError` without a position gets that of the end of the chunks before it.
    */
   chunks: AsyncIterable<Uint8Array>;
+  /** Set for a regular local file of uncompressed UTF-8, which may be read by ranges instead of through `chunks`. */
+  file?: { path: string; size: number };
 }
 
 /** All of a run's inputs. Each source must be read to its end, or the whole left, before the next is asked for. */
 export interface Sources extends AsyncIterable<Source> {
   /** The local files among the inputs, so that none becomes an output. */
   files: string[];
-  /** The bytes as stored, so compressed where they are, if known. */
-  total?: number;
+  /** The bytes as stored, so compressed where they are, if known. A URL's count once it is opened. */
+  readonly total?: number;
   /** How many of them have been read. */
   done(): number;
 }

@@ -1,0 +1,65 @@
+/** Reading chunks of bytes with a look ahead. */
+
+/** The parts in a new array of their own. */
+export function concat(parts: Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
+  let at = 0;
+  for (const part of parts) {
+    whole.set(part, at);
+    at += part.length;
+  }
+  return whole;
+}
+
+/** Pulls chunks, each valid until the next call. It never closes what it reads: that is up to whoever opened it. */
+export class ByteReader {
+  readonly #chunks: AsyncIterator<Uint8Array>;
+  #ahead: Uint8Array = new Uint8Array(0);
+  #failure?: { error: unknown };
+
+  constructor(chunks: AsyncIterator<Uint8Array>) {
+    this.#chunks = chunks;
+  }
+
+  /** The next chunk, never empty and of at most `most` bytes, or undefined at the end. */
+  async read(most = Infinity): Promise<Uint8Array | undefined> {
+    const chunk = this.#ahead.length > 0 ? this.#ahead : await this.#pull();
+    if (chunk === undefined) return undefined;
+    this.#ahead = chunk.subarray(most);
+    return chunk.subarray(0, most);
+  }
+
+  /**
+   * The next `least` bytes or more, without using them up. There are fewer at the end and before a failure, which
+   * `read` throws once it has handed out the bytes before it.
+   */
+  async peek(least: number): Promise<Uint8Array> {
+    while (this.#ahead.length < least) {
+      // Pulling may overwrite the chunk before.
+      this.#ahead = concat([this.#ahead]);
+      const chunk = await this.#pull().catch((error) => void (this.#failure = { error }));
+      if (chunk === undefined) break;
+      this.#ahead = this.#ahead.length === 0 ? chunk : concat([this.#ahead, chunk]);
+    }
+    return this.#ahead;
+  }
+
+  /** Throws the failure that `peek` has met, if any. */
+  check(): void {
+    if (this.#failure) throw this.#failure.error;
+  }
+
+  /** Reads to the end, keeping nothing. */
+  async drain(): Promise<void> {
+    while (await this.read());
+  }
+
+  async #pull(): Promise<Uint8Array | undefined> {
+    this.check();
+    for (;;) {
+      const { done, value } = await this.#chunks.next();
+      if (done) return undefined;
+      if (value.length > 0) return value;
+    }
+  }
+}

@@ -1,0 +1,174 @@
+/** Inputs to UTF-8 chunks. `listInputs` says what there is, and `readEntries` reads all or some of it. */
+import { InputError, reasonOf, UsageError, XmladleError } from "../errors.ts";
+import { ByteReader } from "./bytes.ts";
+import { checkEncoding, passesUnchanged, Transcoder } from "./encoding.ts";
+import { type Entry, listInputs } from "./listing.ts";
+import type { Input, Source, Sources, SourceSettings } from "./source.ts";
+import type { Stored } from "./stored.ts";
+import { type Content, unpack } from "./unpack.ts";
+
+/** Milliseconds between turns of the event loop, which reading a file would otherwise never give. */
+const TURN_INTERVAL = 25;
+
+/** The sources of `inputs`, each opened in its turn. A missing file is a `UsageError`, before anything is read. */
+export async function openSources(inputs: Input[], settings: SourceSettings): Promise<Sources> {
+  return readEntries(await listInputs(inputs, settings), settings);
+}
+
+/** The sources of listed entries. */
+export function readEntries(entries: Entry[], settings: SourceSettings): Sources {
+  if (settings.encoding !== undefined) checkEncoding(settings.encoding);
+  return new EntrySources(entries, settings);
+}
+
+class EntrySources implements Sources {
+  readonly files: string[];
+  readonly #entries: Entry[];
+  readonly #settings: SourceSettings;
+  #knownBytes = 0;
+  #unknownSizes = 0;
+  #doneBefore = 0;
+  #doneInEntry = 0;
+  #nextTurn = performance.now() + TURN_INTERVAL;
+
+  constructor(entries: Entry[], settings: SourceSettings) {
+    this.files = entries.flatMap((entry) => entry.path ?? []);
+    this.#entries = entries;
+    this.#settings = settings;
+    for (const { size } of entries) {
+      if (size === undefined) this.#unknownSizes++;
+      else this.#knownBytes += size;
+    }
+  }
+
+  get total(): number | undefined {
+    return this.#unknownSizes === 0 ? this.#knownBytes : undefined;
+  }
+
+  done(): number {
+    return this.#doneBefore + this.#doneInEntry;
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Source> {
+    const { member, signal } = this.#settings;
+    let fruitful = false;
+    for (const [index, entry] of this.#entries.entries()) {
+      signal?.throwIfAborted();
+      const sources = this.#sourcesOf(entry, () => sources.return());
+      for await (const source of sources) {
+        fruitful = true;
+        yield source;
+      }
+      signal?.throwIfAborted();
+      if (entry.foundIn !== undefined && entry.foundIn === this.#entries[index + 1]?.foundIn) continue;
+      if (!fruitful) throw new UsageError(`${entry.foundIn}: found no XML${member ? ` in a member ${member}` : ""}`);
+      fruitful = false;
+    }
+  }
+
+  /** Opens one entry, and closes it at its end, on an abort, or when `leave` ends this generator. */
+  async *#sourcesOf(entry: Entry, leave: () => Promise<unknown>): AsyncGenerator<Source, void> {
+    const { signal } = this.#settings;
+    let stored: Stored | undefined;
+    signal?.addEventListener("abort", leave);
+    try {
+      stored = await entry.open(signal);
+      if (entry.size === undefined && stored.size !== undefined) {
+        this.#unknownSizes--;
+        this.#knownBytes += stored.size;
+      }
+      const whole = this.#contentOf(entry, stored);
+      for await (const content of unpack(whole, this.#settings)) {
+        const source: Source = { name: content.name, chunks: this.#transcode(content.reader, leave) };
+        const isPlainFile = content === whole && entry.path !== undefined;
+        if (isPlainFile && passesUnchanged(await content.reader.peek(1), this.#settings)) {
+          source.file = { path: entry.path!, size: stored.size! };
+        }
+        yield source;
+      }
+      this.#doneBefore += stored.size ?? this.#doneInEntry;
+      this.#doneInEntry = 0;
+    } catch (error) {
+      throw this.#explain(error, entry.name);
+    } finally {
+      signal?.removeEventListener("abort", leave);
+      stored?.close();
+    }
+  }
+
+  /** The stored bytes, counted as they are read. */
+  #contentOf(entry: Entry, { chunks, size, seekable }: Stored): Content {
+    const count = (bytes: Uint8Array) => {
+      this.#doneInEntry = Math.min(this.#doneInEntry + bytes.length, size ?? Infinity);
+      return bytes;
+    };
+    const reader = new ByteReader({
+      next: async () => {
+        const next = await this.#unlessAborted(() => chunks.next());
+        if (!next.done) count(next.value);
+        return next;
+      },
+    });
+    const readAt = async (position: number, length: number) => {
+      // An archive is read afresh, so what was read to tell its format doesn't count.
+      if (position === 0) this.#doneInEntry = 0;
+      return count(await this.#unlessAborted(() => seekable!.readAt(position, length)));
+    };
+    const optional = entry.foundIn !== undefined;
+    return { name: entry.name, reader, size, optional, seekable: seekable && { size: seekable.size, readAt } };
+  }
+
+  async *#transcode(reader: ByteReader, leave: () => Promise<unknown>): AsyncGenerator<Uint8Array> {
+    const transcoder = new Transcoder(this.#settings);
+    let ended = false;
+    try {
+      for (;;) {
+        await this.#takeTurn();
+        const chunk = await reader.read();
+        this.#settings.signal?.throwIfAborted();
+        if (chunk === undefined) break;
+        for (const text of transcoder.push(chunk)) yield text;
+      }
+      yield* transcoder.end();
+      ended = true;
+    } catch (error) {
+      throw this.#explain(error);
+    } finally {
+      if (!ended) await leave();
+    }
+  }
+
+  /** Lets timers and signal handlers run now and then. */
+  async #takeTurn(): Promise<void> {
+    if (performance.now() >= this.#nextTurn) {
+      const { setImmediate } = await import("node:timers");
+      await new Promise((resolve) => setImmediate(resolve));
+      this.#nextTurn = performance.now() + TURN_INTERVAL;
+    }
+    this.#settings.signal?.throwIfAborted();
+  }
+
+  async #unlessAborted<T>(read: () => T | Promise<T>): Promise<T> {
+    await this.#takeTurn();
+    const { signal } = this.#settings;
+    if (!signal) return read();
+    return new Promise((resolve, reject) => {
+      const abort = () => reject(signal.reason);
+      signal.throwIfAborted();
+      const reading = Promise.resolve(read());
+      signal.addEventListener("abort", abort);
+      reading.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
+    });
+  }
+
+  /** Any failure as one of our errors. Outside a source's chunks it gets no position, so it must say `name`. */
+  #explain(error: unknown, name?: string): unknown {
+    const { signal } = this.#settings;
+    if (signal?.aborted) return signal.reason;
+    const known = error instanceof XmladleError ? error : undefined;
+    if (known && (name === undefined || known.reason.startsWith(name))) return known;
+    const reason = known?.reason ?? `reading failed: ${reasonOf(error)}`;
+    const Failure = known instanceof UsageError ? UsageError : InputError;
+    return new Failure(name === undefined ? reason : `${name}: ${reason}`, { hint: known?.hint, cause: error });
+  }
+}
