@@ -7,4 +7,6 @@
 import process from "node:process";
 import { main } from "./cli/main.ts";
 
-process.exitCode = await main(process.argv.slice(2));
+// No top-level await, which would keep `beforeExit` from telling a run that waits for nothing. Such a run has failed.
+process.exitCode = 1;
+main(process.argv.slice(2)).then((code) => process.exitCode = code);

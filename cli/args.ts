@@ -22,7 +22,7 @@ export interface Command<O extends Options = Options> {
   summary: string;
   options: O;
   /** Ends the help. */
-  footer?: () => string | Promise<string>;
+  footer?: string;
 }
 
 type ValueOf<O extends Option> = O extends { least: number } ? number
@@ -57,7 +57,7 @@ export async function parseCommand<const O extends Options>(
   const { tokens, positionals } = parseArgs({ args, options: Object.fromEntries(types), strict: false, tokens: true });
   const given = tokens.filter((token) => token.kind === "option");
   if (given.some(({ name }) => name === "help")) {
-    await print(await helpOf(command));
+    await print(helpOf(command));
     return undefined;
   }
 
@@ -110,10 +110,10 @@ export function twoColumns(rows: [term: string, meaning: string][]): string {
 }
 
 /** What `--help` prints. */
-export async function helpOf({ usage, summary, options, footer }: Command): Promise<string> {
+export function helpOf({ usage, summary, options, footer }: Command): string {
   const rows = Object.entries({ ...options, ...HELP }).map(([name, option]): [string, string] => [
     `${option.short ? `-${option.short},` : "   "} --${name} ${placeholder(option)}`.trimEnd(),
     option.repeat ? `${option.help} Repeatable.` : option.help,
   ]);
-  return `${summary}\n\nUsage: ${usage}\n\nOptions:\n${twoColumns(rows)}${footer ? `\n${await footer()}` : ""}`;
+  return `${summary}\n\nUsage: ${usage}\n\nOptions:\n${twoColumns(rows)}${footer ? `\n${footer}` : ""}`;
 }

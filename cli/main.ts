@@ -1,16 +1,19 @@
 import { UsageError, XmladleError } from "../runtime/errors.ts";
+import { PipeClosed } from "../runtime/sink/descriptor.ts";
 import { convert } from "./convert.ts";
 import { print } from "./stdio.ts";
-import { findSubcommand } from "./subcommands.ts";
+import { SUBCOMMANDS } from "./subcommands.ts";
 
 /** Runs the command line and gives its exit code. Only a fault of xmladle's own is thrown. */
 export async function main(args: string[]): Promise<number> {
   try {
-    const subcommand = findSubcommand(args[0]);
-    return await (subcommand ? (await subcommand.load()).main(args.slice(1)) : convert(args));
+    if (!Object.hasOwn(SUBCOMMANDS, args[0])) return await convert(args);
+    const subcommand = await SUBCOMMANDS[args[0]].load();
+    return await subcommand.main(args.slice(1));
   } catch (error) {
+    if (error instanceof PipeClosed) return 0;
     if (!(error instanceof XmladleError)) throw error;
-    await print(`${error.message}\n`, "stderr");
+    print(`${error.message}\n`, "stderr");
     return error instanceof UsageError ? 2 : 1;
   }
 }

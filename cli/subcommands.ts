@@ -1,3 +1,5 @@
+import { commands as olderTools } from "../compat/commands.ts";
+
 export interface Subcommand {
   /** One line for `xmladle --help`. */
   summary: string;
@@ -12,8 +14,5 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
   explain: { summary: "Print a recipe's plan.", load: () => import("./explain.ts") },
   recipes: { summary: "List the built-in recipes, or print one.", load: () => import("./recipes.ts") },
   "to-xml": { summary: "Turn JSON or JSONL into XML.", load: () => import("./to_xml.ts") },
+  ...olderTools,
 };
-
-export function findSubcommand(name = ""): Subcommand | undefined {
-  return Object.hasOwn(SUBCOMMANDS, name) ? SUBCOMMANDS[name] : undefined;
-}

@@ -1,0 +1,38 @@
+import { UsageError } from "../runtime/errors.ts";
+import { inferRecipe } from "../runtime/infer/mod.ts";
+import { parseCommand } from "./args.ts";
+import { size } from "./figures.ts";
+import { Log } from "./log.ts";
+import { INPUT_OPTIONS, inputOf } from "./options.ts";
+import { isTerminal, print } from "./stdio.ts";
+
+const SAMPLE_BYTES = 32e6;
+
+const COMMAND = {
+  usage: "xmladle infer INPUT... [options] > recipe.yaml",
+  summary: "Print a recipe that fits an input.",
+  options: {
+    all: { help: `Read everything instead of the first ${size(SAMPLE_BYTES)} of XML.` },
+    select: { short: "s", value: "ELEMENT", help: "The record's name or /full/path. Default: a guess." },
+    ...INPUT_OPTIONS,
+  },
+} as const;
+
+export async function main(args: string[]): Promise<number> {
+  const call = await parseCommand(COMMAND, args);
+  if (!call) return 0;
+  const { values, positionals } = call;
+  if (positionals.length === 0 && await isTerminal(0)) {
+    throw new UsageError("infer needs an input", { hint: COMMAND.usage });
+  }
+  const log = new Log("warn");
+  await print(
+    await inferRecipe(positionals.length > 0 ? positionals : ["-"], {
+      input: inputOf(values),
+      select: values.select,
+      sampleBytes: values.all ? Infinity : SAMPLE_BYTES,
+      warn: (message) => log.say("warn", message),
+    }),
+  );
+  return 0;
+}

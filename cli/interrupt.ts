@@ -1,0 +1,48 @@
+import process from "node:process";
+import { XmladleError } from "../runtime/errors.ts";
+import { print } from "./stdio.ts";
+
+/** With the exit codes that shells give them. */
+const SIGNALS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
+type Signal = keyof typeof SIGNALS;
+
+/**
+ * Runs a job that Ctrl-C, SIGTERM and a closed terminal abort through its signal. Once it has cleaned up, the process
+ * ends by that signal, which is what stops a shell's loop. A second signal doesn't wait.
+ */
+export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  let received: Signal | undefined;
+
+  const listeners = new Map<string, () => void>();
+  const stopListening = () => listeners.forEach((listener, event) => process.off(event, listener));
+  for (const signal of Object.keys(SIGNALS) as Signal[]) {
+    listeners.set(signal, () => {
+      if (received) return endBy(signal);
+      received = signal;
+      controller.abort(new XmladleError("interrupted"));
+    });
+  }
+  listeners.set("beforeExit", () => {
+    stopListening();
+    const hint = "make sure that every promise from the recipe's functions is resolved or rejected";
+    controller.abort(new XmladleError("the run waits for something that can't happen any more", { hint }));
+  });
+  listeners.forEach((listener, event) => process.on(event, listener));
+
+  function endBy(signal: Signal): never {
+    stopListening();
+    if (process.platform !== "win32") process.kill(process.pid, signal);
+    process.exit(SIGNALS[signal]);
+  }
+
+  try {
+    return await job(controller.signal);
+  } catch (error) {
+    if (!received) throw error;
+    await print("interrupted: unfinished outputs were not kept\n", "stderr");
+    return endBy(received);
+  } finally {
+    stopListening();
+  }
+}
