@@ -78,6 +78,8 @@ export interface KeyRule {
   effect(key: string): KeyEffect | undefined;
   /** Keys that are appended with these values where the object lacks them. `effect` is not applied to them. */
   adds?: [key: string, value: Value][];
+  /** The keys that the recipe names, which may become known columns. */
+  named?: string[];
 }
 
 /** Exactly one of these. */
@@ -95,6 +97,8 @@ export interface ValueStep {
   run(value: Value): Value;
   /** Says that on a string `run` is this standard conversion, which the byte path does without leaving bytes. */
   kernel?: "int" | "bool" | "datetime" | { split: string[] };
+  /** What becomes of a column that holds such values. Without it, nothing is known of them afterwards. */
+  column?(before: Column): Column;
 }
 
 /** What the recipe tells about a table's top-level keys, after its rules. */

@@ -1,0 +1,189 @@
+/** The keys of a recipe, and the check that turns one into what the runtime reads. */
+import { Misfit, quote, UsageError } from "../errors.ts";
+import { checkSink } from "../sink/formats.ts";
+import type { SinkSpec } from "../sink/sink.ts";
+import { type CheckedRecipe, type Columns, DEFAULT_LIMITS, type Table } from "./checked.ts";
+import { UNKNOWN_COLUMNS } from "./columns.ts";
+import { fieldColumn, fields } from "./fields.ts";
+import {
+  boolean,
+  choice,
+  expected,
+  integer,
+  list,
+  map,
+  name,
+  type Option,
+  optional,
+  type OptionValue,
+  pairs,
+  refine,
+  required,
+  shortOrLong,
+  single,
+  text,
+  value,
+} from "./option.ts";
+import { Place, throwProblems } from "./place.ts";
+import { holdsCode, toPortable } from "./portable.ts";
+import type { Recipe } from "./recipe.ts";
+import { rule } from "./rules.ts";
+import { isPlainObject } from "./values.ts";
+
+const COMPACT: Table["shape"] = { kind: "compact", attributes: "@", text: "#text" };
+
+const TREE_COLUMNS: Columns = {
+  known: [
+    { name: "tagName", type: "string", list: false },
+    { name: "attributes", type: "json", list: false },
+    { name: "children", type: "json", list: true },
+  ],
+  complete: true,
+};
+
+const shape: Option<Table["shape"]> = shortOrLong(
+  refine(choice("shape", ["compact", "tree"]), (kind) => ({ ...COMPACT, kind })),
+  refine(
+    map({
+      attributes: optional("What goes before an attribute's name.", text({ empty: true }), COMPACT.attributes),
+      text: optional("The key of an element's own text.", text(), COMPACT.text),
+    }),
+    (keys) => ({ ...COMPACT, ...keys }),
+  ),
+);
+
+const select = refine(text(), (path) => {
+  return path;
+});
+
+const TABLE_ENTRIES = {
+  select: optional("The path of the elements that are records.", select, "/*/*"),
+  fields: optional("Names, and their paths from the record. Without it a record is the whole element.", fields),
+  shape: optional("The form of a whole element: compact (the default), tree, or compact with other keys.", shape),
+  rules: optional("Applied to each record in order.", list(rule, { empty: true }), []),
+};
+
+const table = map(TABLE_ENTRIES);
+
+const limits = map({
+  depth: optional("How deep elements may nest.", integer({ min: 1 }), DEFAULT_LIMITS.depth),
+  record: optional("The bytes of one record.", integer({ min: 1 }), DEFAULT_LIMITS.record),
+  expansion: optional(
+    "The bytes that entities may give, beyond 100 times the input.",
+    integer(),
+    DEFAULT_LIMITS.expansion,
+  ),
+});
+
+const input = map({
+  mode: optional("How much untidiness is read.", choice("mode", ["strict", "tolerant", "repair"]), "tolerant"),
+  encoding: optional("Overrides what the input says of its encoding.", text()),
+  dtd: optional("A file with the entities and attribute defaults that the input needs.", text()),
+  member: optional("A glob that picks the members of an archive.", text()),
+  limits: optional("Bounds on what is read.", limits, DEFAULT_LIMITS),
+});
+
+const errors = map({
+  policy: optional("Whether a record error ends the run.", choice("policy", ["fail", "skip"]), "fail"),
+  max: optional("How many records may be skipped before the run fails. The default is any number.", integer()),
+  rejects: optional("A JSONL file for the skipped records.", text()),
+});
+
+const sink = single({ $ref: "#/definitions/sink" }, (value, place): SinkSpec => {
+  const isLong = isPlainObject(value);
+  const spec = (isLong ? { ...value } : { to: value }) as SinkSpec;
+  const at = (key: string) => isLong && Object.hasOwn(value, key) ? place.child(key) : place;
+  const { to } = spec;
+  if (to === undefined && isLong) throw new Misfit('the key "to" is missing', { hint: "it names a file, a URL or -" });
+  if (typeof to === "string" ? to === "" : typeof to !== "function" && !(to instanceof WritableStream)) {
+    at("to").report(expected("a file's name, a URL or -", to).reason);
+  } else checkSink(spec, (key, reason, hint) => at(key).report(reason, hint, key === "to" ? "value" : "key"));
+  return spec;
+});
+
+const test = refine(
+  map({
+    name: optional("Shown in the results.", text()),
+    xml: required("The input.", text({ empty: true })),
+    expect: optional(
+      "The records. With tables, each has its _table.",
+      list(pairs(String, value(), { empty: true }), { empty: true }),
+    ),
+    error: optional("In place of expect: part of the message that the run must fail with.", text()),
+  }),
+  ({ expect, error }) => {
+    if ((expect === undefined) === (error === undefined)) throw new Misfit('a test needs either "expect" or "error"');
+  },
+);
+
+const version = single({ const: 1 }, (value) => {
+  if (value !== 1 && value !== "1") throw expected("version 1", value, "a later version needs a newer xmladle");
+});
+
+function prefix(key: string): string {
+  if (/^[^\s:*/@[\]]+$/.test(key)) return key;
+  throw expected("a prefix", key, "names without a prefix match in any default namespace");
+}
+
+/** Every key of a recipe. */
+export const recipeKeys = map({
+  version: optional("Of the recipe language.", version),
+  description: optional("What the recipe is for.", text({ empty: true })),
+  ...TABLE_ENTRIES,
+  tables: optional("Several kinds of record, each with its own select, fields, shape and rules.", pairs(name, table)),
+  namespaces: optional(
+    "Prefixes and their URIs. Names with these prefixes match by URI.",
+    pairs(prefix, text(), { empty: true }),
+    [],
+  ),
+  input: optional("How the input is read.", input),
+  errors: optional("What a record that doesn't fit does to the run.", errors),
+  sinks: optional("Where records go. The default is JSONL on standard output.", list(sink, { empty: true }), []),
+  parallel: optional("Lets a TypeScript recipe's functions run in several workers.", boolean()),
+  tests: optional("Small documents, and what the recipe must make of them.", list(test, { empty: true })),
+});
+
+/** Notes every problem of the recipe at `root`. What it gives means something only if there was none. */
+export function inspectRecipe(root: Place): { keys: OptionValue<typeof recipeKeys>; tables: Table[] } {
+  const keys = recipeKeys.read(root);
+  for (const key of root.child("tables").value === undefined ? [] : ["select", "fields", "rules"]) {
+    const place = root.child(key);
+    if (place.value === undefined) continue;
+    place.report(`${quote(key)} can't stand beside "tables"`, "give each table its own", "key");
+  }
+  // Rules are made even after a problem, since making them may find more.
+  const tables = (keys.tables ?? [[undefined, keys] as const]).map(([name, own]) =>
+    own && toTable(name, own, keys.shape)
+  );
+  return { keys, tables };
+}
+
+/** Checks every key, and fills in the defaults. Throws one `UsageError` with all that is wrong. */
+export function checkRecipe(recipe: Recipe): CheckedRecipe {
+  if (!isPlainObject(recipe as unknown)) {
+    throw new UsageError(expected("a recipe", recipe).reason, {
+      hint: "await loadRecipe(name) gives one by name or path",
+    });
+  }
+  const root = new Place(recipe);
+  const { keys, tables } = inspectRecipe(root);
+  throwProblems(root.problems);
+  const { policy, max = Infinity, rejects } = keys.errors ?? errors.read(new Place({}));
+  return {
+    tables,
+    namespaces: Object.fromEntries(keys.namespaces),
+    input: keys.input ?? input.read(new Place({})),
+    errors: { policy, max, rejects },
+    sinks: keys.sinks,
+    parallel: keys.parallel ?? !holdsCode(recipe),
+    portable: toPortable(recipe, tables),
+  };
+}
+
+function toTable(name: string | undefined, keys: OptionValue<typeof table>, shared = COMPACT): Table {
+  const { select, fields, shape = shared } = keys;
+  const rules = (keys.rules ?? []).flatMap((make) => make?.(shape) ?? []);
+  const whole = shape.kind === "tree" ? TREE_COLUMNS : UNKNOWN_COLUMNS;
+  const start = fields ? { known: fields.map(fieldColumn), complete: true } : whole;
+  return { name, select, shape, fields, rules, columns: rules.reduce((before, rule) => rule.columns(before), start) };
+}

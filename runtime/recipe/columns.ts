@@ -1,0 +1,56 @@
+/** Works out what is known of a table's columns, from its fields and through its rules. */
+import type { Value } from "../value.ts";
+import type { Column, Columns, KeyRule } from "./checked.ts";
+
+export const UNKNOWN_COLUMNS: Columns = { known: [], complete: false };
+
+export function untyped(name: string): Column {
+  return { name, list: false };
+}
+
+/** The column that would hold any of these values. */
+export function columnOf(name: string, ...values: Value[]): Column {
+  const present = values.filter((value) => value !== null);
+  const types = new Set(present.flatMap((value) => value).filter((item) => item !== null).map(typeOf));
+  const lists = present.filter(Array.isArray).length;
+  if (lists > 0 && lists < present.length) return untyped(name);
+  return { name, type: types.size === 1 ? [...types][0] : undefined, list: lists > 0 };
+}
+
+function typeOf(value: Value): Column["type"] {
+  if (typeof value === "number") return Number.isSafeInteger(value) ? "int" : "float";
+  if (typeof value === "object") return Array.isArray(value) ? undefined : "json";
+  return typeof value === "string" ? "string" : typeof value === "bigint" ? "int" : "bool";
+}
+
+/** The column that holds what either of two holds. */
+export function either(a: Column, b: Column): Column {
+  if (a.list !== b.list) return untyped(a.name);
+  const bothNumbers = [a.type, b.type].sort().join() === "float,int";
+  return { ...a, type: a.type === b.type ? a.type : bothNumbers ? "float" : undefined };
+}
+
+/** The column with this name, or undefined if no record can have it. */
+export function findColumn({ known, complete }: Columns, name: string): Column | undefined {
+  return known.find((column) => column.name === name) ?? (complete ? undefined : untyped(name));
+}
+
+/** Puts a column in the place of the one with its name, or at the end. */
+export function withColumn({ known, complete }: Columns, column: Column): Columns {
+  const index = known.findIndex(({ name }) => name === column.name);
+  return { known: index < 0 ? [...known, column] : known.with(index, column), complete };
+}
+
+export function columnsAfter(rule: KeyRule, before: Columns): Columns {
+  const names = new Set([...before.known.map(({ name }) => name), ...before.complete ? [] : rule.named ?? []]);
+  const after = new Map<string, Column>();
+  for (const name of names) {
+    const { rename = name, drop, value } = rule.effect(name) ?? {};
+    if (drop) continue;
+    const old = findColumn(before, name)!;
+    const column = { ...value ? value.column?.(old) ?? untyped(name) : old, name: rename };
+    after.set(rename, after.has(rename) ? either(after.get(rename)!, column) : column);
+  }
+  for (const [name, value] of rule.adds ?? []) if (!after.has(name)) after.set(name, columnOf(name, value));
+  return { known: [...after.values()], complete: before.complete };
+}

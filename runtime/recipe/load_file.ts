@@ -1,0 +1,36 @@
+/** Reads a recipe's file. */
+import { readFileSync } from "node:fs";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { reasonOf, UsageError } from "../errors.ts";
+import { decodeText } from "../source/encoding.ts";
+import { inspectRecipe } from "./check.ts";
+import type { RecipeFile } from "./marks.ts";
+import { Place, throwProblems } from "./place.ts";
+import type { Recipe } from "./recipe.ts";
+import { fillVariables } from "./variables.ts";
+
+export async function loadFile(location: string, variables: Record<string, string>): Promise<Recipe> {
+  const path = location.startsWith("file:") ? fileURLToPath(location) : location;
+  const file = readRecipeFile(path);
+  const written = new Place(
+    /\.(ts|m?js)$/i.test(path)
+      ? await (await import("./script.ts")).importRecipe(file, pathToFileURL(path).href)
+      : (await import("./yaml.ts")).readYaml(file),
+  );
+  const filled = new Place(fillVariables(written, variables));
+  inspectRecipe(filled);
+  // A value whose variable is missing is bound to be wrong in other ways too.
+  const unfilled = new Set(written.problems.map(({ offset }) => offset ?? NaN));
+  throwProblems([...written.problems, ...filled.problems.filter(({ offset }) => !unfilled.has(offset ?? -1))]);
+  return filled.value as Recipe;
+}
+
+function readRecipeFile(path: string): RecipeFile {
+  try {
+    return { name: path, text: decodeText(readFileSync(path), path).replace(/\r\n?/g, "\n") };
+  } catch (cause) {
+    const { code, hint } = cause as { code?: string; hint?: string };
+    const why = code === "ENOENT" ? "no such file" : code === "EISDIR" ? "it is a folder" : reasonOf(cause);
+    throw new UsageError(`can't read the recipe ${path}: ${why}`, { hint, cause });
+  }
+}

@@ -1,0 +1,214 @@
+/** Descriptions of what a recipe may say. Each checks a value, and gives the JSON Schema that documents it. */
+import { Misfit, quote } from "../errors.ts";
+import { nearest } from "../nearest.ts";
+import { describe, isPlainObject } from "./values.ts";
+import { setKey, type Value } from "../value.ts";
+import type { Place } from "./place.ts";
+
+/** A piece of JSON Schema. */
+export type Schema = { [keyword: string]: unknown };
+
+/** What one value of a recipe may be. */
+export interface Option<T> {
+  /** For editors and the reference. */
+  schema: Schema;
+  /** Notes every problem at the place. The result means something only if there was none. */
+  read(place: Place): T;
+}
+
+/** One key of a map with fixed keys. */
+export interface Entry<T> extends Option<T> {
+  /** Whether leaving it out is a problem. */
+  required?: boolean;
+  /** Stands in when it is left out. */
+  fallback?: T;
+}
+
+/** The value that an option gives. */
+export type OptionValue<O> = O extends Option<infer T> ? T : never;
+
+/** An option whose check gives its value or throws a `Misfit`. */
+export function single<T>(schema: Schema, check: (value: unknown, place: Place) => T): Option<T> {
+  return { schema, read: (place) => place.attempt(() => check(place.value, place)) as T };
+}
+
+export function expected(what: string, found: unknown, hint?: string): Misfit {
+  return new Misfit(`expected ${what}, found ${describe(found)}`, { hint });
+}
+
+export function suggest(name: string, names: readonly string[]): string {
+  const near = nearest(name, names);
+  return near === undefined ? `use one of: ${names.join(", ")}` : `did you mean ${quote(near)}?`;
+}
+
+/** Text. A number or boolean counts as its spelling, unless YAML has changed that. */
+export function text({ empty = false }: { empty?: boolean } = {}): Option<string> {
+  return single({ type: "string", ...(empty ? {} : { minLength: 1 }) }, (value, place) => {
+    if (typeof value === "string" && (empty || value !== "")) return value;
+    if (!["number", "bigint", "boolean"].includes(typeof value)) {
+      const hint = value === null ? "in YAML, text that starts with # needs quotes" : undefined;
+      throw expected(value === "" ? "some text" : "text", value, hint);
+    }
+    const spelling = place.spelling ?? String(value);
+    if (spelling !== String(value)) throw expected("text", value, `put ${spelling} in quotes to keep it as written`);
+    return spelling;
+  });
+}
+
+/** A whole number, or its digits, as a variable gives them. */
+export function integer({ min = 0 }: { min?: number } = {}): Option<number> {
+  return single({ type: ["integer", "string"], minimum: min, pattern: "^\\d+$|\\$\\{" }, (value) => {
+    const number = typeof value === "string" && /^-?\d+$/.test(value) ? Number(value) : value;
+    if (Number.isSafeInteger(number) && (number as number) >= min) return number as number;
+    throw expected(`a whole number of at least ${min}`, value);
+  });
+}
+
+/** True or false, or those words, as a variable gives them. */
+export function boolean(): Option<boolean> {
+  return single({ type: ["boolean", "string"], pattern: "^(true|false)$|\\$\\{" }, (value) => {
+    if (![true, false, "true", "false"].includes(value as string)) throw expected("true or false", value);
+    return String(value) === "true";
+  });
+}
+
+/** One of some words. `what` names them in a message. */
+export function choice<const T extends string>(what: string, words: readonly T[]): Option<T> {
+  return single({ anyOf: [{ enum: words }, { type: "string", pattern: "\\$\\{" }] }, (value) => {
+    if (words.includes(value as T)) return value as T;
+    if (typeof value !== "string") throw expected(`one of ${words.join(", ")}`, value);
+    throw new Misfit(`unknown ${what} ${quote(value)}`, { hint: suggest(value, words) });
+  });
+}
+
+/** Anything that a record can hold. */
+export function value(): Option<Value> {
+  const read = (place: Place): Value => {
+    const found = place.value;
+    if (Array.isArray(found)) found.forEach((_, index) => read(place.child(index)));
+    else if (isPlainObject(found)) Object.keys(found).forEach((key) => read(place.child(key)));
+    else if (found !== null && !Number.isFinite(found) && !["string", "boolean", "bigint"].includes(typeof found)) {
+      place.report(expected("a value that JSON can hold", found).reason);
+    }
+    return found as Value;
+  };
+  return { schema: {}, read };
+}
+
+/** A regular expression, as text or in TypeScript as a literal. */
+export function pattern(flags = ""): Option<RegExp> {
+  return single({ type: "string", format: "regex" }, (value, place) => {
+    if (value instanceof RegExp) return new RegExp(value.source, value.flags.replace(/[gy]/g, "") + flags);
+    const source = text().read(place) ?? "";
+    try {
+      return new RegExp(source, `u${flags}`);
+    } catch {
+      // Unicode mode refuses needless escapes such as \- and \:, which people write all the time.
+      return compileLoosely(source, flags);
+    }
+  });
+}
+
+function compileLoosely(source: string, flags: string): RegExp {
+  try {
+    return new RegExp(source.replace(/\\(.)/gs, escapeForUnicode), `u${flags}`);
+  } catch (cause) {
+    const why = (cause as Error).message.split(": ").at(-1)!.toLowerCase();
+    const hint =
+      "patterns are JavaScript's, in Unicode mode; write \\ before a bracket or brace that stands for itself";
+    throw new Misfit(`${quote(source)} is no regular expression: ${why}`, { hint, cause });
+  }
+}
+
+function escapeForUnicode(escape: string, character: string): string {
+  return /[ -/:-@[-`{-~]/.test(character) ? `\\x${character.charCodeAt(0).toString(16)}` : escape;
+}
+
+/** A list. With `orOne`, a single item may stand without brackets. */
+export function list<T>(item: Option<T>, { orOne = false, empty = false } = {}): Option<T[]> {
+  const schema = { type: "array", items: item.schema, ...(empty ? {} : { minItems: 1 }) };
+  return single(orOne ? { anyOf: [schema, item.schema] } : schema, (value, place) => {
+    if (!Array.isArray(value)) {
+      if (orOne) return [item.read(place)];
+      throw expected("a list", value, "in YAML, start each item with a dash, or put the items in [ ]");
+    }
+    if (value.length === 0 && !empty) throw new Misfit("expected at least one item, found an empty list");
+    return Array.from(value, (_, index) => item.read(place.child(index)));
+  });
+}
+
+/** Reads a key of `pairs` that names something. */
+export function name(key: string): string {
+  if (key === "") throw expected("a name", key);
+  return key;
+}
+
+/** A map whose keys the author chooses, as pairs in order. `readKey` may throw a `Misfit`. */
+export function pairs<K, T>(readKey: (key: string) => K, item: Option<T>, { empty = false } = {}): Option<[K, T][]> {
+  const schema = { type: "object", additionalProperties: item.schema, ...(empty ? {} : { minProperties: 1 }) };
+  return single(schema, (value, place) => {
+    if (!isPlainObject(value)) throw expected("a map", value);
+    const keys = Object.keys(value);
+    if (keys.length === 0 && !empty) throw new Misfit("expected at least one entry, found an empty map");
+    return keys.map((key) => {
+      const child = place.child(key);
+      return [child.attempt(() => readKey(key), "key") as K, item.read(child)];
+    });
+  });
+}
+
+/** A map with fixed keys. Any other key is a problem. */
+export function map<E extends Record<string, Entry<unknown>>>(
+  entries: E,
+): Option<{ [K in keyof E]: OptionValue<E[K]> }> {
+  const names = Object.keys(entries);
+  const required = names.filter((name) => entries[name].required);
+  const properties = Object.fromEntries(names.map((name) => [name, entries[name].schema]));
+  const schema = { type: "object", properties, ...(required.length ? { required } : {}), additionalProperties: false };
+  return single(schema, (value, place) => {
+    if (!isPlainObject(value)) throw expected(`a map with the keys ${names.join(", ")}`, value);
+    const unknown = Object.keys(value).filter((key) => !names.includes(key));
+    for (const key of unknown) place.child(key).report(`unknown key ${quote(key)}`, suggest(key, names), "key");
+    const result: Record<string, unknown> = {};
+    for (const name of names) {
+      const child = place.child(name);
+      setKey(result, name, child.value === undefined ? entries[name].fallback : entries[name].read(child));
+      const misspelt = unknown.some((key) => nearest(key, names) === name);
+      if (child.value === undefined && entries[name].required && !misspelt) {
+        place.report(`the key ${quote(name)} is missing`, undefined, "key");
+      }
+    }
+    return result as { [K in keyof E]: OptionValue<E[K]> };
+  });
+}
+
+/** A key of a `map` that must be there. */
+export function required<T>(description: string, option: Option<T>): Entry<T> {
+  return { ...option, schema: { description, ...option.schema }, required: true };
+}
+
+/** A key of a `map` that may be left out. */
+export function optional<T>(description: string, option: Option<T>): Entry<T | undefined>;
+/** A key of a `map` with a default. */
+export function optional<T>(description: string, option: Option<T>, fallback: NoInfer<T>): Entry<T>;
+export function optional<T>(description: string, option: Option<T>, fallback?: T): Entry<T | undefined> {
+  const shown = fallback === undefined || typeof fallback === "object" ? {} : { default: fallback };
+  return { ...option, schema: { description, ...option.schema, ...shown }, fallback };
+}
+
+/** Reads a map with `long`, and anything else with `short`. */
+export function shortOrLong<T>(short: Option<T>, long: Option<T>): Option<T> {
+  return {
+    schema: { anyOf: [short.schema, long.schema] },
+    read: (place) => (isPlainObject(place.value) ? long : short).read(place),
+  };
+}
+
+/** Works on what an option gave, if it had no problem. `change` may throw a `Misfit`. */
+export function refine<T, U>(option: Option<T>, change: (value: T, place: Place) => U): Option<U> {
+  return single(option.schema, (_, place) => {
+    const before = place.problems.length;
+    const value = option.read(place);
+    return (place.problems.length === before ? change(value, place) : undefined) as U;
+  });
+}

@@ -1,0 +1,25 @@
+import { setKey } from "../value.ts";
+import { getMark, setMark } from "./marks.ts";
+import type { Recipe } from "./recipe.ts";
+import { isPlainObject } from "./values.ts";
+
+const MERGED_BY_KEY = new Set(["fields", "input", "input.limits", "errors", "namespaces"]);
+
+/** Lays options over a recipe. `fields`, `input`, `errors` and `namespaces` merge by key; the rest is replaced. */
+export function withOverrides(recipe: Recipe, overrides: Recipe): Recipe {
+  return merge(recipe, overrides, "");
+}
+
+function merge(base: object, overrides: object, prefix: string): object {
+  const result: Record<string, unknown> = {};
+  const replacing = new Map(Object.entries(overrides).filter(([, value]) => value !== undefined));
+  for (const [key, value] of Object.entries(base)) {
+    const override = replacing.get(key);
+    const merges = MERGED_BY_KEY.has(prefix + key) && isPlainObject(value) && isPlainObject(override);
+    setKey(result, key, merges ? merge(value, override, `${prefix}${key}.`) : override ?? value);
+    if (override === undefined) setMark(result, key, getMark(base, key));
+    replacing.delete(key);
+  }
+  for (const [key, value] of replacing) setKey(result, key, value);
+  return result;
+}

@@ -1,0 +1,92 @@
+/** A recipe as data that a worker can be sent and a checkpoint can hash. */
+import { recipes } from "../../recipes/mod.ts";
+import { setKey } from "../value.ts";
+import type { Field, Rule, Table } from "./checked.ts";
+import type { Recipe, RuleSpec, TableSpec } from "./recipe.ts";
+import { TransformUse } from "./transform.ts";
+import { isPlainObject } from "./values.ts";
+
+export interface Portable {
+  /** All that bears on the records and where they go. Code and regular expressions are replaced by references. */
+  recipe: unknown;
+  /** The `where` of each field and rule, so that a worker's messages are those of one thread. */
+  places: (string | null)[];
+}
+
+/** Where a rule that is code can be had again. */
+interface CodeReference {
+  /** A module's URL, or a built-in recipe's name. */
+  from: string;
+  /** The module's text, so that a changed function is a changed recipe. */
+  text?: string;
+  /** Among all the rules of that recipe. */
+  index: number;
+}
+
+const references = new WeakMap<object, CodeReference>();
+for (const [name, recipe] of Object.entries(recipes)) rememberCode(recipe, name);
+
+/** Every entry of `rules` in a recipe, which need not have been checked. */
+export function allRules(recipe: Recipe): RuleSpec[] {
+  const tables: TableSpec[] = [recipe, ...Object.values(recipe.tables ?? {})];
+  return tables.flatMap((table) => Array.isArray(table?.rules) ? table.rules : []);
+}
+
+function isCode(value: unknown): value is object {
+  return typeof value === "function" || value instanceof TransformUse;
+}
+
+export function holdsCode(recipe: Recipe): boolean {
+  return allRules(recipe).some(isCode);
+}
+
+export function rememberCode(recipe: Recipe, from: string, text?: string): void {
+  allRules(recipe).forEach((rule, index) => isCode(rule) && references.set(rule, { from, text, index }));
+}
+
+/** Undefined if the recipe holds code that came from no file. */
+export function toPortable(recipe: Recipe, tables: Table[]): Portable | undefined {
+  if (allRules(recipe).some((rule) => isCode(rule) && !references.has(rule))) return undefined;
+  const { tests: _tests, description: _description, ...rest } = recipe;
+  const sinks = recipe.sinks?.filter((sink) => typeof (isPlainObject(sink) ? sink.to : sink) === "string");
+  return { recipe: encode({ ...rest, sinks }), places: placed(tables).map(({ where }) => where ?? null) };
+}
+
+/** Objects become lists of pairs under one key, so that no key of the author's can be taken for a reference. */
+function encode(value: unknown): unknown {
+  if (isCode(value)) return { code: references.get(value) };
+  if (value instanceof RegExp) return { pattern: [value.source, value.flags] };
+  if (typeof value === "bigint") return { integer: String(value) };
+  if (Array.isArray(value)) return value.map(encode);
+  if (!isPlainObject(value)) return value;
+  return { map: Object.entries(value).filter(([, item]) => item !== undefined).map(encode) };
+}
+
+interface Encoded {
+  code?: CodeReference;
+  pattern?: [source: string, flags: string];
+  integer?: string;
+  map?: [string, unknown][];
+}
+
+export async function decode(value: unknown): Promise<unknown> {
+  if (Array.isArray(value)) return await Promise.all(value.map(decode));
+  if (!isPlainObject(value)) return value;
+  const { code, pattern, integer, map = [] } = value as Encoded;
+  if (pattern) return new RegExp(...pattern);
+  if (integer) return BigInt(integer);
+  if (code) {
+    const home = (recipes as Record<string, Recipe>)[code.from] ?? (await import(code.from)).default;
+    rememberCode(home, code.from, code.text);
+    return allRules(home)[code.index];
+  }
+  const object = {};
+  for (const [key, item] of map) setKey(object, key, await decode(item));
+  return object;
+}
+
+/** Every field and rule, in a fixed order. */
+export function placed(tables: Table[]): (Field | Rule)[] {
+  const withNested = (field: Field): Field[] => [field, ...field.fields?.flatMap(withNested) ?? []];
+  return tables.flatMap(({ fields = [], rules }) => [...fields.flatMap(withNested), ...rules]);
+}

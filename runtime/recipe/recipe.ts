@@ -1,0 +1,166 @@
+/** A recipe as its author writes it, and the type of the records it gives. */
+import type { Value, XmlRecord } from "../value.ts";
+import type { Mode, ScalarType } from "./checked.ts";
+import type { TransformUse } from "./transform.ts";
+
+/** Which elements are records, how to map them and where they go. docs/recipes.md describes every key. */
+export interface Recipe extends TableSpec {
+  /** Of the recipe language. */
+  version?: 1;
+  /** What the recipe is for. */
+  description?: string;
+  /** Prefix to URI. Names with these prefixes match by URI. */
+  namespaces?: Readonly<Record<string, string>>;
+  /** Several kinds of record, filled in one pass. */
+  tables?: Readonly<Record<string, TableSpec>>;
+  /** How the input is read. */
+  input?: {
+    mode?: Mode;
+    encoding?: string;
+    dtd?: string;
+    member?: string;
+    limits?: { depth?: number; record?: number; expansion?: number };
+  };
+  /** What a record that doesn't fit does to the run. */
+  errors?: { policy?: "fail" | "skip"; max?: number; rejects?: string };
+  /** Where `run` and the command line write. */
+  sinks?: readonly (SinkTarget | { to: SinkTarget; format?: string; [option: string]: unknown })[];
+  /** Lets function rules run in several workers, each with its own copy of the module. */
+  parallel?: boolean;
+  /** Run by `xmladle test`. */
+  tests?: readonly RecipeTest[];
+}
+
+/** One kind of record. */
+export interface TableSpec {
+  /** The path of the elements that are records. */
+  select?: string;
+  /** The form of a record without `fields`. */
+  shape?: "compact" | "tree" | { attributes?: string; text?: string };
+  /** Names, and paths from the record. */
+  fields?: FieldSpecs;
+  /** Applied to each record in order. */
+  rules?: readonly RuleSpec[];
+}
+
+/** Names, each with a path or a path and its settings. */
+export type FieldSpecs = { readonly [name: string]: string | FieldSpec };
+
+/** A field with settings. */
+export interface FieldSpec {
+  /** From the record, or from the match of the field around this one. */
+  path: string;
+  /** The default is `string`. */
+  type?: ScalarType | "exists" | "xml" | "object";
+  /** For dates, such as `dd/MM/yyyy`. */
+  format?: string;
+  /** For times that name no zone, such as `Europe/Paris`. */
+  zone?: string;
+  /** Takes every match. */
+  list?: boolean;
+  /** Makes a missing value a record error. */
+  required?: boolean;
+  /** Stands in for a missing value. */
+  default?: Value | readonly Value[];
+  /** Makes each match an object with these fields. */
+  fields?: FieldSpecs;
+}
+
+/** Gives the record to go on with, several, or null to drop it. */
+// deno-lint-ignore no-explicit-any -- what earlier rules made of a record is for the author to say
+export type RuleFunction<Input = any> = (record: Input) => object | null | Promise<object | null>;
+
+/** A rule's name with its options, a function, or a use of a rule made by `defineTransform`. */
+// deno-lint-ignore no-explicit-any -- as for RuleFunction
+export type RuleSpec<Input = any> = { readonly [name: string]: unknown } | RuleFunction<Input> | TransformUse;
+
+/** A file's name, a URL, `-` for standard output, a function or a stream. */
+// deno-lint-ignore no-explicit-any -- as for RuleFunction
+export type SinkTarget = string | ((record: any, table: string) => unknown) | WritableStream<any>;
+
+/** A small document, and what the recipe must make of it. */
+export interface RecipeTest {
+  /** Shown in the results. */
+  name?: string;
+  /** The input. */
+  xml: string;
+  /** The records. With `tables`, each has its `_table`. */
+  expect?: readonly object[];
+  /** Or part of the message that the run must fail with. */
+  error?: string;
+}
+
+/** What each type gives. */
+export interface FieldTypes {
+  /** As written. */
+  string: string;
+  /** A `bigint` beyond 2^53. */
+  int: number | bigint;
+  /** Always finite. */
+  float: number;
+  /** From true, false, 1, 0, yes or no. */
+  bool: boolean;
+  /** RFC 3339 in UTC. */
+  datetime: string;
+  /** `YYYY-MM-DD`. */
+  date: string;
+  /** Whether the path matched. */
+  exists: boolean;
+  /** The inner markup. */
+  xml: string;
+  /** The compact shape. */
+  object: Value;
+}
+
+/** The value of one match of a field. */
+export type MatchOf<F> = F extends { fields: infer Nested } ? FieldsOf<Nested>
+  : F extends { type: infer T extends keyof FieldTypes } ? FieldTypes[T]
+  : string;
+
+/** The value of a field. An empty item of a typed list is null. */
+export type ValueOf<F> = F extends { list: true }
+  ? (MatchOf<F> | (F extends { type: Exclude<ScalarType, "string"> } ? null : never))[]
+  : F extends { required: true } | { type: "exists" } | { default: NonNullable<unknown> } ? MatchOf<F>
+  : MatchOf<F> | null;
+
+/** The object that some fields give. */
+export type FieldsOf<Fields> = { -readonly [Name in keyof Fields]: ValueOf<Fields[Name]> };
+
+/** What a list of rules makes of a record, as far as types can tell. */
+export type AfterRules<Before, Rules> = Rules extends readonly [] ? Before
+  : Rules extends readonly [...infer Earlier, infer Last]
+    ? Last extends (record: never) => infer Result ? ReturnedRecord<Awaited<Result>>
+    : Last extends { filter: unknown } | { drop: unknown } | { trim: unknown } ? AfterRules<Before, Earlier>
+    : XmlRecord
+  : XmlRecord;
+
+/** The records among what a function rule returns. */
+export type ReturnedRecord<Result> = Result extends readonly (infer Item)[] ? Item : NonNullable<Result>;
+
+/** The records of a recipe: typed by its `fields` or its last function rule, and otherwise any record. */
+export type RecordOf<R> = AfterRules<
+  R extends { fields: infer Fields } ? string extends keyof Fields ? XmlRecord : FieldsOf<Fields> : XmlRecord,
+  "rules" extends keyof R ? R["rules"] : []
+>;
+
+/**
+ * Gives a recipe back with its literal type, from which the type of its records is inferred.
+ * A function that is the first rule gets its parameter's type from `fields`.
+ *
+ * ```ts
+ * const recipe = defineRecipe({ fields: { id: { path: "@id", type: "int", required: true }, title: "title" } });
+ * type Item = RecordOf<typeof recipe>; // { id: number | bigint; title: string | null }
+ * ```
+ */
+export function defineRecipe<
+  const Fields extends FieldSpecs = FieldSpecs,
+  const Rules extends readonly [RuleSpec<FirstInput<Fields>>?, ...RuleSpec[]] = [],
+>(
+  recipe: Omit<Recipe, "fields" | "rules"> & { fields?: Fields; rules?: Rules },
+): Omit<Recipe, "fields" | "rules"> & { rules: Rules } & (string extends keyof Fields ? unknown : { fields: Fields }) {
+  return recipe as never;
+}
+
+/** What the first rule gets. Without `fields`, only the author knows the input's keys. */
+// deno-lint-ignore no-explicit-any -- as for RuleFunction
+export type FirstInput<Fields> = string extends keyof Fields ? any : FieldsOf<Fields>;

@@ -1,0 +1,94 @@
+/** Checks `rules`, and turns them into functions. */
+import { transforms } from "../../transforms/mod.ts";
+import { Misfit, quote, reasonOf } from "../errors.ts";
+import { isObject } from "../value.ts";
+import type { Rule, RuleResult } from "./checked.ts";
+import { UNKNOWN_COLUMNS } from "./columns.ts";
+import { expected, type Option, single, suggest } from "./option.ts";
+import type { Place } from "./place.ts";
+import type { RuleFunction } from "./recipe.ts";
+import { type Step, type TransformSpec, TransformUse } from "./transform.ts";
+import { describe, isPlainObject } from "./values.ts";
+
+export type PlannedRule = Rule & Pick<Step, "columns">;
+
+/** An entry of `rules`, which needs only its table's shape to run. */
+export type RuleMaker = (shape: { text: string }) => PlannedRule[];
+
+const schema = {
+  type: "object",
+  properties: Object.fromEntries(
+    transforms.map(({ name, summary, options }) => [name, { description: summary, ...options.schema }]),
+  ),
+  additionalProperties: false,
+  minProperties: 1,
+  maxProperties: 1,
+};
+
+export const rule: Option<RuleMaker> = single(schema, (value, place): RuleMaker => {
+  const where = place.where ?? place.path;
+  if (typeof value === "function") return () => [functionRule("function", value as RuleFunction, where)];
+  if (value instanceof TransformUse) return useTransform(value.transform, place.child("options"), where);
+  if (!isPlainObject(value) || Object.keys(value).length === 0) {
+    throw expected("a rule with its options", value, "write it as in - rename: { old: new }");
+  }
+  const [first] = Object.keys(value).map((name, index) => {
+    const options = place.child(name);
+    const transform = transforms.find((transform) => transform.name === name);
+    if (!transform) {
+      const hint = index > 0
+        ? `to make it an option of ${quote(Object.keys(value)[0])}, indent it further`
+        : suggest(name, transforms.map((transform) => transform.name));
+      options.report(`unknown rule ${quote(name)}`, hint, "key");
+    } else if (index > 0) options.report("expected one rule in each item", "start each rule with a dash", "key");
+    return transform ? useTransform(transform, options, options.where ?? options.path) : () => [];
+  });
+  return first;
+});
+
+function useTransform(transform: TransformSpec<unknown>, place: Place, where: string): RuleMaker {
+  const before = place.problems.length;
+  const options = transform.options.read(place);
+  if (place.problems.length > before) return () => [];
+  const { name } = transform;
+  return (shape) => {
+    const made = place.attempt(() => transform.create(options, shape)) ?? [];
+    return typeof made === "function"
+      ? [functionRule(name, made, where)]
+      : made.map((step) => ({ name, where, ...step }));
+  };
+}
+
+function functionRule(name: string, run: RuleFunction, where: string): PlannedRule {
+  const fail = (cause: unknown): never => {
+    throw cause instanceof Misfit ? cause : new Misfit(`the ${name} rule failed: ${reasonOf(cause)}`, { cause });
+  };
+  const apply: Rule["apply"] = (record) => {
+    let result;
+    try {
+      result = run(record);
+    } catch (error) {
+      return fail(error);
+    }
+    const isPending = typeof (result as PromiseLike<unknown> | null)?.then === "function";
+    return isPending ? Promise.resolve(result).then(checkResult, fail) : checkResult(result);
+  };
+  return { name, where, apply, columns: () => UNKNOWN_COLUMNS };
+}
+
+function checkResult(result: unknown): RuleResult {
+  if (result === null || isRecord(result)) return result as RuleResult;
+  const wrong = Array.isArray(result) ? result.findIndex((item) => !isRecord(item)) : undefined;
+  if (wrong === -1) return result as RuleResult;
+  const name = (value: unknown) => value === undefined ? "undefined" : describe(value);
+  const found = wrong === undefined ? name(result) : `a list that holds ${name((result as unknown[])[wrong])}`;
+  throw new Misfit(`the function returned ${found}, expected a record, a list of records or null`, {
+    hint: "return the record to keep it, or null to drop it",
+  });
+}
+
+/** A Map, a Date or a generator has no keys of its own, and would be written as an empty record. */
+function isRecord(value: unknown): boolean {
+  return isObject(value) &&
+    (Object.getPrototypeOf(value) === Object.prototype || Object.prototype.toString.call(value) === "[object Object]");
+}

@@ -1,0 +1,36 @@
+/** Loads a recipe that is a TypeScript or JavaScript module. */
+import { reasonOf, UsageError } from "../errors.ts";
+import type { RecipeFile } from "./marks.ts";
+import { rememberCode } from "./portable.ts";
+import type { Recipe } from "./recipe.ts";
+import { markScript } from "./script_marks.ts";
+import { describe, isPlainObject } from "./values.ts";
+
+export async function importRecipe(file: RecipeFile, url: string): Promise<Recipe> {
+  let recipe: unknown;
+  try {
+    recipe = (await import(url)).default;
+  } catch (cause) {
+    throw loadFailure(file, cause);
+  }
+  if (!isPlainObject(recipe)) {
+    throw new UsageError(`${file.name}: expected a recipe as the default export, found ${describe(recipe)}`, {
+      hint: 'write export default { select: "item" }',
+    });
+  }
+  markScript(file, recipe);
+  rememberCode(recipe, url, file.text);
+  return recipe;
+}
+
+function loadFailure(file: RecipeFile, cause: unknown): UsageError {
+  // Bun gathers syntax errors in a list, and keeps their positions out of the messages.
+  const first = cause instanceof AggregateError ? cause.errors[0] : cause;
+  const { position, code } = Object(first);
+  const place = position?.line > 0 ? ` at ${position.file}:${position.line}:${position.column}` : "";
+  const reason = (first?.message ?? reasonOf(first)).replace(/\n\s+at (?=\S+$)/m, " at ").replace(/\n\s+at .*/g, "");
+  const hint = code === "ERR_UNKNOWN_FILE_EXTENSION"
+    ? "this Node can't run TypeScript: write the recipe as .mjs, or use Deno, Bun or a later Node"
+    : undefined;
+  return new UsageError(`can't load the recipe ${file.name}: ${reason}${place}`, { hint, cause });
+}

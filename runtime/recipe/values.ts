@@ -1,0 +1,27 @@
+/** Small helpers over the values of records and recipes. */
+import { quote } from "../errors.ts";
+import { isObject, setKey, type Value, type XmlRecord } from "../value.ts";
+
+/** True of an object literal, and not of a stream, a date or any other instance. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+}
+
+/** A value as a message names it. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") return quote(value);
+  if (typeof value === "function") return "a function";
+  if (Array.isArray(value)) return "a list";
+  if (isPlainObject(value)) return "a map";
+  return isObject(value) ? `a ${value.constructor?.name}` : value === undefined ? "nothing" : String(value);
+}
+
+/** A copy that shares nothing which can be changed. */
+export function copyValue(value: Value): Value {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) return value.map(copyValue);
+  if (!isPlainObject(value)) return value;
+  const copy: XmlRecord = {};
+  for (const key in value) setKey(copy, key, copyValue(value[key]));
+  return copy;
+}

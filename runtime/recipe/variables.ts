@@ -1,0 +1,43 @@
+/** Fills `${NAME}` and `${NAME:-default}` into a recipe's values, after parsing, so that they stay values. */
+import { getKey, setKey } from "../value.ts";
+import { getMark, setMark } from "./marks.ts";
+import type { Place } from "./place.ts";
+import { isPlainObject } from "./values.ts";
+
+const VARIABLE = /\$\$\{|\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
+/** The values that are templates, in which a variable's braces must not name a key. */
+const TEMPLATE_PATH = /(^|\.)rules\[\d+\]\.set\.[^[]*$/;
+
+/** A copy of the value with its variables filled. One without a value is noted as a problem, and left as written. */
+export function fillVariables(place: Place, variables: Record<string, string>): unknown {
+  const { value } = place;
+  if (typeof value === "string") return fillText(value, place, variables);
+  if (!Array.isArray(value) && !isPlainObject(value)) return value;
+  const copy = Array.isArray(value) ? [] : {};
+  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+    setKey(copy, String(key), fillVariables(place.child(key), variables));
+    setMark(copy, key, getMark(value, key));
+  }
+  return copy;
+}
+
+function fillText(text: string, place: Place, variables: Record<string, string>): string {
+  return text.replace(VARIABLE, (written, name?: string, fallback?: string) => {
+    if (name === undefined) return "${";
+    const given = getKey(variables, name) ?? environment(name);
+    const value = fallback !== undefined && (given === undefined || given === "") ? fallback : given;
+    if (value !== undefined) {
+      return TEMPLATE_PATH.test(place.path) ? String(value).replace(/[{}]/g, "$&$&") : String(value);
+    }
+    place.report(
+      `the variable ${name} has no value`,
+      `give it with --set ${name}=VALUE or in the environment, or write \${${name}:-default}`,
+    );
+    return written;
+  });
+}
+
+function environment(name: string): string | undefined {
+  const value = (globalThis as { process?: { env: Record<string, unknown> } }).process?.env[name];
+  return typeof value === "string" ? value : undefined;
+}

@@ -1,0 +1,108 @@
+/** Reads YAML, and so JSON, into plain data that remembers where it was written. No tag runs code. */
+import { isAlias, isMap, isScalar, isSeq, type Node, parseDocument, type YAMLError, type YAMLMap } from "yaml";
+import { quote, type UsageError } from "../errors.ts";
+import { setKey } from "../value.ts";
+import { getMark, type RecipeFile, setMark, type Span } from "./marks.ts";
+import { problemAt, throwProblems } from "./place.ts";
+import { isPlainObject } from "./values.ts";
+
+/** Aliases of aliases multiply. */
+const MOST_VALUES = 1_000_000;
+
+const QUOTE_HINT = 'put the value in quotes, as in "@id" or "a[@k]"';
+const HINTS: Partial<Record<YAMLError["code"], string>> = {
+  BAD_SCALAR_START: QUOTE_HINT,
+  BLOCK_AS_IMPLICIT_KEY: 'check the indentation, and put a value that holds ": " in quotes',
+  BAD_DQ_ESCAPE: "in single quotes, a backslash stands for itself",
+  TAB_AS_INDENT: "indent with spaces",
+  UNEXPECTED_TOKEN: "inside { } or [ ], a value that holds brackets, braces or commas needs quotes",
+};
+
+export function readYaml(file: RecipeFile): unknown {
+  const options = {
+    intAsBigInt: true,
+    prettyErrors: false,
+    uniqueKeys: false,
+    resolveKnownTags: false,
+    schema: "core",
+  };
+  const document = parseDocument(file.text, options);
+  const problems: UsageError[] = [];
+  const lines = new Set<number | undefined>();
+  for (const { pos: [start, end], code, message } of [...document.errors, ...document.warnings]) {
+    const reason = code === "MULTIPLE_DOCS" ? "a recipe is one document" : message[0].toLowerCase() + message.slice(1);
+    const problem = problemAt({ file, start, end }, `invalid YAML: ${reason}`, HINTS[code]);
+    // One slip sets off several errors on its line.
+    if (!lines.has(problem.line)) problems.push(problem);
+    lines.add(problem.line);
+  }
+  throwProblems(problems);
+
+  const spanOf = (node: Node): Span => ({ file, start: node.range![0], end: node.range![1] });
+  const open = new Set<Node>();
+  let values = 0;
+
+  function read(node: unknown): unknown {
+    if (isAlias(node)) {
+      const target = node.resolve(document);
+      if (!target) throw problemAt(spanOf(node), `invalid YAML: no anchor is named ${quote(node.source)}`, QUOTE_HINT);
+      if (open.has(target)) throw problemAt(spanOf(node), "an alias can't stand inside what it names");
+      if (values > MOST_VALUES) throw problemAt(spanOf(node), `aliases give more than ${MOST_VALUES} values`);
+      return read(target);
+    }
+    values++;
+    if (isScalar(node)) {
+      const { value } = node;
+      return typeof value === "bigint" && Number.isSafeInteger(Number(value)) ? Number(value) : value;
+    }
+    if (!isMap(node) && !isSeq(node)) return null;
+    open.add(node);
+    const result = isMap(node) ? readMap(node) : readList(node.items as Node[]);
+    open.delete(node);
+    return result;
+  }
+
+  function readList(items: Node[]): unknown[] {
+    const list = items.map(read);
+    items.forEach((item, index) => item.range && setMark(list, index, { value: spanOf(item) }));
+    return list;
+  }
+
+  function readMap(node: YAMLMap): Record<string, unknown> {
+    const map: Record<string, unknown> = {};
+    const own = new Set<string>();
+    for (const { key, value } of node.items as { key: Node; value: Node | null }[]) {
+      if (!isScalar(key)) throw problemAt(spanOf(key ?? node), "expected text as a key", QUOTE_HINT);
+      // As written, or the key 01 of a lookup would become 1.
+      const name = key.source ?? String(key.value);
+      if (name === "<<" && key.type === "PLAIN") {
+        mergeInto(map, read(value), spanOf(key));
+        continue;
+      }
+      if (own.has(name)) problems.push(problemAt(spanOf(key), `the key ${quote(name)} is there twice`));
+      own.add(name);
+      setKey(map, name, read(value));
+      const isEmpty = !value?.range || value.range[0] === value.range[1];
+      setMark(map, name, { key: spanOf(key), value: spanOf(isEmpty ? key : value) });
+    }
+    return map;
+  }
+
+  if (document.contents === null) {
+    throw problemAt({ file, start: 0, end: 0 }, "the recipe is empty", "start with select: PATH");
+  }
+  const recipe = read(document.contents);
+  throwProblems(problems);
+  if (isPlainObject(recipe)) return recipe;
+  throw problemAt(spanOf(document.contents), "expected a recipe: a map with keys such as select and fields");
+}
+
+function mergeInto(map: Record<string, unknown>, sources: unknown, span: Span): void {
+  for (const source of [sources].flat()) {
+    if (!isPlainObject(source)) throw problemAt(span, "expected a map to merge");
+    for (const key of Object.keys(source).filter((key) => !Object.hasOwn(map, key))) {
+      setKey(map, key, source[key]);
+      setMark(map, key, getMark(source, key));
+    }
+  }
+}

@@ -1,0 +1,29 @@
+import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
+import { choice, map, refine, required, shortOrLong } from "../runtime/recipe/option.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../runtime/recipe/types.ts";
+
+const type = choice("type", SCALAR_TYPES);
+
+export const coerce = defineTransform({
+  name: "coerce",
+  summary: "Turns values into types.",
+  details: "Each key has a type, or a map with these keys. A list is converted item by item.",
+  options: byKeyPath(shortOrLong(
+    refine(type, (type) => converter(type)),
+    refine(
+      map({ type: required("What the text is turned into.", type), ...DATE_ENTRIES }),
+      (settings) => converter(settings.type, settings),
+    ),
+  )),
+  examples: [
+    { options: { id: "int", ok: "bool" }, input: { id: " 007 ", ok: "Yes" }, output: { id: 7, ok: true } },
+    {
+      options: { at: { type: "date", format: "dd/MM/yyyy" } },
+      input: { at: "03/04/2020" },
+      output: { at: "2020-04-03" },
+    },
+    { options: { score: "int" }, input: { score: "n/a" }, error: 'field "score": expected an integer, found "n/a"' },
+  ],
+  create: changesAt,
+});

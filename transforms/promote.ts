@@ -1,0 +1,78 @@
+import { Misfit, quote } from "../runtime/errors.ts";
+import { findColumn, untyped, withColumn } from "../runtime/recipe/columns.ts";
+import { type KeyPath, keyPath, keyPaths, valueAt } from "../runtime/recipe/key_path.ts";
+import { overwriteError } from "../runtime/recipe/key_rule.ts";
+import { name, pairs, refine, shortOrLong } from "../runtime/recipe/option.ts";
+import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
+import { isObject, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+
+export const promote = defineTransform({
+  name: "promote",
+  summary: "Moves nested keys to the top level.",
+  details: "Takes paths, which keep their last name without `@`, or a map from new names to paths. " +
+    "A path through a list gives a list. A parent that is left empty goes.",
+  options: shortOrLong(
+    refine(keyPaths, (paths) => paths.map((path): [string, KeyPath] => [path.at(-1)!.replace(/^@(?=.)/, ""), path])),
+    pairs(name, keyPath),
+  ),
+  examples: [
+    { options: ["by/name", "by/@id"], input: { by: { "@id": "9", name: "x" } }, output: { name: "x", id: "9" } },
+    {
+      options: { skus: "item/@sku" },
+      input: { item: [{ "@sku": "a" }, { "@sku": "b" }] },
+      output: { skus: ["a", "b"] },
+    },
+    { options: ["by/id"], input: { id: "1", by: { id: "9" } }, error: 'field "by/id": would overwrite "id"' },
+  ],
+  create(moves): Step[] {
+    for (const [, path] of moves) {
+      const inner = moves.find(([, other]) => `${other.join("/")}/`.startsWith(`${path.join("/")}/`) && other !== path);
+      if (inner) throw new Misfit(`${quote(inner[1].join("/"))} would be moved twice`, { hint: "use two rules" });
+    }
+    return [{
+      apply: (record) => move(record, moves),
+      columns(before) {
+        const possible = moves.filter(([, path]) => findColumn(before, path[0]));
+        // A parent may go or stay, so no column is certain to be worth making.
+        const parents = new Set(possible.map(([, path]) => path[0]));
+        const known = before.known.filter(({ name }) => !parents.has(name));
+        const complete = before.complete && parents.size === 0;
+        return possible.reduce((columns, [name]) => withColumn(columns, untyped(name)), { known, complete });
+      },
+    }];
+  },
+});
+
+/** Takes everything out before putting anything in, so that `a/a` can take the place of its parent. */
+function move(record: XmlRecord, moves: [string, KeyPath][]): XmlRecord {
+  let result = record;
+  for (const [, path] of moves) {
+    if (valueAt(record, path) !== undefined) result = without(result, path, 0) as XmlRecord | undefined ?? {};
+  }
+  for (const [name, path] of moves) {
+    const value = valueAt(record, path);
+    if (value === undefined) continue;
+    if (Object.hasOwn(result, name)) throw overwriteError(path.join("/"), name);
+    setKey(result, name, value);
+  }
+  return result;
+}
+
+/** A copy without the key at the path, or undefined if that leaves it empty. */
+function without(value: Value, path: KeyPath, depth: number): Value | undefined {
+  if (Array.isArray(value)) {
+    const items = value.map((item) => without(item, path, depth)).filter((item) => item !== undefined);
+    return items.length > 0 ? items : undefined;
+  }
+  if (!isObject(value) || !Object.hasOwn(value, path[depth])) return value;
+  let rest: XmlRecord | undefined;
+  for (const key in value) {
+    const kept = key !== path[depth]
+      ? value[key]
+      : depth + 1 < path.length
+      ? without(value[key], path, depth + 1)
+      : undefined;
+    if (kept !== undefined) setKey(rest ??= {}, key, kept);
+  }
+  return rest;
+}

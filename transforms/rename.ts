@@ -1,0 +1,23 @@
+import { Misfit, quote } from "../runtime/errors.ts";
+import { byKeyPath, effectsAt } from "../runtime/recipe/key_path.ts";
+import { refine, text } from "../runtime/recipe/option.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+
+const newName = refine(text(), (name, place) => {
+  if (!name.includes("/") || !String(place.key).includes("/")) return name;
+  throw new Misfit(`expected the new name alone, found the path ${quote(name)}`, {
+    hint: 'a key is renamed where it is; "promote" moves one',
+  });
+});
+
+export const rename = defineTransform({
+  name: "rename",
+  summary: "Gives keys new names, in place.",
+  details: "All the renames of one rule happen at once, so two keys can swap names.",
+  options: byKeyPath(newName),
+  examples: [
+    { options: { "@Id": "id", "a/b": "c" }, input: { "@Id": "7", a: { b: "x" } }, output: { id: "7", a: { c: "x" } } },
+    { options: { a: "b" }, input: { a: "1", b: "2" }, error: 'field "a": would overwrite "b"' },
+  ],
+  create: (names) => effectsAt(names.map(([path, rename]) => [path, { rename }])),
+});

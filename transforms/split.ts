@@ -1,0 +1,31 @@
+import type { ValueStep } from "../runtime/recipe/checked.ts";
+import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
+import { eachText } from "../runtime/recipe/key_rule.ts";
+import { list, refine, text } from "../runtime/recipe/option.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+import type { Value } from "../runtime/value.ts";
+
+export const split = defineTransform({
+  name: "split",
+  summary: "Cuts text into a list at a separator, or at any of several.",
+  details: "Empty parts are left out. Where two separators start at one place, the longer counts.",
+  options: byKeyPath(refine(list(text(), { orOne: true }), splitter)),
+  examples: [
+    { options: { tags: "," }, input: { tags: "a,,b" }, output: { tags: ["a", "b"] } },
+    { options: { tags: ["<", ">"] }, input: { tags: "<xml><deno>" }, output: { tags: ["xml", "deno"] } },
+  ],
+  create: changesAt,
+});
+
+function splitter(separators: string[]): ValueStep {
+  const longestFirst = separators.toSorted((a, b) => b.length - a.length);
+  const at = longestFirst.length === 1
+    ? longestFirst[0]
+    : new RegExp(longestFirst.map((separator) => separator.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|"));
+  const cut = eachText((text) => text.split(at).filter(Boolean));
+  return {
+    run: (value) => Array.isArray(value) ? (cut(value) as Value[]).flat() : cut(value),
+    kernel: { split: longestFirst },
+    column: ({ name }) => ({ name, type: "string", list: true }),
+  };
+}
