@@ -7,7 +7,18 @@ import { fileURLToPath } from "node:url";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const compiler = join(root, "tests/node_modules/assemblyscript/bin/asc.js");
-const flags = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--use", "abort="];
+const flags = [
+  "-O3",
+  "--enable",
+  "simd",
+  "--runtime",
+  "stub",
+  "--noAssert",
+  "--use",
+  "abort=",
+  "--disableWarning",
+  "112",
+];
 const only = Deno.args[0] ?? "";
 const scratch = mkdtempSync(join(tmpdir(), "xmladle-"));
 

@@ -1,0 +1,38 @@
+// Where the regions lie. Each has slack behind its end, so a kernel may read and write whole vectors past a span.
+import { REGISTERS } from "../protocol";
+
+export let input: usize = 0;
+export let attributes: usize = 0;
+export let attributesEnd: usize = 0;
+export let constants: usize = 0;
+export let text: usize = 0;
+export let textEnd: usize = 0;
+export let output: usize = 0;
+export let outputEnd: usize = 0;
+
+export function setRegions(
+  inputAt: usize,
+  attributesAt: usize,
+  constantsAt: usize,
+  textAt: usize,
+  outputAt: usize,
+  end: usize,
+  slack: usize,
+): void {
+  input = inputAt;
+  attributes = attributesAt;
+  attributesEnd = constantsAt - slack;
+  constants = constantsAt;
+  text = textAt;
+  textEnd = outputAt - slack;
+  output = outputAt;
+  outputEnd = end - slack;
+}
+
+export function register(index: i32): usize {
+  return load<u32>(REGISTERS + index * 4);
+}
+
+export function setRegister(index: i32, value: usize): void {
+  store<u32>(REGISTERS + index * 4, value as u32);
+}

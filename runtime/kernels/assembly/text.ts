@@ -1,0 +1,209 @@
+// Decodes character data in one pass: references, line ends and, if asked for, JSON's escapes.
+import { BLANKS_TO_SPACES, ESCAPE_JSON, FINAL, JOIN_LINE_ENDS, REPAIR, STRICT } from "../protocol";
+import {
+  addToSet,
+  AMPERSAND,
+  APOSTROPHE,
+  BACKSLASH,
+  byteAt,
+  CLOSE_BRACKET,
+  CR,
+  fillVector,
+  GREATER,
+  HASH,
+  inSet,
+  LESS,
+  LF,
+  LOW_BITS,
+  LOWER_A,
+  LOWER_X,
+  QUOTE,
+  SEMICOLON,
+  SPACE,
+  TAB,
+  ZERO,
+} from "./ascii";
+import { textEnd } from "./regions";
+
+/** The delimiter of CDATA, which no byte equals. */
+export const NO_DELIMITER: u32 = 0x100;
+
+export let settings: u32 = 0;
+/** The end of the input, where a `<` stands guard so that no loop has to count. */
+export let end: usize = 0;
+export let textTop: usize = 0;
+let spellings: usize = 0;
+
+// For each ASCII character, the bytes to write for it, with their number in the last of eight.
+const PLAIN = memory.data(128 * 8, 8);
+const ESCAPED = memory.data(128 * 8, 8);
+// The bytes that need a look, beside control characters and the backslash.
+const IN_TEXT = memory.data(16, 16);
+const IN_QUOTES = memory.data(16, 16);
+const IN_APOSTROPHES = memory.data(16, 16);
+const IN_CDATA = memory.data(16, 16);
+const BACKSLASHES = memory.data(16, 16);
+const LAST_CONTROL = memory.data(16, 16);
+
+function spellWithBackslash(character: u32, letter: u32): void {
+  store<u64>(ESCAPED + character * 8, u64(BACKSLASH | letter << 8) | u64(2) << 56);
+}
+
+function prepareTables(): void {
+  for (let character: u32 = 0; character < 128; character++) {
+    let spelling = u64(character) | u64(1) << 56;
+    store<u64>(PLAIN + character * 8, spelling);
+    if (character < SPACE) {
+      const low = character & 15;
+      const digits = (ZERO + (character >> 4)) | (low < 10 ? ZERO + low : LOWER_A + low - 10) << 8;
+      spelling = 0x3030755c | u64(digits) << 32 | u64(6) << 56; // \u00
+    }
+    store<u64>(ESCAPED + character * 8, spelling);
+  }
+  spellWithBackslash(0x08, 0x62);
+  spellWithBackslash(TAB, 0x74);
+  spellWithBackslash(LF, 0x6e);
+  spellWithBackslash(0x0c, 0x66);
+  spellWithBackslash(CR, 0x72);
+  spellWithBackslash(QUOTE, QUOTE);
+  spellWithBackslash(BACKSLASH, BACKSLASH);
+  prepareSet(IN_TEXT, AMPERSAND, GREATER);
+  prepareSet(IN_QUOTES, AMPERSAND, QUOTE);
+  prepareSet(IN_APOSTROPHES, AMPERSAND, APOSTROPHE);
+  prepareSet(IN_CDATA, GREATER, GREATER);
+  fillVector(BACKSLASHES, BACKSLASH);
+  fillVector(LAST_CONTROL, SPACE - 1);
+}
+
+function prepareSet(set: usize, one: u32, other: u32): void {
+  addToSet(set, LESS);
+  addToSet(set, QUOTE);
+  addToSet(set, one);
+  addToSet(set, other);
+}
+
+prepareTables();
+
+export function beginText(flags: u32, inputEnd: usize): void {
+  settings = flags;
+  end = inputEnd;
+  spellings = flags & ESCAPE_JSON ? ESCAPED : PLAIN;
+}
+
+export function setTextTop(top: usize): void {
+  textTop = top;
+}
+
+/** Whether the rest of the input fits. Only a raw control character more than doubles, and each asks again. */
+export function hasRoom(at: usize, top: usize): bool {
+  return u64(top) + 2 * u64(end - at) + 8 <= u64(textEnd);
+}
+
+let referenceEnd: usize = 0;
+
+/** The character of the numeric reference or `&apos;` at `at`, or -1. */
+function rareReference(at: usize): i32 {
+  if (load<u32>(at, 1) == 0x736f7061 && byteAt(at + 5) == SEMICOLON) {
+    referenceEnd = at + 6;
+    return APOSTROPHE;
+  }
+  if (byteAt(at + 1) != HASH) return -1;
+  const isHex = byteAt(at + 2) == LOWER_X;
+  const first = at + (isHex ? 3 : 2);
+  let code: u32 = 0;
+  for (at = first; code <= 0x10ffff; at++) {
+    let digit = byteAt(at) - ZERO;
+    if (digit > 9) {
+      digit = (byteAt(at) | 0x20) - LOWER_A;
+      if (!isHex || digit > 5) break;
+      digit += 10;
+    }
+    code = code * (isHex ? 16 : 10) + digit;
+  }
+  if (at == first || byteAt(at) != SEMICOLON || code > 0x10ffff || code >> 11 == 0x1b) return -1;
+  if (settings & STRICT && (code < SPACE ? code != TAB && code != LF && code != CR : code >> 1 == 0x7fff)) return -1;
+  referenceEnd = at + 1;
+  return code;
+}
+
+function writeUtf8(to: usize, code: u32): usize {
+  const length: u32 = code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
+  for (let index = length - 1; index > 0; index--) {
+    store<u8>(to + index, 0x80 | code & 0x3f);
+    code >>= 6;
+  }
+  store<u8>(to, 0xf00 >> length | code);
+  return to + length;
+}
+
+/**
+ * Appends the text at `from` and gives the first byte it didn't take: the delimiter, a `<`, or one that the caller
+ * must see to. The delimiter is `<` in content, the quote in an attribute.
+ */
+export function decodeText(from: usize, delimiter: u32): usize {
+  const inAttribute = delimiter < LESS;
+  const set = v128.load(
+    inAttribute ? (delimiter == QUOTE ? IN_QUOTES : IN_APOSTROPHES) : (delimiter == LESS ? IN_TEXT : IN_CDATA),
+  );
+  const lowBits = v128.load(LOW_BITS);
+  const backslashes = v128.load(BACKSLASHES);
+  const lastControl = v128.load(LAST_CONTROL);
+  let at = from;
+  let top = textTop;
+  while (true) {
+    const bytes = v128.load(at);
+    v128.store(top, bytes);
+    const escaped = v128.or(i8x16.eq(bytes, backslashes), i8x16.le_u(bytes, lastControl));
+    const hits = i8x16.bitmask(v128.or(inSet(bytes, set, lowBits), escaped));
+    if (!hits) {
+      at += 16;
+      top += 16;
+      continue;
+    }
+    at += ctz(hits);
+    top += ctz(hits);
+    let character = byteAt(at);
+    if (character == delimiter) break;
+    if (character == AMPERSAND) {
+      const name = load<u32>(at, 1);
+      if ((name & 0xffffff) == 0x3b746c || (name & 0xffffff) == 0x3b7467) { // lt; gt;
+        store<u8>(top++, name & 1 ? GREATER : LESS);
+        at += 4;
+        continue;
+      } else if (name == 0x746f7571 && byteAt(at + 5) == SEMICOLON) { // quot
+        character = QUOTE;
+        at += 6;
+      } else if (name == 0x3b706d61) { // amp;
+        at += 5;
+      } else {
+        character = rareReference(at);
+        if (i32(character) < 0) break;
+        at = referenceEnd;
+        if (character > 0x7f) {
+          top = writeUtf8(top, character);
+          continue;
+        }
+      }
+    } else {
+      if (character == LF || character == TAB || character == CR) {
+        if (character == CR && settings & JOIN_LINE_ENDS) {
+          if (at + 1 == end && !(settings & FINAL)) break;
+          if (byteAt(at + 1) == LF) at++;
+          character = LF;
+        }
+        if (inAttribute && settings & BLANKS_TO_SPACES) character = SPACE;
+      } else if (character == LESS) {
+        if (inAttribute || at == end) break;
+      } else if (character == GREATER) {
+        if (delimiter == LESS && settings & REPAIR) break;
+        if (at >= from + 2 && byteAt(at - 1) == CLOSE_BRACKET && byteAt(at - 2) == CLOSE_BRACKET) break;
+      } else if (character < SPACE && !hasRoom(at, top)) break;
+      at++;
+    }
+    const spelling = load<u64>(spellings + character * 8);
+    store<u64>(top, spelling);
+    top += usize(spelling >> 56);
+  }
+  textTop = top;
+  return at;
+}

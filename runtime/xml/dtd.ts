@@ -1,0 +1,336 @@
+/** Reads a DTD for what changes a document's content: entities and attributes' defaults. The rest is only checked. */
+import { type Position, quote } from "../errors.ts";
+import { NAME, NAME_CHARACTER } from "../kernels/names.ts";
+import type { Scanner } from "./scanner.ts";
+
+export interface Entity {
+  /** `&name;` or `%name;`. */
+  reference: string;
+  /** Absent if it is external. */
+  text?: string;
+}
+
+export interface AttributeDeclaration {
+  /** Every type but CDATA has its spaces collapsed. */
+  isTokens: boolean;
+  fallback?: string;
+}
+
+export class Dtd {
+  readonly entities: Map<string, Entity> = new Map();
+  readonly parameters: Map<string, Entity> = new Map();
+  /** By element, then by attribute. Only those that may change a value. */
+  readonly attributes: Map<string, Map<string, AttributeDeclaration>> = new Map();
+  /** The file that the DOCTYPE names. */
+  external?: string;
+  readonly #declared = new Set<string>();
+
+  /** The first declaration of an attribute holds. */
+  declare(element: string, attribute: string, declaration: AttributeDeclaration): void {
+    const key = `${element} ${attribute}`;
+    if (this.#declared.has(key)) return;
+    this.#declared.add(key);
+    if (!declaration.isTokens && declaration.fallback === undefined) return;
+    this.attributes.set(element, (this.attributes.get(element) ?? new Map()).set(attribute, declaration));
+  }
+}
+
+const sticky = (source: string): RegExp => new RegExp(source, "uy");
+const S = "[ \\t\\r\\n]";
+const choice = (item: string): string => `\\(${S}*${item}(?:${S}*\\|${S}*${item})*${S}*\\)`;
+const BLANKS = sticky(`${S}+`);
+const COUNT_AND_BLANKS = sticky(`[?*+]?${S}*`);
+const A_NAME = sticky(NAME);
+const LITERAL = /"[^"]*"|'[^']*'/y;
+const PUBLIC_ID = /"[-'()+,./:=?;!*#@$%\w \r\n]*"|'[-()+,./:=?;!*#@$%\w \r\n]*'/y;
+const PARAMETER = sticky(`%(${NAME});`);
+const MIXED_CONTENT = sticky(`\\(${S}*#PCDATA(?:(?:${S}*\\|${S}*${NAME})*${S}*\\)\\*|${S}*\\))`);
+const ATTRIBUTE_TYPE = sticky(
+  `CDATA|ID(?:REFS?)?|ENTIT(?:Y|IES)|NMTOKENS?|NOTATION${S}+${choice(NAME)}|${choice(`${NAME_CHARACTER}+`)}`,
+);
+const REST_OF_DECLARATION = /[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>/y;
+const LITERAL_OR_PARAMETER = new RegExp(`"[^"]*"|'[^']*'|%(${NAME});`, "gu");
+const IN_ENTITY_VALUE = new RegExp(`(&#(?:x[0-9a-fA-F]+|[0-9]+);)|&${NAME};|%(${NAME});|([&%])`, "gu");
+
+/** Turns indexes of a text into positions. It is quick as long as they rise. */
+function locator(text: string, start: Position): (index: number) => Position {
+  let [passed, position] = [0, start];
+  return (index) => {
+    if (index < passed) [passed, position] = [0, start];
+    const between = text.slice(passed, passed = index);
+    const lines = between.split("\n");
+    return position = {
+      source: start.source,
+      line: position.line + lines.length - 1,
+      column: (lines.length > 1 ? 1 : position.column) + [...lines.at(-1)!].length,
+      offset: position.offset + new TextEncoder().encode(between).length,
+    };
+  };
+}
+
+/** Adds what a whole `<!DOCTYPE ...>` declares to the scanner's DTD. */
+export function readDoctype(scanner: Scanner, written: string, start: Position): void {
+  const text = written.replace(/\r\n?/g, "\n");
+  new DtdReader(scanner, text, locator(text, start), false).doctype();
+}
+
+/** Adds what a DTD file declares. */
+export function readDtdFile(scanner: Scanner, file: { name: string; text: string }): void {
+  const text = file.text.replace(/\r\n?/g, "\n");
+  const reader = new DtdReader(
+    scanner,
+    text,
+    locator(text, { source: file.name, line: 1, column: 1, offset: 0 }),
+    true,
+  );
+  reader.file();
+}
+
+class DtdReader {
+  #at = 0;
+  readonly #scanner: Scanner;
+  readonly #dtd: Dtd;
+  readonly #text: string;
+  readonly #locate: (index: number) => Position;
+  /** Only a file may have conditional sections, and parameter entities inside declarations. */
+  readonly #isFile: boolean;
+
+  constructor(scanner: Scanner, text: string, locate: (index: number) => Position, isFile: boolean) {
+    this.#scanner = scanner;
+    this.#dtd = scanner.prolog.dtd;
+    this.#text = text;
+    this.#locate = locate;
+    this.#isFile = isFile;
+  }
+
+  doctype(): void {
+    if (!this.#take(/<!DOCTYPE/y)) {
+      this.#scanner.faults.untidy(this.#here(), "expected DOCTYPE in capitals");
+      this.#expect(/<!DOCTYPE/iy, "DOCTYPE");
+    }
+    this.#space();
+    this.#expect(A_NAME, "the root element's name");
+    if (this.#take(BLANKS) && this.#sees(/SYSTEM|PUBLIC/y)) this.#dtd.external = this.#externalId(false);
+    this.#take(BLANKS);
+    if (this.#take(/\[/y)) {
+      this.#declarations();
+      this.#expect(/\]/y, 'a declaration or "]"');
+    }
+    this.#endOfDeclaration();
+  }
+
+  file(): void {
+    this.#take(/\ufeff?(?:<\?xml\s[^>]*>)?/y);
+    this.#allDeclarations();
+  }
+
+  #allDeclarations(): void {
+    this.#declarations();
+    this.#expect(/$/y, "a declaration");
+  }
+
+  #declarations(): void {
+    while (true) {
+      this.#take(BLANKS);
+      if (this.#sees(PARAMETER)) {
+        const where = this.#here();
+        const name = this.#take(PARAMETER)!.slice(1, -1);
+        this.#parameter(name, where, (text) => this.#inner(text, where).#allDeclarations());
+      } else if (this.#take(/<!--/y)) {
+        this.#expect(/[^]*?--/y, 'a comment that ends in "-->"');
+        this.#expect(/>/y, '">" after "--" in a comment');
+      } else if (this.#take(/<\?/y)) this.#instruction();
+      else if (this.#isFile && this.#take(/<!\[/y)) this.#conditionalSection();
+      else if (!this.#sees(/<!/y)) return;
+      else if (!this.#isFile) this.#declaration();
+      else {
+        const where = this.#here();
+        const text = this.#withoutParameters(
+          this.#expect(REST_OF_DECLARATION, 'a declaration that ends in ">"'),
+          where,
+        );
+        // Elements change no content, and old DTDs declare them in SGML's ways.
+        if (this.#scanner.faults.isStrict || !text.startsWith("<!ELEMENT")) this.#inner(text, where).#declaration();
+      }
+    }
+  }
+
+  #declaration(): void {
+    const keyword = this.#expect(/<!(?:ELEMENT|ATTLIST|ENTITY|NOTATION)/y, "ELEMENT, ATTLIST, ENTITY or NOTATION");
+    this.#space();
+    if (keyword === "<!ELEMENT") this.#element();
+    else if (keyword === "<!ATTLIST") this.#attributeList();
+    else if (keyword === "<!ENTITY") this.#entity();
+    else {
+      this.#nameWithoutColon();
+      this.#space();
+      this.#externalId(true);
+    }
+    this.#endOfDeclaration();
+  }
+
+  #instruction(): void {
+    if (this.#sees(/xml(?=[\s?])/iy)) throw this.#unexpected("a target other than xml");
+    this.#nameWithoutColon();
+    this.#expect(/\?>|[ \t\n][^]*?\?>/y, 'a space or "?>"');
+  }
+
+  #conditionalSection(): void {
+    const where = this.#here();
+    const keyword = this.#withoutParameters(this.#expect(/[^[]*\[/y, '"["'), where).slice(0, -1).trim();
+    if (keyword === "INCLUDE") {
+      this.#declarations();
+      this.#expect(/\]\]>/y, 'a declaration or "]]>"');
+    } else if (keyword === "IGNORE") {
+      for (let open = 1; open > 0;) open += this.#expect(/[^]*?(?:<!\[|\]\]>)/y, '"]]>"').endsWith("[") ? 1 : -1;
+    } else throw this.#scanner.faults.fatal(where, `expected INCLUDE or IGNORE, found ${quote(keyword)}`);
+  }
+
+  #element(): void {
+    this.#expect(A_NAME, "an element's name");
+    this.#space();
+    if (this.#take(/EMPTY|ANY/y) || this.#take(MIXED_CONTENT)) return;
+    this.#expect(/\(/y, "a content model");
+    // For each open group, what separates its items once that is known.
+    const separators: (string | undefined)[] = [undefined];
+    while (true) {
+      this.#take(BLANKS);
+      if (this.#take(/\(/y)) {
+        separators.push(undefined);
+        continue;
+      }
+      this.#expect(A_NAME, 'a name or "("');
+      this.#take(COUNT_AND_BLANKS);
+      while (separators.length > 0 && this.#take(/\)/y)) {
+        separators.pop();
+        this.#take(COUNT_AND_BLANKS);
+      }
+      if (separators.length === 0) return;
+      const separator = separators.pop();
+      separators.push(this.#expect(sticky(`[${separator ?? ",|"}]`), `"${separator ?? ","}" or ")"`));
+    }
+  }
+
+  #attributeList(): void {
+    const element = this.#expect(A_NAME, "an element's name");
+    while (this.#take(BLANKS) && !this.#sees(/>/y)) {
+      const attribute = this.#expect(A_NAME, "an attribute's name");
+      this.#space();
+      const isTokens = this.#expect(ATTRIBUTE_TYPE, "an attribute's type") !== "CDATA";
+      this.#space();
+      this.#dtd.declare(element, attribute, { isTokens, fallback: this.#fallback() });
+    }
+  }
+
+  #fallback(): string | undefined {
+    if (this.#take(/#REQUIRED|#IMPLIED/y)) return;
+    if (this.#take(/#FIXED/y)) this.#space();
+    const sgmlToken = this.#isFile && !this.#scanner.faults.isStrict && this.#take(/[\w.-]+/y);
+    if (sgmlToken) return sgmlToken;
+    const where = this.#here();
+    return this.#scanner.entities.attributeValue(this.#literal("a default value"), () => where);
+  }
+
+  #entity(): void {
+    const isParameter = this.#take(/%/y) !== undefined;
+    if (isParameter) this.#space();
+    const name = this.#nameWithoutColon();
+    this.#space();
+    const where = this.#here();
+    const text = this.#sees(/["']/y) ? this.#entityValue(this.#literal("a value"), where) : undefined;
+    if (text === undefined) {
+      this.#externalId(false);
+      if (!isParameter && this.#take(/[ \t\n\r]+NDATA[ \t\n\r]+/y)) this.#expect(A_NAME, "a notation's name");
+    }
+    const declared = isParameter ? this.#dtd.parameters : this.#dtd.entities;
+    const earlier = declared.get(name);
+    // The first declaration holds, but a file may give the text of an entity that is otherwise out of reach.
+    if (!earlier || (this.#isFile && earlier.text === undefined)) {
+      declared.set(name, { reference: `${isParameter ? "%" : "&"}${name};`, text });
+    }
+  }
+
+  #entityValue(written: string, where: Position): string {
+    return written.replace(IN_ENTITY_VALUE, (reference, character?: string, parameter?: string, bare?: string) => {
+      if (character) return this.#scanner.entities.character(character, where);
+      if (parameter && this.#isFile) return this.#parameter(parameter, where, (text) => this.#entityValue(text, where));
+      if (!parameter && !bare) return reference;
+      throw this.#scanner.faults.fatal(where, `found ${quote(reference)} in the value of an entity`);
+    });
+  }
+
+  /** Gives the system identifier. */
+  #externalId(isOptionalAfterPublic: boolean): string | undefined {
+    const keyword = this.#expect(/SYSTEM|PUBLIC/y, "a value in quotes, SYSTEM or PUBLIC");
+    this.#space();
+    if (keyword === "PUBLIC") {
+      this.#expect(PUBLIC_ID, "a public identifier");
+      if (isOptionalAfterPublic && !this.#sees(/[ \t\n\r]+["']/y)) return;
+      this.#space();
+    }
+    return this.#literal("a file's name");
+  }
+
+  #parameter<T>(name: string, where: Position, read: (text: string) => T): T {
+    const entity = this.#dtd.parameters.get(name);
+    if (!entity) throw this.#scanner.faults.fatal(where, `the entity %${name}; is not declared`);
+    // The file that the user gave stands in for those that the input would have read.
+    const isReplaced = entity.text === undefined && !this.#isFile && this.#scanner.settings.dtd;
+    return isReplaced ? read("") : this.#scanner.entities.expand(entity, where, read);
+  }
+
+  #withoutParameters(text: string, where: Position): string {
+    return text.replace(LITERAL_OR_PARAMETER, (literal, name?: string) => {
+      return name ? this.#parameter(name, where, (inner) => ` ${this.#withoutParameters(inner, where)} `) : literal;
+    });
+  }
+
+  #inner(text: string, where: Position): DtdReader {
+    return new DtdReader(this.#scanner, text, () => where, this.#isFile);
+  }
+
+  #nameWithoutColon(): string {
+    const name = this.#expect(A_NAME, "a name");
+    if (name.includes(":") && !this.#scanner.settings.ignoreNamespaces) {
+      this.#scanner.faults.untidy(this.#here(), `expected a name without a colon, found "${name}"`);
+    }
+    return name;
+  }
+
+  #literal(what: string): string {
+    return this.#expect(LITERAL, `${what} in quotes`).slice(1, -1);
+  }
+
+  #space(): void {
+    this.#expect(BLANKS, "a space");
+  }
+
+  #endOfDeclaration(): void {
+    this.#take(BLANKS);
+    this.#expect(/>/y, '">"');
+  }
+
+  #sees(pattern: RegExp): boolean {
+    pattern.lastIndex = this.#at;
+    return pattern.test(this.#text);
+  }
+
+  #take(pattern: RegExp): string | undefined {
+    return this.#sees(pattern) ? this.#text.slice(this.#at, this.#at = pattern.lastIndex) : undefined;
+  }
+
+  #expect(pattern: RegExp, what: string): string {
+    const taken = this.#take(pattern);
+    if (taken === undefined) throw this.#unexpected(what);
+    return taken;
+  }
+
+  #unexpected(what: string): Error {
+    const found = this.#at < this.#text.length ? quote(this.#text.slice(this.#at, this.#at + 20)) : "its end";
+    return this.#scanner.faults.fatal(this.#here(), `in the DTD: expected ${what}, found ${found}`);
+  }
+
+  #here(): Position {
+    return this.#locate(this.#at);
+  }
+}

@@ -1,0 +1,131 @@
+import { decodeHTMLStrict } from "entities/decode";
+import { NAME } from "../kernels/names.ts";
+import { quote } from "../errors.ts";
+import type { Entity } from "./dtd.ts";
+import type { Where } from "./faults.ts";
+import type { Scanner } from "./scanner.ts";
+
+const PREDEFINED = new Map([["lt", "<"], ["gt", ">"], ["amp", "&"], ["quot", '"'], ["apos", "'"]]);
+/** Also takes both halves of a surrogate pair, as exports from UTF-16 programs write them. */
+const REFERENCE = new RegExp(`&(?:(${NAME})|#(x[0-9a-fA-F]+|[0-9]+)(?:;&#(x[dD][c-fC-F]\\w\\w|5[67]\\d{3}))?);`, "uy");
+
+/** Whether XML 1.0 has a character with this code. */
+export function isXmlCharacter(code: number): boolean {
+  if (code < 0x20) return code === 0x09 || code === 0x0a || code === 0x0d;
+  return code < 0xd800 || (code > 0xdfff && code < 0xfffe) || (code > 0xffff && code <= 0x10ffff);
+}
+
+/** What a reference stands for, and how many UTF-16 units it takes up. */
+export interface Resolved {
+  /** Text as it is, or an entity whose own text must be read in turn. */
+  value: string | Entity;
+  length: number;
+}
+
+/** Resolves the references that the lexer leaves, and holds their expansion to its limit. */
+export class Entities {
+  /** How many bytes entities and default attributes have added. */
+  expanded = 0;
+  readonly #scanner: Scanner;
+  readonly #expanding = new Set<Entity>();
+
+  constructor(scanner: Scanner) {
+    this.#scanner = scanner;
+  }
+
+  /** Resolves the reference at the `&` at an index of a string. */
+  resolve(text: string, index: number, where: Where): Resolved {
+    REFERENCE.lastIndex = index;
+    const [written, name, first, second] = REFERENCE.exec(text) ?? [];
+    if (name) return { value: this.#named(name, where), length: name.length + 2 };
+    if (!written) {
+      const found = quote(/^[^\s<]*/.exec(text.slice(index, index + 20))![0]);
+      const reason = `expected a reference such as "&amp;", found ${found}`;
+      this.#scanner.faults.damage("bare-ampersand", where, reason, 'reads a bare "&" as text');
+      return { value: "&", length: 1 };
+    }
+    const [high, low] = [Number(`0${first}`), Number(`0${second}`)];
+    if (high >> 10 === 0x36 && low >> 10 === 0x37 && high <= 0xffff) {
+      this.#scanner.faults.untidy(where, `${quote(written)} refers to the halves of a character`);
+      return { value: String.fromCharCode(high, low), length: written.length };
+    }
+    return { value: this.character(`&#${first};`, where), length: first.length + 3 };
+  }
+
+  /** The character that a numeric reference stands for. */
+  character(reference: string, where: Where): string {
+    const code = Number(`0${reference.slice(2, -1)}`);
+    if (code > 0x10ffff || code >> 11 === 0x1b) {
+      const reason = `${quote(reference)} refers to no character`;
+      this.#scanner.faults.damage("unknown-entity", where, reason, "keeps it as written");
+      return reference;
+    }
+    if (!isXmlCharacter(code)) this.#scanner.faults.untidy(where, `XML 1.0 doesn't allow the character ${reference}`);
+    return String.fromCodePoint(code);
+  }
+
+  /** Runs `read` on an entity's text, unless that would never end or pass a limit. */
+  expand<T>(entity: Entity, where: Where, read: (text: string) => T): T {
+    const { faults, settings } = this.#scanner;
+    if (entity.text === undefined) {
+      const hint = "nothing outside the input is read; declare its text in a file given with --dtd, or in the input";
+      throw faults.fatal(where, `${entity.reference} is an external entity`, hint);
+    }
+    if (this.#expanding.has(entity)) throw faults.fatal(where, `the entity ${entity.reference} contains itself`);
+    if (this.#expanding.size === settings.limits.depth) throw faults.limit(where, "depth");
+    this.charge(entity.text.length + 1, where);
+    this.#expanding.add(entity);
+    const result = read(entity.text);
+    this.#expanding.delete(entity);
+    return result;
+  }
+
+  charge(bytes: number, where: Where): void {
+    const { faults, input, settings } = this.#scanner;
+    const read = typeof where !== "number" ? where.offset : input.pinned?.offset ?? input.base + where;
+    faults.rewrites++;
+    this.expanded += bytes;
+    if (this.expanded > settings.limits.expansion + 100 * read) throw faults.limit(where, "expansion");
+  }
+
+  /** An attribute's value from its text as written. `locate` is asked about indexes of that text, in rising order. */
+  attributeValue(written: string, locate: (index: number) => Where, isFromEntity = false): string {
+    const { faults, settings } = this.#scanner;
+    const special = settings.verbatim ? /[&<]/g : isFromEntity ? /[&<\t\n\r]/g : /[&<\t\n]|\r\n?/g;
+    let value = "";
+    let taken = 0;
+    for (let match; (match = special.exec(written));) {
+      value += written.slice(taken, match.index);
+      if (match[0] === "<") {
+        const reason = 'found "<" in the value of an attribute, expected "&lt;"';
+        faults.damage("less-than-in-attribute", locate(match.index), reason, "reads it as text");
+        value += "<";
+      } else if (match[0] === "&") {
+        const where = locate(match.index);
+        const resolved = this.resolve(written, match.index, where);
+        special.lastIndex = match.index + resolved.length;
+        value += typeof resolved.value === "string"
+          ? resolved.value
+          : this.expand(resolved.value, where, (text) => this.attributeValue(text, () => where, true));
+      } else value += " ";
+      taken = special.lastIndex;
+    }
+    return value + written.slice(taken);
+  }
+
+  #named(name: string, where: Where): string | Entity {
+    const { faults, prolog: { dtd }, settings } = this.#scanner;
+    const declared = PREDEFINED.get(name) ?? dtd.entities.get(name);
+    if (declared) return declared;
+    const written = `&${name};`;
+    const html = decodeHTMLStrict(written);
+    if (html !== written && !faults.isStrict) return html;
+    const reason = `the entity ${written} is not declared`;
+    const hint = dtd.external !== undefined && !settings.dtd
+      ? `the input names the DTD ${quote(dtd.external)}, which is read only if given with --dtd FILE`
+      : undefined;
+    if (html !== written) throw faults.fatal(where, reason, hint ?? "--mode tolerant knows HTML's entities");
+    faults.damage("unknown-entity", where, reason, "keeps it as written", hint);
+    return written;
+  }
+}

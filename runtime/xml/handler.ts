@@ -1,0 +1,76 @@
+/** What the scanner is told, and what it tells. */
+import type { Position } from "../errors.ts";
+import type { InputSettings, Mode } from "../recipe/checked.ts";
+import type { Scanner } from "./scanner.ts";
+
+/** Hears a document's elements and text. Names are ids, and spans point into the scanner's workspace. */
+export interface Content {
+  /** The span is of the attribute region. */
+  open(name: number, attributesFrom: number, attributesTo: number): void;
+  /** A run of text may come in several pieces. */
+  text(from: number, to: number, isCdata: boolean): void;
+  close(name: number): void;
+}
+
+export interface Handler extends Content {
+  /** Markup that holds no content. `blank` is a piece of the space outside the root. */
+  aside?(kind: "comment" | "instruction" | "declaration" | "doctype" | "blank"): void;
+  /**
+   * Called after each chunk. The handler must clear the workspace's text, or keep what it still needs.
+   * It gives the offset from which it needs the input as written, or Infinity.
+   */
+  settle(): number;
+}
+
+/** Stands between the lexer and the handler, and sees to it that tags nest. */
+export interface Structure extends Content {
+  /** In repair mode, text has just ended in a `>` that was written as such. */
+  bracket?(): void;
+  end(): void;
+}
+
+export type RepairKind =
+  | "encoding"
+  | "bare-ampersand"
+  | "unknown-entity"
+  | "bare-less-than"
+  | "less-than-in-attribute"
+  | "cdata-end-in-text"
+  | "unquoted-attribute"
+  | "missing-space"
+  | "repeated-attribute"
+  | "hyphens-in-comment"
+  | "misplaced-declaration"
+  | "stray-text"
+  | "nesting"
+  | "cut-off";
+
+export interface Repair {
+  kind: RepairKind;
+  /** What was wrong and what was done. */
+  reason: string;
+  at: Position;
+}
+
+export interface ScannerSettings {
+  source: string;
+  mode: Mode;
+  limits: InputSettings["limits"];
+  /** Stores text as the content of a JSON string. */
+  escapeJson?: boolean;
+  /** Keeps line ends and the whitespace in attributes as written. */
+  verbatim?: boolean;
+  /** A DTD to read after each document's own. */
+  dtd?: { name: string; text: string };
+  /** The caller chose the encoding, so declarations don't count. */
+  ignoreEncoding?: boolean;
+  /** Even `strict` takes a colon as any other letter. */
+  ignoreNamespaces?: boolean;
+  /** Passes over the internal DTD. */
+  ignoreDtd?: boolean;
+  /** Reads `<a k>` as `<a k="">`. */
+  bareAttributes?: boolean;
+  /** Takes the place of the mode's own check or repair of nesting. */
+  structure?(scanner: Scanner): Structure;
+  onRepair?(repair: Repair): void;
+}

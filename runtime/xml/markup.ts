@@ -1,0 +1,143 @@
+import { quote } from "../errors.ts";
+import { NAME } from "../kernels/names.ts";
+import * as P from "../kernels/protocol.ts";
+import type { Scanner } from "./scanner.ts";
+
+/** Given in place of an index when the bytes end before the markup does. */
+export const INCOMPLETE = -1;
+
+const [QUOTE, APOSTROPHE, HYPHEN, LESS, GREATER, QUESTION, OPEN_BRACKET, CLOSE_BRACKET] = new TextEncoder().encode(
+  `"'-<>?[]`,
+);
+const INSTRUCTION = new RegExp(`^<\\?(${NAME})(?:[ \\t\\r\\n]|\\?>$)`, "u");
+
+const EXPECTED: Record<number, [what: string, mend?: string]> = {
+  [P.EXPECTED_NAME]: ["a name"],
+  [P.EXPECTED_TAG_END]: ['">"'],
+  [P.EXPECTED_SPACE]: ["a space between attributes", "adds it"],
+  [P.EXPECTED_EQUALS]: ['"=" after the name of an attribute'],
+  [P.EXPECTED_QUOTE]: ["a value in quotes", "reads up to a space"],
+  [P.EXPECTED_VALUE_END]: ['the closing quote, or "&lt;"', 'reads "<" in a value as text'],
+};
+
+/**
+ * The markup at which the lexer stops: comments, CDATA, instructions, the DOCTYPE and malformed tags.
+ * Each method takes a span of the input buffer and gives the index to go on at.
+ */
+export class Markup {
+  /** Comments and CDATA are never held whole, so the scanner may be inside one between chunks. */
+  section: "comment" | "CDATA section" | undefined;
+  /** The line on which the open section starts. */
+  sectionLine = 0;
+  readonly #scanner: Scanner;
+
+  constructor(scanner: Scanner) {
+    this.#scanner = scanner;
+  }
+
+  /** Reads what starts with `<!` or `<?`. */
+  declaration(at: number, end: number): number {
+    const { faults, input, nesting } = this.#scanner;
+    if (input.bytes[at + 1] === QUESTION) return this.#instruction(at, end);
+    if (this.#startsWith("<!--", at, end)) return this.#enter("comment", at, 4);
+    if (this.#startsWith("<![CDATA[", at, end)) {
+      if (nesting.depth > 0 || faults.isRepair) return this.#enter("CDATA section", at, 9);
+      throw faults.fatal(at, "found CDATA outside the root element", "--mode repair passes over stray text");
+    }
+    const start = input.read(at, Math.min(end, at + 9));
+    if (start.toUpperCase() === "<!DOCTYPE") return this.#doctype(at, end);
+    if (["<!--", "<![CDATA[", "<!DOCTYPE"].some((word) => word.startsWith(start.toUpperCase()) && end < at + 9)) {
+      return INCOMPLETE;
+    }
+    return this.bareLessThan(at, 'expected a comment, CDATA or a DOCTYPE after "<!"');
+  }
+
+  /** Passes over as much of a comment as there is. */
+  comment(at: number, end: number): number {
+    const { faults, input, handler } = this.#scanner;
+    const { bytes } = input;
+    for (; at + 2 < end; at++) {
+      if (bytes[at] !== HYPHEN || bytes[at + 1] !== HYPHEN) continue;
+      if (bytes[at + 2] === GREATER) {
+        this.section = undefined;
+        handler.aside?.("comment");
+        return at + 3;
+      }
+      faults.damage("hyphens-in-comment", at, 'found "--" inside a comment', "passes over it");
+    }
+    return at;
+  }
+
+  malformedTag(stop: number, at: number, faultAt: number, end: number): number {
+    const { faults, input } = this.#scanner;
+    const [what, mend] = EXPECTED[stop];
+    // A name that was refused is whole. Of anything else only the first character is sure to be there.
+    const ahead = input.read(faultAt, Math.min(end, faultAt + 200));
+    const [found] = (stop === P.EXPECTED_NAME && /^[^\0- /<=>"'&]+/.exec(ahead)) || /^[^]/u.exec(ahead)!;
+    const reason = `malformed tag: expected ${what}, found ${quote(found)}`;
+    if (mend && !faults.isRepair) throw faults.fatal(faultAt, reason, `--mode repair ${mend}`);
+    return this.bareLessThan(at, reason);
+  }
+
+  bareLessThan(at: number, reason: string): number {
+    this.#scanner.faults.damage("bare-less-than", at, reason, 'reads a bare "<" as text');
+    this.#scanner.addText("<");
+    return at + 1;
+  }
+
+  #enter(section: "comment" | "CDATA section", at: number, length: number): number {
+    this.section = section;
+    this.sectionLine = this.#scanner.input.locate(at).line;
+    return at + length;
+  }
+
+  #instruction(at: number, end: number): number {
+    const { faults, input, prolog, handler, settings } = this.#scanner;
+    const after = this.#after("?>", at + 2, end);
+    if (after === INCOMPLETE) return INCOMPLETE;
+    const written = input.read(at, after);
+    const target = INSTRUCTION.exec(written)?.[1];
+    if (!target) return this.bareLessThan(at, `expected a name and a space after "<?", found ${quote(written)}`);
+    const isDeclaration = target.toLowerCase() === "xml";
+    if (isDeclaration) prolog.declaration(written, at);
+    if (target.includes(":") && !settings.ignoreNamespaces) {
+      faults.untidy(at, `expected a name without a colon, found "${target}"`);
+    }
+    handler.aside?.(isDeclaration ? "declaration" : "instruction");
+    return after;
+  }
+
+  #doctype(from: number, end: number): number {
+    const { input, prolog, handler } = this.#scanner;
+    let inSubset = false;
+    for (let at = from + 2; at !== INCOMPLETE && at < end;) {
+      const byte = input.bytes[at];
+      if (byte === QUOTE || byte === APOSTROPHE) at = this.#after(String.fromCharCode(byte), at + 1, end);
+      else if (byte === LESS && this.#startsWith("<!--", at, end)) at = this.#after("-->", at + 4, end);
+      else if (byte === LESS && this.#startsWith("<?", at, end)) at = this.#after("?>", at + 2, end);
+      else if (byte === GREATER && !inSubset) {
+        prolog.doctype(input.read(from, ++at), from);
+        handler.aside?.("doctype");
+        return at;
+      } else {
+        if (byte === OPEN_BRACKET || byte === CLOSE_BRACKET) inSubset = byte === OPEN_BRACKET;
+        at++;
+      }
+    }
+    return INCOMPLETE;
+  }
+
+  #startsWith(word: string, at: number, end: number): boolean {
+    const { bytes } = this.#scanner.input;
+    for (let index = 0; index < word.length; index++) if (bytes[at + index] !== word.charCodeAt(index)) return false;
+    return at + word.length <= end;
+  }
+
+  #after(word: string, at: number, end: number): number {
+    const first = word.charCodeAt(0);
+    for (; (at = this.#scanner.input.indexOf(first, at, end)) >= 0; at++) {
+      if (this.#startsWith(word, at, end)) return at + word.length;
+    }
+    return INCOMPLETE;
+  }
+}

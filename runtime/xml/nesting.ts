@@ -1,0 +1,114 @@
+import type { Position } from "../errors.ts";
+import type { Handler, Structure } from "./handler.ts";
+import type { InputBuffer } from "./input_buffer.ts";
+import { bind, namespaceFault, OUTERMOST_SCOPE, type Scope } from "./namespaces.ts";
+import type { Scanner } from "./scanner.ts";
+
+export interface OpenElement {
+  name: string;
+  /** Its own namespace declarations. */
+  bindings: [prefix: string, uri: string][];
+}
+
+/** The open elements. It passes events on to the handler, and refuses tags that don't nest. */
+export class Nesting implements Structure {
+  depth = 0;
+  /** The open elements' names, outermost first. Those past `depth` are stale. */
+  readonly names: number[] = [];
+  /** Set before `open` when the tag may declare namespaces. */
+  mayDeclare = false;
+  /** By depth, from 0 outside the root. */
+  readonly #scopes: Scope[] = [OUTERMOST_SCOPE];
+  readonly #scanner: Scanner;
+  readonly #input: InputBuffer;
+  readonly #handler: Handler;
+  readonly #deepest: number;
+  readonly #checksNamespaces: boolean;
+
+  constructor(scanner: Scanner, handler: Handler) {
+    this.#scanner = scanner;
+    this.#input = scanner.input;
+    this.#handler = handler;
+    this.#deepest = scanner.settings.limits.depth;
+    this.#checksNamespaces = scanner.faults.isStrict && !scanner.settings.ignoreNamespaces;
+  }
+
+  get scope(): Scope {
+    return this.#scopes[this.depth];
+  }
+
+  /** The name of the open element at a depth, counted from 1. */
+  nameAt(depth: number): string {
+    return this.#scanner.space.names.byId[this.names[depth - 1]].text;
+  }
+
+  open(name: number, attributesFrom: number, attributesTo: number): void {
+    const { depth } = this;
+    if (depth === 0) this.#scanner.prolog.beginRoot();
+    if (depth === this.#deepest) throw this.#scanner.faults.limit(this.#input.tokenFrom, "depth");
+    let scope = this.#scopes[depth];
+    if (this.mayDeclare || this.#checksNamespaces) scope = this.#enterScope(scope, name, attributesFrom, attributesTo);
+    this.names[depth] = name;
+    this.#scopes[this.depth = depth + 1] = scope;
+    this.#input.enter();
+    this.#handler.open(name, attributesFrom, attributesTo);
+  }
+
+  text(from: number, to: number, isCdata: boolean): void {
+    if (this.depth > 0) this.#handler.text(from, to, isCdata);
+    else this.#scanner.prolog.textOutsideRoot();
+  }
+
+  close(name: number): void {
+    if (this.depth === 0 || this.names[this.depth - 1] !== name) this.#refuseEndTag(name);
+    this.#handler.close(name);
+    this.#input.leave();
+    this.depth--;
+  }
+
+  /** In repair mode, closes the open elements. */
+  end(): void {
+    while (this.depth > 0) {
+      const reason = `the input ends, expected ${this.expectedEndTag()}`;
+      const hint = "the file may be cut off";
+      this.#scanner.faults.damage("cut-off", this.#input.end, reason, "closes what is open", hint);
+      this.close(this.names[this.depth - 1]);
+    }
+  }
+
+  expectedEndTag(): string {
+    return `</${this.nameAt(this.depth)}> for the start tag on line ${this.#input.placeOf(this.depth).line}`;
+  }
+
+  snapshot(): { elements: OpenElement[]; places: Position[] } {
+    const open = this.names.slice(0, this.depth);
+    const elements = open.map((_, index): OpenElement => {
+      const scope = this.#scopes[index + 1];
+      return { name: this.nameAt(index + 1), bindings: scope === this.#scopes[index] ? [] : [...scope.bindings] };
+    });
+    return { elements, places: open.map((_, index) => this.#input.placeOf(index + 1)) };
+  }
+
+  restore(elements: OpenElement[]): void {
+    this.depth = 0;
+    for (const { name, bindings } of elements) {
+      const outer = this.scope;
+      this.names[this.depth++] = this.#scanner.space.names.intern(name).id;
+      this.#scopes[this.depth] = bindings.length > 0 ? { bindings: new Map(bindings), outer } : outer;
+    }
+  }
+
+  #enterScope(outer: Scope, name: number, from: number, to: number): Scope {
+    const scope = this.mayDeclare ? bind(this.#scanner, outer, from, to) : outer;
+    this.mayDeclare = false;
+    const fault = this.#checksNamespaces && namespaceFault(this.#scanner, name, from, to, scope);
+    if (fault) this.#scanner.faults.untidy(this.#input.tokenFrom, fault);
+    return scope;
+  }
+
+  #refuseEndTag(name: number): never {
+    const found = `found </${this.#scanner.space.names.byId[name].text}>`;
+    const reason = this.depth > 0 ? `${found}, expected ${this.expectedEndTag()}` : `${found}, but no element is open`;
+    throw this.#scanner.faults.fatal(this.#input.tokenFrom, reason, "--mode repair mends missing and misspelt tags");
+  }
+}

@@ -1,0 +1,368 @@
+import { type InputError, type Position, quote } from "../errors.ts";
+import * as P from "../kernels/protocol.ts";
+import { OutOfMemory, type Workspace } from "../kernels/workspace.ts";
+import type { Entity } from "./dtd.ts";
+import { Entities } from "./entities.ts";
+import { Faults } from "./faults.ts";
+import type { Handler, ScannerSettings, Structure } from "./handler.ts";
+import { InputBuffer, type Point } from "./input_buffer.ts";
+import { INCOMPLETE, Markup } from "./markup.ts";
+import { Nesting, type OpenElement } from "./nesting.ts";
+import { Prolog, type PrologState } from "./prolog.ts";
+import { Mender } from "./repair.ts";
+import { finishStartTag } from "./start_tag.ts";
+import { TextStore } from "./text_store.ts";
+
+/** The most bytes to scan at once: few enough that input, text and output stay in the processor's cache. */
+export const CHUNK_SIZE: number = 256 * 1024;
+/** Repairing a byte moves those behind it, so repair mode takes less at once. */
+const REPAIR_CHUNK_SIZE = 4096;
+/** Unfinished markup longer than this is tried again only once it has doubled, which keeps time linear. */
+const LONG_MARKUP = 16 * 1024;
+/** The record limit also bounds unfinished markup, but never below this. */
+const LEAST_MARKUP_LIMIT = 2 ** 24;
+/** More names than this are data, such as `<id123>`, and must not pile up. */
+const MANY_NAMES = 2 ** 16;
+
+const SEMICOLON = 0x3b;
+const CLOSE_BRACKET = 0x5d;
+const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+/** A scanner between two tokens, as plain data. */
+export interface ScannerState {
+  prolog: PrologState;
+  elements: OpenElement[];
+  /** Of the elements' start tags. */
+  places: Position[];
+  point: Point;
+  expanded: number;
+}
+
+/**
+ * Checks UTF-8 and well-formedness, and tells a handler of elements and text. It does no I/O: it is given bytes, which
+ * may end anywhere, and keeps only those of an unfinished tag, instruction or DOCTYPE.
+ *
+ * The lexer, a Wasm kernel, cuts plain tags and text into tokens and stops at anything else. This class plays the
+ * tokens and sees to the stops.
+ */
+export class Scanner {
+  readonly space: Workspace;
+  readonly settings: ScannerSettings;
+  readonly handler: Handler;
+  readonly input: InputBuffer;
+  readonly faults: Faults;
+  readonly store: TextStore;
+  readonly entities: Entities = new Entities(this);
+  readonly prolog: Prolog = new Prolog(this);
+  readonly nesting: Nesting;
+  readonly #markup = new Markup(this);
+  readonly #structure: Structure;
+  #lexerSettings: number;
+  #retryAtLength = 0;
+  /** Where the next entity's text goes in the input region, above those being read. */
+  #entityTop = 0;
+  /** The elements open outside the entity being read, which it may not close. */
+  #entityDepth = 0;
+  #namesAllowed = MANY_NAMES;
+  #isBegun = false;
+
+  constructor(space: Workspace, handler: Handler, settings: ScannerSettings) {
+    this.space = space;
+    this.settings = settings;
+    this.handler = handler;
+    this.input = new InputBuffer(space, settings.source);
+    this.faults = new Faults(this.input, settings);
+    this.store = new TextStore(space, settings.escapeJson === true);
+    this.nesting = new Nesting(this, handler);
+    this.#structure = settings.structure?.(this) ?? (this.faults.isRepair ? new Mender(this) : this.nesting);
+    this.#lexerSettings = (this.faults.isStrict ? P.STRICT : 0) | (this.faults.isRepair ? P.REPAIR : 0) |
+      (settings.escapeJson ? P.ESCAPE_JSON : 0) | (settings.bareAttributes ? P.BARE_ATTRIBUTES : 0) |
+      (settings.verbatim ? 0 : P.JOIN_LINE_ENDS | P.BLANKS_TO_SPACES);
+  }
+
+  push(bytes: Uint8Array): void {
+    const size = this.faults.isRepair ? REPAIR_CHUNK_SIZE : CHUNK_SIZE;
+    for (let at = 0; at < bytes.length; at += size) {
+      const part = bytes.subarray(at, at + size);
+      this.pull(part.length, (room) => (room.set(part), part.length));
+    }
+  }
+
+  /** Like `push`, but `read` puts up to `length` bytes straight into the buffer. Gives their number. */
+  pull(length: number, read: (room: Uint8Array) => number): number {
+    this.#guard(() => {
+      this.input.fill(length = read(this.input.room(length)));
+      this.#check(false);
+      if (this.input.end - this.input.at >= this.#retryAtLength) this.#scan(0);
+      this.#settle();
+    });
+    return length;
+  }
+
+  end(): void {
+    this.#guard(() => {
+      this.#check(true);
+      this.#scan(P.FINAL);
+      this.#refuseUnfinished();
+      this.input.tokenFrom = this.input.tokenTo = this.input.end;
+      this.#structure.end();
+      this.prolog.end();
+    });
+  }
+
+  /** Scans all there is, for input that breaks off here, and tells where that is. */
+  interrupt(): Position {
+    this.#guard(() => this.#scan(0));
+    return this.input.locate(this.input.end);
+  }
+
+  /**
+   * The state, if the input so far ends between two tokens. With `beforeTag` the caller vouches that a `<` comes next,
+   * so no text has to be held back.
+   */
+  snapshot(beforeTag: boolean): ScannerState | undefined {
+    const { input } = this;
+    if (beforeTag && !this.#markup.section) this.#guard(() => this.#scan(P.FINAL));
+    if (this.#markup.section || this.#structure !== this.nesting || (beforeTag && input.at < input.filled)) return;
+    const { line, column, offset } = input.locate(input.at);
+    const { expanded } = this.entities;
+    return { prolog: { ...this.prolog.state }, ...this.nesting.snapshot(), point: { line, column, offset }, expanded };
+  }
+
+  /** Goes on from a state. The next byte pushed is the one at its point. */
+  restore(state: ScannerState): void {
+    this.#isBegun = true;
+    this.#retryAtLength = 0;
+    this.#markup.section = undefined;
+    this.input.restart(state.point, state.places);
+    this.nesting.restore(state.elements);
+    this.entities.expanded = -Infinity; // the DTD has been paid for
+    this.prolog.restore(state.prolog);
+    this.entities.expanded = state.expanded;
+  }
+
+  /** If the input has had very many names, drops all but the first `kept`. Gives a function that renews an id. */
+  forgetNames(kept: number): ((id: number) => number) | undefined {
+    const { space, nesting } = this;
+    if (space.names.count < this.#namesAllowed) return;
+    const renew = space.forgetNames(kept);
+    for (let depth = 0; depth < nesting.depth; depth++) nesting.names[depth] = renew(nesting.names[depth]);
+    const { ints } = space.attributes;
+    const top = space.registers[P.ATTRIBUTE_TOP];
+    for (let at = P.ATTRIBUTE_NAME; at < top; at += P.ATTRIBUTE_SIZE) ints[at] = renew(ints[at]);
+    this.#namesAllowed = MANY_NAMES + top + space.registers[P.TEXT_TOP];
+    return renew;
+  }
+
+  /** Passes on text that the lexer didn't decode. */
+  addText(text: string): void {
+    this.#structure.text(...this.store.add(text), false);
+  }
+
+  #guard(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      if (!(error instanceof OutOfMemory)) throw error;
+      const hint = "select smaller records; one must fit in about 2 GB as JSON";
+      throw this.faults.fatal(this.input.tokenFrom, "the record is too large for the scanner's memory", hint);
+    }
+  }
+
+  /** Moves the input's `end` over the characters that have arrived whole. */
+  #check(isFinal: boolean): void {
+    const { input, faults, space: { kernels } } = this;
+    while (input.end < input.filled) {
+      const valid = kernels.validUtf8(input.end, input.filled);
+      input.end = faults.isStrict ? kernels.findForbidden(input.end, valid) : valid;
+      if (input.end === valid && input.filled - valid < (isFinal ? 1 : 4)) return;
+      this.#scan(0); // an earlier fault comes first
+      if (input.end < valid) {
+        const code = input.read(input.end, input.end + 3).charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
+        faults.untidy(input.end, `XML 1.0 doesn't allow the character U+${code}`);
+      }
+      const byte = input.bytes[valid];
+      const hint = "name the file's encoding, as in --encoding windows-1252";
+      const reason = `expected UTF-8, found the byte 0x${byte.toString(16).toUpperCase()}`;
+      faults.damage("encoding", valid, reason, "reads such bytes as Windows-1252", hint);
+      input.replaceNextByte(WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte));
+    }
+  }
+
+  #scan(final: number): void {
+    const { input } = this;
+    if (!this.#isBegun) {
+      if (input.end === 0) return;
+      this.#isBegun = true;
+      if (input.read(0, Math.min(3, input.end)) === "\ufeff") input.skipMark();
+      this.prolog.start = input.at;
+      if (this.settings.dtd) this.prolog.restore(this.prolog.state);
+    }
+    input.at = this.#run(input.at, input.end, final);
+    const unfinished = input.end - input.at;
+    this.#retryAtLength = unfinished > LONG_MARKUP ? 2 * unfinished : 0;
+  }
+
+  #settle(): void {
+    const { input } = this;
+    const isTooLong = (): boolean => input.end - input.at > Math.max(this.settings.limits.record, LEAST_MARKUP_LIMIT);
+    if (isTooLong()) this.#scan(0);
+    if (isTooLong()) throw this.faults.limit(input.at, "record");
+    input.discard(Math.min(input.at, this.handler.settle() - input.base));
+    input.tokenFrom = input.tokenTo = input.at;
+  }
+
+  /** Scans a span of the input region as far as it is whole, and gives the index it got to. */
+  #run(at: number, end: number, final: number): number {
+    const { space, input } = this;
+    const markup = this.#markup;
+    while (true) {
+      if (markup.section === "comment") at = markup.comment(at, end);
+      if (markup.section === "comment") return at;
+      const isCdata = markup.section !== undefined;
+      const stop = space.kernels.lex(at, end, this.#lexerSettings | final | (isCdata ? P.IN_CDATA : 0));
+      at = space.registers[P.RESUME_AT];
+      this.#play(isCdata);
+      if (stop === P.NEEDS_INPUT) return at;
+      input.tokenFrom = at;
+      const next = this.#resolveStop(stop, at, end, final !== 0);
+      if (next === INCOMPLETE) return at;
+      at = next;
+    }
+  }
+
+  #play(isCdata: boolean): void {
+    const { space, input } = this;
+    const structure = this.#structure;
+    const length = space.registers[P.TAPE_LENGTH];
+    for (let token = 0; token < length; token += P.TOKEN_SIZE) {
+      const { tape } = space; // a handler may have grown the memory
+      const kind = tape[token + P.KIND];
+      const name = tape[token + P.TAG_NAME];
+      const from = tape[token + P.SPAN_FROM];
+      const to = tape[token + P.SPAN_TO];
+      input.tokenFrom = tape[token + P.INPUT_FROM];
+      input.tokenTo = tape[token + P.INPUT_TO];
+      if (kind === P.TEXT) structure.text(from, to, isCdata);
+      else if (kind === P.END_TAG) {
+        if (this.#entityDepth > 0 && this.nesting.depth <= this.#entityDepth) throw this.#unbalancedEntity();
+        structure.close(name);
+      } else {
+        if (kind & P.IRREGULAR || this.prolog.dtd.attributes.size > 0) this.#openIrregular(name, from, to);
+        else structure.open(name, from, to);
+        if (kind & P.SELF_CLOSING) structure.close(name);
+      }
+    }
+  }
+
+  #openIrregular(name: number, from: number, to: number): void {
+    const { input } = this;
+    const { pinned } = input;
+    // Repairs inside the tag lie after its start, which would have to be counted anew.
+    const start = this.faults.isRepair ? input.locate() : pinned;
+    [from, to] = finishStartTag(this, name, from, to);
+    this.nesting.mayDeclare = true;
+    input.pinned = start;
+    this.#structure.open(name, from, to);
+    input.pinned = pinned;
+  }
+
+  #resolveStop(stop: number, at: number, end: number, isFinal: boolean): number {
+    const { space } = this;
+    switch (stop) {
+      case P.TAPE_FULL:
+        return at;
+      case P.TEXT_FULL: {
+        const needed = space.registers[P.TEXT_TOP] + 2 * (end - at) + 16;
+        space.reserve(space.text, Math.max(needed, space.text.size + 1));
+        return at;
+      }
+      case P.ATTRIBUTES_FULL:
+        space.reserve(space.attributes, 2 * space.attributes.size);
+        return at;
+      case P.AT_DECLARATION:
+        return this.#markup.declaration(at, end);
+      case P.AT_REFERENCE:
+        return this.#reference(at, end, isFinal);
+      case P.AT_BRACKET:
+        return this.#bracket(at);
+      default:
+        return this.#markup.malformedTag(stop, at, space.registers[P.FAULT_AT], end);
+    }
+  }
+
+  #bracket(at: number): number {
+    if (this.#markup.section) {
+      this.#markup.section = undefined;
+      return at + 3;
+    }
+    const { bytes } = this.input;
+    if (bytes[at - 1] === CLOSE_BRACKET && bytes[at - 2] === CLOSE_BRACKET) {
+      this.faults.damage("cdata-end-in-text", at - 2, 'found "]]>" in text, expected "]]&gt;"', "reads it as text");
+    }
+    this.addText(">");
+    this.#structure.bracket?.();
+    return at + 1;
+  }
+
+  #reference(at: number, end: number, isFinal: boolean): number {
+    const { input } = this;
+    const after = endOfReference(input.bytes, at, end);
+    if (after === end && !isFinal) return INCOMPLETE;
+    input.tokenTo = after;
+    if (this.nesting.depth === 0 && !this.faults.isRepair) this.prolog.textOutsideRoot();
+    const written = input.read(at, after);
+    const { value, length } = this.entities.resolve(written, 0, at);
+    if (typeof value === "string") this.addText(value);
+    else this.#expand(value, at);
+    return length === written.length ? after : at + new TextEncoder().encode(written.slice(0, length)).length;
+  }
+
+  /** Scans an entity's text as if it stood in the input. */
+  #expand(entity: Entity, at: number): void {
+    const { space, input } = this;
+    this.entities.expand(entity, at, (text) => {
+      if (!/[<&]|\]\]>/.test(text)) return this.addText(text);
+      const outer = [input.pinned, this.#entityTop, this.#entityDepth, this.#lexerSettings] as const;
+      const from = Math.max(this.#entityTop, input.filled) + 1;
+      const end = this.#entityTop = space.write(space.input, from, text);
+      input.pinned = input.locate(at);
+      this.#entityDepth = this.faults.isRepair ? 0 : this.nesting.depth;
+      this.#lexerSettings &= ~P.JOIN_LINE_ENDS; // a CR that is still there was written as a reference
+      const isWhole = this.#run(from, end, P.FINAL) === end && !this.#markup.section;
+      if (!isWhole || (this.#entityDepth > 0 && this.nesting.depth > this.#entityDepth)) throw this.#unbalancedEntity();
+      [input.pinned, this.#entityTop, this.#entityDepth, this.#lexerSettings] = outer;
+    });
+  }
+
+  #unbalancedEntity(): InputError {
+    return this.faults.fatal(0, "the text of this entity is not balanced: its markup must begin and end inside it");
+  }
+
+  #refuseUnfinished(): void {
+    const { input, faults } = this;
+    const markup = this.#markup;
+    const hint = "the file may be cut off";
+    while (!markup.section && input.at < input.end) {
+      const rest = quote(input.read(input.at, Math.min(input.end, input.at + 400)));
+      const reason = `the input ends inside the markup ${rest}`;
+      if (!faults.isRepair || input.indexOf(0x3e, input.at, input.end) < 0) {
+        return faults.damage("cut-off", input.at, reason, "leaves it out", hint);
+      }
+      input.at = this.#run(markup.bareLessThan(input.at, reason), input.end, P.FINAL);
+    }
+    if (!markup.section) return;
+    const reason = `the input ends inside the ${markup.section} that starts on line ${markup.sectionLine}`;
+    faults.damage("cut-off", input.end, reason, "closes what is open", hint);
+  }
+}
+
+/** The end of what could be the reference at `at`, with the one behind it if that is numeric too. */
+function endOfReference(bytes: Uint8Array, at: number, end: number): number {
+  const isNumeric = bytes[at + 1] === 0x23;
+  for (let references = isNumeric ? 2 : 1; references > 0 && at < end && bytes[at] === 0x26; references--) {
+    do at++; while (at < end && (bytes[at] > 0x7f || /[\w#.:-]/.test(String.fromCharCode(bytes[at]))));
+    if (at < end && bytes[at] === SEMICOLON) at++;
+  }
+  return at;
+}
