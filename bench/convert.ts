@@ -1,0 +1,39 @@
+import { spawnSync } from "node:child_process";
+import { existsSync } from "node:fs";
+import { UsageError } from "../runtime/errors.ts";
+import { benchmark, type Contender, inProject, race, script, sizeOf, xmladle } from "./frame.ts";
+
+const DEBIAN_CRATES = "/usr/share/cargo/registry";
+
+/** Built from Debian's crates where those are installed, else from crates.io. */
+function rustConverter(...args: string[]): Contender[] {
+  const fromDebian = existsSync(DEBIAN_CRATES)
+    ? ['source.crates-io.replace-with="debian"', `source.debian.directory="${DEBIAN_CRATES}"`]
+    : [];
+  const build = ["build", "--release", "--quiet", ...fromDebian.flatMap((setting) => ["--config", setting])];
+  if (spawnSync("cargo", build, { cwd: inProject("bench/peers/rust"), stdio: "inherit" }).status === 0) {
+    return [{ name: "Rust, quick-xml", command: [inProject("bench/peers/rust/target/release/baseline"), ...args] }];
+  }
+  console.error("The Rust converter is left out, since cargo could not build it.");
+  return [];
+}
+
+await benchmark({
+  usage: "bench/convert.ts stackexchange|wikipedia FILE",
+  summary: "An unpacked dump to JSONL on one thread: both back ends beside txml's stream, saxes and Rust.",
+}, ({ runtime, runs, args: [recipe, file] }) => {
+  if (recipe !== "stackexchange" && recipe !== "wikipedia") throw new UsageError(`the peers don't know ${recipe}`);
+  const withFunction = inProject(`bench/recipes/${recipe}_objects.ts`);
+  return race({
+    title: `${runtime}: ${recipe}`,
+    bytes: sizeOf(file),
+    runs,
+    contenders: [
+      ...rustConverter(recipe, file),
+      { name: "xmladle, byte path", command: xmladle(runtime, recipe, file, "-j1", "-q") },
+      { name: "xmladle, function rule", command: xmladle(runtime, withFunction, file, "-j1", "-q") },
+      { name: "txml's stream", command: script(runtime, "bench/peers/txml.ts", recipe, file) },
+      { name: "saxes", command: script(runtime, "bench/peers/saxes.ts", recipe, file) },
+    ],
+  });
+});

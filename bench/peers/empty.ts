@@ -1,0 +1,1 @@
+// What a runtime takes to do nothing.

@@ -1,0 +1,6 @@
+import { type Recipe, recipes } from "../../mod.ts";
+
+const recipe: Recipe = recipes.stackexchange;
+
+/** A function among the rules puts a recipe on the object path. */
+export default { ...recipe, rules: [...recipe.rules ?? [], (record) => record] } satisfies Recipe;
