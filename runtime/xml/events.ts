@@ -1,9 +1,13 @@
 /** The scanner's events as strings, for code that builds its own kind of result. */
+import { Buffer } from "node:buffer";
+import type { Position } from "../errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import { DEFAULT_LIMITS } from "../recipe/checked.ts";
 import type { Handler, ScannerSettings } from "./handler.ts";
 import { Scanner } from "./scanner.ts";
+
+type Aside = Parameters<NonNullable<Handler["aside"]>>[0];
 
 export interface EventHandler {
   /** Attributes come as name, value, name, value. */
@@ -11,15 +15,26 @@ export interface EventHandler {
   /** Text is joined up to the next markup. */
   text(text: string, isCdata: boolean): void;
   close(name: string): void;
-  comment?(): void;
-  instruction?(): void;
+  /** Markup that holds no content, or a piece of the space outside the root. */
+  aside?(kind: Aside): void;
 }
 
 export type EventSettings = Partial<Omit<ScannerSettings, "escapeJson">>;
 
-/** Reads UTF-8 that may be cut anywhere. It buffers one run of text, and throws a positioned `InputError`. */
+/** How many UTF-16 units of a string are encoded at once. Each takes at most three bytes. */
+const TEXT_CHUNK = 64 * 1024;
+/** How many bytes of text become one string. A slice keeps it alive, so it is small. */
+const WINDOW = 16 * 1024;
+
+const encoder = new TextEncoder();
+
+/**
+ * Reads UTF-8 that may be cut anywhere. It buffers one run of text, and throws a positioned `InputError`.
+ * After `end`, or once anything has been thrown through it, it is spent.
+ */
 export class EventReader {
   readonly #scanner: Scanner;
+  #isSpent = false;
 
   constructor(handler: EventHandler, settings: EventSettings = {}) {
     const space = Workspace.acquire();
@@ -32,36 +47,69 @@ export class EventReader {
   }
 
   push(bytes: Uint8Array): void {
-    this.#scanner.push(bytes);
-    this.#scanner.forgetNames(0);
+    try {
+      this.#scanner.push(bytes);
+      this.#scanner.forgetNames(0);
+    } catch (error) {
+      this.#release();
+      throw error;
+    }
+  }
+
+  /** Like `push`, for a string that ends in a whole character. */
+  pushText(text: string): void {
+    try {
+      for (let at = 0; at < text.length;) {
+        const part = text.slice(at, at + TEXT_CHUNK + Number(text.codePointAt(at + TEXT_CHUNK - 1)! > 0xffff));
+        this.#scanner.pull(3 * part.length, (room) => encoder.encodeInto(part, room).written);
+        this.#scanner.forgetNames(0);
+        at += part.length;
+      }
+    } catch (error) {
+      this.#release();
+      throw error;
+    }
   }
 
   end(): void {
-    this.#scanner.end();
-    this.#scanner.space.release();
+    try {
+      this.#scanner.end();
+    } finally {
+      this.#release();
+    }
+  }
+
+  /** For input that breaks off: gives the events of all that was pushed, and tells where it ends. */
+  interrupt(): Position {
+    return this.#scanner.interrupt();
+  }
+
+  #release(): void {
+    if (!this.#isSpent) this.#scanner.space.release();
+    this.#isSpent = true;
   }
 }
 
 class Strings implements Handler {
   readonly #space: Workspace;
   readonly #handler: EventHandler;
+  readonly #texts: TextWindow;
   #text = "";
   #isCdata = false;
 
   constructor(space: Workspace, handler: EventHandler) {
     this.#space = space;
     this.#handler = handler;
+    this.#texts = new TextWindow(space);
   }
 
   open(name: number, from: number, to: number): void {
     this.#flush();
-    const { attributes: { ints }, names: { byId }, text } = this.#space;
-    const attributes: string[] = [];
-    for (let at = from; at < to; at += P.ATTRIBUTE_SIZE) {
-      attributes.push(
-        byId[ints[at + P.ATTRIBUTE_NAME]].text,
-        text.read(ints[at + P.VALUE_FROM], ints[at + P.VALUE_TO]),
-      );
+    const { attributes: { ints }, names: { byId } } = this.#space;
+    const attributes = new Array<string>(2 * (to - from) / P.ATTRIBUTE_SIZE);
+    for (let at = from, index = 0; at < to; at += P.ATTRIBUTE_SIZE) {
+      attributes[index++] = byId[ints[at + P.ATTRIBUTE_NAME]].text;
+      attributes[index++] = this.#texts.read(ints[at + P.VALUE_FROM], ints[at + P.VALUE_TO]);
     }
     this.#handler.open(byId[name].text, attributes);
   }
@@ -69,7 +117,7 @@ class Strings implements Handler {
   text(from: number, to: number, isCdata: boolean): void {
     if (isCdata !== this.#isCdata) this.#flush();
     this.#isCdata = isCdata;
-    this.#text += this.#space.text.read(from, to);
+    this.#text += this.#texts.read(from, to);
   }
 
   close(name: number): void {
@@ -77,19 +125,69 @@ class Strings implements Handler {
     this.#handler.close(this.#space.names.byId[name].text);
   }
 
-  aside(kind: string): void {
+  aside(kind: Aside): void {
     this.#flush();
-    if (kind === "comment") this.#handler.comment?.();
-    if (kind === "instruction") this.#handler.instruction?.();
+    this.#handler.aside?.(kind);
   }
 
   settle(): number {
     this.#space.clearText();
+    this.#texts.forget();
     return Infinity;
   }
 
   #flush(): void {
-    if (this.#text) this.#handler.text(this.#text, this.#isCdata);
+    if (this.#text === "") return;
+    this.#handler.text(this.#text, this.#isCdata);
     this.#text = "";
+  }
+}
+
+/** Makes strings of the text region. A call into the runtime costs far more than a slice, so ASCII spans share one. */
+class TextWindow {
+  readonly #space: Workspace;
+  #bytes: Buffer | undefined;
+  #latin1 = "";
+  #start = 0;
+  /** The bytes between these two are known to be ASCII, and lie in the window. */
+  #asciiFrom = 0;
+  #asciiTo = 0;
+
+  constructor(space: Workspace) {
+    this.#space = space;
+  }
+
+  read(from: number, to: number): string {
+    if (from < this.#asciiFrom || to > this.#asciiTo) {
+      if (from === to) return "";
+      if (to - from > WINDOW / 8) return this.#decode("utf8", from, to);
+      if (from < this.#start || to > this.#start + this.#latin1.length) {
+        this.#start = from;
+        this.#latin1 = this.#decode("latin1", from, Math.min(from + WINDOW, this.#space.registers[P.TEXT_TOP]));
+      }
+      this.#asciiFrom = from;
+      this.#asciiTo = this.#endOfAscii(from, this.#start + this.#latin1.length);
+      if (to > this.#asciiTo) return this.#decode("utf8", from, to);
+    }
+    return this.#latin1.slice(from - this.#start, to - this.#start);
+  }
+
+  forget(): void {
+    this.#latin1 = "";
+    this.#start = this.#asciiFrom = this.#asciiTo = 0;
+  }
+
+  #endOfAscii(at: number, end: number): number {
+    const { bytes, ints } = this.#space.text;
+    while (at < end && at & 3 && bytes[at] < 0x80) at++;
+    if (!(at & 3)) { while (at + 4 <= end && !(ints[at >> 2] & 0x80808080)) at += 4; }
+    while (at < end && bytes[at] < 0x80) at++;
+    return at;
+  }
+
+  #decode(encoding: "latin1" | "utf8", from: number, to: number): string {
+    const { buffer, byteOffset } = this.#space.text.bytes;
+    if (this.#bytes?.buffer !== buffer) this.#bytes = Buffer.from(buffer);
+    return this.#bytes.toString(encoding, byteOffset + from, byteOffset + to);
   }
 }

@@ -1,0 +1,44 @@
+import { availableParallelism } from "node:os";
+import { InputError } from "../runtime/errors.ts";
+import type { Mode } from "../runtime/recipe/checked.ts";
+import { openSources } from "../runtime/source/mod.ts";
+import type { Input, Sources } from "../runtime/source/source.ts";
+import type { EventReader } from "../runtime/xml/events.ts";
+import { withoutHint } from "./dialects.ts";
+import { warn as warnOnStandardError } from "./exit.ts";
+
+export function open(inputs: Input[], mode: Mode, warn = warnOnStandardError): Promise<Sources> {
+  return openSources(inputs, { mode, jobs: availableParallelism(), warn });
+}
+
+/** Gives each source a reader of its own. `afterChunk` takes what a chunk gave, and reading waits for it. */
+export async function readAll(
+  sources: Sources,
+  readerFor: (source: string) => EventReader,
+  afterChunk?: () => void | Promise<void>,
+): Promise<void> {
+  for await (const { name, chunks } of sources) {
+    const reader = readerFor(name);
+    try {
+      for await (const chunk of chunks) {
+        reader.push(chunk);
+        await afterChunk?.();
+      }
+      reader.end();
+    } catch (error) {
+      throw withoutHint(explained(error, name, reader));
+    } finally {
+      // The records before an error count too.
+      await afterChunk?.();
+    }
+  }
+}
+
+function explained(error: unknown, name: string, reader: EventReader): unknown {
+  if (error instanceof RangeError) {
+    const hint = "convert smaller parts, as xml-to-json -t and xml2jsonl without a filter do";
+    return new InputError(`${name}: too large or too deep to hold: ${error.message}`, { hint });
+  }
+  if (!(error instanceof InputError) || error.source !== undefined) return error;
+  return new InputError(error.reason, { at: reader.interrupt(), hint: error.hint, cause: error });
+}

@@ -1,0 +1,66 @@
+// deno-lint-ignore-file no-explicit-any -- the result's shape follows the document.
+import { InputError } from "../../runtime/errors.ts";
+import { expatReader, positionOf } from "../dialects.ts";
+import { checkOptions, type ToJsonOptions } from "./options.ts";
+import { TreeBuilder } from "./tree.ts";
+
+/** The scanner's reasons, and expat's for the same faults. Callers test for these words. */
+const EXPAT_REASONS: [RegExp, string][] = [
+  [/^found <\/.*expected <\//, "mismatched tag"],
+  [/^the entity .* is not declared/, "undefined entity"],
+  [/^the entity .* contains itself/, "recursive entity reference"],
+  [/^the attribute .* comes a second time/, "duplicate attribute"],
+  [
+    /^XML 1.0 doesn't allow the character &|refers to (no|the halves of a) character$/,
+    "reference to invalid character number",
+  ],
+  [/^(the|found an) XML declaration (must|inside)/, "XML or text declaration not at start of entity"],
+  [/^the XML declaration is malformed/, "XML declaration not well-formed"],
+  [/^the input ends inside/, "unclosed token"],
+  [/^the input (is empty|ends)/, "no element found"],
+];
+
+/** Converts XML to an object. Throws on bad XML or options. */
+export function toJson(xml: string | Uint8Array, options: ToJsonOptions & { object: true }): Record<string, any>;
+/** Converts XML to JSON text. Throws on bad XML or options. */
+export function toJson(xml: string | Uint8Array, options?: (ToJsonOptions & { object?: false }) | null): string;
+/** Converts XML to JSON text, or with `object` to an object. */
+export function toJson(xml: string | Uint8Array, options: ToJsonOptions): string | Record<string, any>;
+export function toJson(xml: string | Uint8Array, given?: ToJsonOptions | null): string | Record<string, any> {
+  const options = checkOptions(given);
+  if (typeof xml !== "string" && !(xml instanceof Uint8Array)) {
+    throw new TypeError("the XML must be a string or Buffer");
+  }
+  const tree = new TreeBuilder(options);
+  const input = typeof xml === "string" ? xml : unlessUtf16(xml);
+  const reader = expatReader(tree);
+  try {
+    if (typeof input === "string") reader.pushText(input);
+    else reader.push(input);
+    reader.end();
+  } catch (error) {
+    throw inExpatsWords(error, Object.keys(tree.result).length > 0);
+  }
+  return options.object ? tree.result : stringify(tree.result);
+}
+
+/** Bytes are UTF-8 whatever they declare, unless a byte-order mark says otherwise. */
+function unlessUtf16(bytes: Uint8Array): string | Uint8Array {
+  const mark = bytes[0] << 8 | bytes[1];
+  if (mark !== 0xfffe && mark !== 0xfeff) return bytes;
+  return new TextDecoder(mark === 0xfffe ? "utf-16le" : "utf-16be", { fatal: true }).decode(bytes);
+}
+
+/** JSON that is also valid in older JavaScript. */
+export function stringify(value: object): string {
+  return JSON.stringify(value).replaceAll("\u2028", "\\u2028").replaceAll("\u2029", "\\u2029");
+}
+
+/** The message is the real package's. The scanner's own is its `cause`, and the position is in its fields. */
+function inExpatsWords(cause: unknown, hasRoot: boolean): unknown {
+  if (!(cause instanceof InputError)) return cause;
+  const isAfterRoot = /second root|outside the root|after the root/.test(cause.reason) && hasRoot;
+  const known = EXPAT_REASONS.find(([pattern]) => pattern.test(cause.reason))?.[1];
+  const reason = isAfterRoot ? "junk after document element" : known ?? "not well-formed (invalid token)";
+  return Object.assign(new Error(`There are errors in your xml file: ${reason}`, { cause }), positionOf(cause));
+}

@@ -1,0 +1,40 @@
+import { UsageError } from "../../runtime/errors.ts";
+import { isObject } from "../../runtime/value.ts";
+import { loadUserModule } from "../user_module.ts";
+import type { Arguments, Config } from "./config.ts";
+import { collectFiles } from "./files.ts";
+import { ElasticIndexer } from "./indexer.ts";
+import { log } from "./log.ts";
+import { openOutput } from "./output.ts";
+
+/** Loads a config for `Parser`, finds its input files and prepares its output. Overrides merge into its sections. */
+export function resolveParseOptions(argv: Arguments, overrides?: Partial<Config>): Config {
+  const config = load(argv, overrides, "info", "output");
+  config.input ??= {};
+  collectFiles(config, argv._ ?? []);
+  config.generator = openOutput(config);
+  return config;
+}
+
+/** Loads a config for `ElasticIndexer`, which needs only `index`. Overrides merge into its sections. */
+export function resolveIndexOptions(argv: Arguments, overrides?: Partial<Config>): Config {
+  return load(argv, overrides, "debug", "index");
+}
+
+function load(argv: Arguments, overrides: Partial<Config> = {}, defaultLevel: string, needed: string): Config {
+  log.setLevel(argv.level ?? defaultLevel);
+  // A copy, since a module is loaded only once.
+  const config = (typeof argv.config === "string" ? { ...loadUserModule(argv.config) } : argv.config ?? {}) as Config;
+  for (const [key, value] of Object.entries(overrides)) {
+    config[key] = key !== "log" && isObject(value) && isObject(config[key]) ? { ...config[key], ...value } : value;
+  }
+  if (!isObject(config[needed])) {
+    throw new UsageError(`the config has no "${needed}"`, { hint: `write module.exports = { ${needed}: { ... } }` });
+  }
+  config.log ??= log;
+  if (config.index) {
+    config.index = { ...config.index, clean: Boolean(config.index.clean || argv.clean) };
+    config.indexer = new ElasticIndexer(config);
+  }
+  return config;
+}

@@ -1,0 +1,24 @@
+import { exitCodeOf, warn } from "../exit.ts";
+import { expatReader } from "../dialects.ts";
+import { open, readAll } from "../reading.ts";
+import { writeText } from "../text_output.ts";
+import { parseOptions } from "./classic_options.ts";
+import { ClassicRecords } from "./classic_records.ts";
+
+export function main(args: string[]): Promise<number> {
+  return exitCodeOf(async () => {
+    const options = parseOptions(args);
+    const sources = await open(options.files, "strict");
+    const separator = !options.asArray ? "\n" : options.multiline ? ",\n" : ",";
+    await writeText(async (text) => {
+      let before = "";
+      const records = new ClassicRecords(options, (json) => {
+        text.write(before + json);
+        before = separator;
+      }, warn);
+      if (options.asArray) text.write("[");
+      await readAll(sources, (source) => expatReader(records, source), () => text.flush());
+      if (options.asArray) text.write("]");
+    });
+  });
+}

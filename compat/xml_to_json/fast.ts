@@ -1,0 +1,72 @@
+import { UsageError } from "../../runtime/errors.ts";
+import { nestedSoupReader } from "../dialects.ts";
+import { exitCodeOf } from "../exit.ts";
+import { open, readAll } from "../reading.ts";
+import { type TextOutput, writeText } from "../text_output.ts";
+import { strip } from "./strip.ts";
+
+export function main(args: string[]): Promise<number> {
+  return exitCodeOf(async () => {
+    if (args.some((arg) => /^-./.test(arg))) {
+      throw new UsageError("xml-to-json-fast takes no options\n\nUsage: xmladle xml-to-json-fast [FILE...]");
+    }
+    const sources = await open(args.length > 0 ? args : ["-"], "tolerant");
+    await writeText(async (text) => {
+      const tokens = new TokenLines(text);
+      await readAll(sources, (source) => {
+        tokens.endRun();
+        text.write("\n");
+        return nestedSoupReader(tokens, source);
+      }, () => text.flush());
+      tokens.endRun();
+    });
+  });
+}
+
+/** Writes a line for each token, an empty one where it gives no JSON. Holds one run of text. */
+class TokenLines {
+  #output: TextOutput;
+  #depth = 0;
+  #followsItem = false;
+  #run = "";
+
+  constructor(output: TextOutput) {
+    this.#output = output;
+  }
+
+  open(name: string, attributes: string[]): void {
+    this.endRun();
+    let members = "";
+    for (let i = 0; i < attributes.length; i += 2) {
+      members += `${members && ", "}"${attributes[i]}": ${JSON.stringify(attributes[i + 1])}`;
+    }
+    const attrs = members && `"attrs": { ${members} }, `;
+    this.#output.write(`${this.#followsItem ? ", " : ""}{"name": "${name}", ${attrs}"items": [ \n`);
+    this.#followsItem = false;
+    this.#depth++;
+  }
+
+  text(text: string): void {
+    this.#run += text;
+  }
+
+  close(): void {
+    this.endRun();
+    this.#output.write("]}\n\n");
+    this.#followsItem = --this.#depth > 0;
+  }
+
+  aside(kind: string): void {
+    if (kind === "blank") return this.text(" ");
+    this.endRun();
+    this.#output.write("\n");
+  }
+
+  endRun(): void {
+    if (this.#run === "") return;
+    const text = strip(this.#run);
+    this.#run = "";
+    this.#output.write(text === "" ? "\n" : `${this.#followsItem ? "," : ""}${JSON.stringify(text)}\n`);
+    if (text !== "") this.#followsItem = true;
+  }
+}
