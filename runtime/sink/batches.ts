@@ -1,6 +1,7 @@
 /** Ways through a batch, and batches made from others. */
 import { Misfit } from "../errors.ts";
 import type { XmlRecord } from "../value.ts";
+import type { Output } from "./file_format.ts";
 import type { Batch, SinkContext } from "./sink.ts";
 
 export const NEWLINE = 10;
@@ -50,6 +51,21 @@ export function eachRecord(
     }
   }
   return taken;
+}
+
+/** Writes the text that `render` makes of each record, also of those before an error, and counts them. */
+export function writeEach(
+  batch: Batch,
+  context: SinkContext,
+  output: Output,
+  render: (record: XmlRecord) => string,
+): number {
+  let text = "";
+  try {
+    return eachRecord(batch, context, (record) => text += render(record));
+  } finally {
+    output.write(utf8(text));
+  }
 }
 
 /** Gives a function that makes a batch of some of this one's records, by their rising indexes. */

@@ -77,7 +77,7 @@ export class EncodedFile {
     this.#encoder = undefined;
     encoder.finish();
     this.#output.finish();
-    if (!this.#resumable) this.forget();
+    if (!this.#resumable) this.#removeSpool();
   }
 
   commit(): void {
@@ -85,6 +85,11 @@ export class EncodedFile {
   }
 
   forget(): void {
+    this.#removeSpool();
+    this.#output.forget?.();
+  }
+
+  #removeSpool(): void {
     this.#spool?.remove();
     this.#spool = undefined;
   }
@@ -95,7 +100,7 @@ export class EncodedFile {
     } finally {
       this.#encoder = undefined;
       if (this.#resumable) this.#spool?.close();
-      else this.forget();
+      else this.#removeSpool();
       this.#output.abort();
     }
   }

@@ -15,6 +15,8 @@ export interface Output {
   finish(): void;
   commit(): void;
   abort(): void;
+  /** Removes what `abort` kept for resuming. */
+  forget?(): void;
 }
 
 /** What a format is given for each file. */

@@ -70,4 +70,8 @@ export class GzipOutput implements Output {
   abort(): void {
     this.#inner.abort();
   }
+
+  forget(): void {
+    this.#inner.forget?.();
+  }
 }

@@ -1,13 +1,29 @@
 /** Opens a run's destinations. A format's code is loaded only when it is used. */
 import { reasonOf, UsageError } from "../errors.ts";
 import { PipeClosed } from "./descriptor.ts";
-import type { FileFormat } from "./file_format.ts";
+import type { PrepareFormat } from "./file_format.ts";
 import { isStandardOutput, openFileSink } from "./file_sink.ts";
-import { checkSink, displayName, formatOf, FORMATS } from "./formats.ts";
+import { checkSink, displayName, type FormatName, formatOf, FORMATS } from "./formats.ts";
 import { jsonArray, jsonLines } from "./json.ts";
-import type { Sink, SinkContext, SinkSpec } from "./sink.ts";
+import type { OpenSink, Sink, SinkContext, SinkSpec } from "./sink.ts";
 
 export { PipeClosed };
+
+type Module = { prepare: PrepareFormat } | { open: OpenSink };
+
+const MODULES: Record<FormatName, () => Module | Promise<Module>> = {
+  jsonl: () => ({ prepare: () => jsonLines }),
+  json: () => ({ prepare: () => jsonArray }),
+  csv: () => import("./csv.ts"),
+  tsv: () => import("./csv.ts"),
+  parquet: () => import("./parquet.ts"),
+  sqlite: () => import("./sqlite.ts"),
+  postgres: () => import("./postgres.ts"),
+  elasticsearch: () => import("./elasticsearch.ts"),
+  xml: () => import("./xml.ts"),
+  text: () => import("./text.ts"),
+  html: () => import("./html.ts"),
+};
 
 /** One sink over all of `specs`, or JSONL on standard output if there are none. If one can't open, none is left open. */
 export async function openSinks(specs: SinkSpec[], context: SinkContext): Promise<Sink> {
@@ -22,7 +38,12 @@ export async function openSinks(specs: SinkSpec[], context: SinkContext): Promis
   const sinks: Sink[] = [];
   try {
     for (const spec of specs) {
-      sinks.push(await openSink(spec, { ...context, resume: context.resume && { state: states?.[sinks.length] } }));
+      sinks.push(
+        await openSink(spec, specs.length === 1, {
+          ...context,
+          resume: context.resume && { state: states?.[sinks.length] },
+        }),
+      );
     }
   } catch (error) {
     await abortAll(sinks, context);
@@ -31,19 +52,14 @@ export async function openSinks(specs: SinkSpec[], context: SinkContext): Promis
   return together(sinks, specs, context);
 }
 
-async function openSink(spec: SinkSpec, context: SinkContext): Promise<Sink> {
-  const toFiles = async (format: FileFormat) => {
-    const to = spec.to as string;
-    return openFileSink(to, format, context);
-  };
-  switch (formatOf(spec)) {
-    case "jsonl":
-      return toFiles(jsonLines);
-    case "json":
-      return toFiles(jsonArray);
-    default:
-      throw new UsageError("this format is not available");
-  }
+async function openSink(spec: SinkSpec, alone: boolean, context: SinkContext): Promise<Sink> {
+  const { to } = spec;
+  if (typeof to !== "string") return (await import("./callback.ts")).openCallback(to, alone, context);
+  const module = await MODULES[formatOf(spec)!]();
+  if ("open" in module) return module.open(spec, context);
+  const format = module.prepare(spec, context);
+  if (/[{}]/.test(to)) return (await import("./many_files.ts")).openManyFiles(spec, format, context);
+  return openFileSink(to, format, context);
 }
 
 /** Two sinks with one file would overwrite each other. */

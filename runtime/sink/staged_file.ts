@@ -77,8 +77,12 @@ export class StagedFile implements Output {
 
   abort(): void {
     if (this.#file instanceof LiveOutput) return this.#file.abort();
-    if (this.#resumable) return this.#file.close();
-    this.#file.remove();
+    if (this.#resumable) this.#file.close();
+    else this.forget();
+  }
+
+  forget(): void {
+    if (this.#file instanceof GrowingFile) this.#file.remove();
     this.#removeFolders?.();
   }
 }

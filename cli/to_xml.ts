@@ -1,0 +1,80 @@
+/** `xmladle to-xml`: JSON or JSONL back to XML. */
+import { RecordError } from "../runtime/errors.ts";
+import { toJson } from "../runtime/json.ts";
+import { utf8 } from "../runtime/sink/batches.ts";
+import { FORMATS } from "../runtime/sink/formats.ts";
+import { JsonReader, type ReadRecord } from "../runtime/sink/json_reader.ts";
+import { openSinks } from "../runtime/sink/mod.ts";
+import type { Batch, Sink, SinkContext } from "../runtime/sink/sink.ts";
+import { openSources } from "../runtime/source/mod.ts";
+import type { Source } from "../runtime/source/source.ts";
+import { parseCommand } from "./args.ts";
+import { interruptible } from "./interrupt.ts";
+import { Log } from "./log.ts";
+
+const COMMAND = {
+  usage: "xmladle to-xml [INPUT...] [options]",
+  summary: "Turn JSON or JSONL, in either shape, into one XML document.",
+  options: {
+    root: { value: "NAME", help: FORMATS.xml.options.root.doc },
+    record: { value: "NAME", help: FORMATS.xml.options.record.doc },
+    output: { short: "o", value: "FILE", help: "Where the XML goes. Default: standard output." },
+  },
+};
+
+export async function main(args: string[]): Promise<number> {
+  const call = await parseCommand(COMMAND, args);
+  if (!call) return 0;
+  const { values: { root, record, output = "-" }, positionals } = call;
+  const log = new Log("warn");
+  const warn = (message: string) => log.say("warn", message);
+  const refuse: SinkContext["refuse"] = (at, { reason, hint }) => {
+    throw new RecordError(reason, { at, hint });
+  };
+
+  await interruptible(async (signal) => {
+    const sources = await openSources(positionals.length > 0 ? positionals : ["-"], {
+      mode: "strict",
+      jobs: 1,
+      signal,
+      warn,
+    });
+    const context = { tables: [], inputs: sources.files, signal, warn, refuse };
+    const sink = await openSinks([{ to: output, format: "xml", root, record }], context);
+    try {
+      for await (const source of sources) await copy(source, sink);
+      await sink.finish();
+      await sink.commit();
+    } catch (error) {
+      await sink.abort();
+      throw error;
+    }
+  });
+  return 0;
+}
+
+async function copy({ name, chunks }: Source, sink: Sink): Promise<void> {
+  const reader = new JsonReader(name);
+  for await (const chunk of chunks) {
+    const found: ReadRecord[] = [];
+    try {
+      for (const record of reader.push(chunk)) found.push(record);
+    } finally {
+      // The records before broken JSON are written, and an error among them comes first.
+      if (found.length > 0) await sink.write([batchOf(found)]);
+    }
+  }
+  reader.end();
+}
+
+function batchOf(found: ReadRecord[]): Batch {
+  const records = found.map(({ record }) => record);
+  return {
+    table: "records",
+    columns: { known: [], complete: false },
+    length: found.length,
+    json: () => utf8(records.map((record) => `${toJson(record)}\n`).join("")),
+    records: () => records,
+    origin: (index) => found[index].at,
+  };
+}

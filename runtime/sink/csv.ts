@@ -1,0 +1,137 @@
+/**
+ * CSV and TSV. Rows go straight out if the recipe knows every column. Otherwise they wait in a spool on disk until the
+ * header is known, and the earlier, shorter ones are filled up.
+ */
+import { eachRecord, NEWLINE, utf8 } from "./batches.ts";
+import { textOf } from "./cells.ts";
+import type { Encoder, OpenFile, PrepareFormat } from "./file_format.ts";
+import { formatOf } from "./formats.ts";
+import { columnNames, Layout, type Slot } from "./layout.ts";
+import type { SinkContext } from "./sink.ts";
+import { openSpool } from "./spool.ts";
+
+const FORMULA = /^[=+\-@\t\r]/;
+const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/;
+const QUOTE = 34;
+const RETURN = 13;
+
+interface Dialect {
+  separator: string;
+  escapesFormulas: boolean;
+}
+
+interface Saved {
+  slots: Slot[];
+  formulas: number;
+}
+
+export const prepare: PrepareFormat = (spec, context) => {
+  const dialect = { separator: formatOf(spec) === "tsv" ? "\t" : ",", escapesFormulas: spec.formulas !== "keep" };
+  let formulas = 0;
+  return {
+    openSpool,
+    open: (file) => openCsv(file, dialect, context, (count) => formulas += count),
+    report() {
+      if (formulas === 0) return;
+      const cells = formulas === 1 ? "1 cell" : `${formulas} cells`;
+      context.warn(
+        `${cells} that a spreadsheet would run got a leading '; the sink option "formulas: keep" turns this off`,
+      );
+    },
+  };
+};
+
+function openCsv(file: OpenFile, dialect: Dialect, context: SinkContext, count: (formulas: number) => void): Encoder {
+  const { separator, escapesFormulas } = dialect;
+  const needsQuotes = new RegExp(`[${separator}"\r\n]`);
+  const saved = file.state as Saved | undefined;
+  let formulas = saved?.formulas ?? 0;
+  /** Those of the row in hand, which may yet be refused. */
+  let formulasInRow = 0;
+
+  function textCell(text: string): string {
+    if (escapesFormulas && FORMULA.test(text) && !PLAIN_NUMBER.test(text)) {
+      formulasInRow++;
+      text = `'${text}`;
+    }
+    return text === "" || needsQuotes.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+
+  const layout = new Layout({
+    cell: (value) => typeof value === "object" || typeof value === "string" ? textCell(textOf(value)) : String(value),
+  }, saved?.slots);
+  layout.declare(file.columns);
+
+  function writeHeader(): void {
+    formulasInRow = 0;
+    const names = columnNames(layout.slots.map(({ key }) => key));
+    file.output.write(utf8(`${names.map(textCell).join(separator)}\r\n`));
+    formulas += formulasInRow;
+  }
+
+  const direct = file.columns?.complete === true;
+  if (direct && !saved) writeHeader();
+  const spool = direct ? undefined : file.spool();
+
+  function finish(): void {
+    if (spool && spool.length > 0) {
+      writeHeader();
+      for (const { bytes, tag: width } of spool.pieces()) {
+        // A row of no cells looks like a row of one empty cell.
+        const missing = layout.slots.length - Math.max(width, 1);
+        file.output.write(missing > 0 ? widen(bytes, separator.charCodeAt(0), missing) : bytes);
+      }
+    }
+    count(formulas);
+  }
+
+  return {
+    write(batch) {
+      layout.declare(batch.columns);
+      let rows = "";
+      let width = layout.slots.length;
+      const flush = () => {
+        if (rows === "") return;
+        if (spool) spool.add(utf8(rows), width);
+        else file.output.write(utf8(rows));
+        rows = "";
+      };
+      try {
+        return eachRecord(batch, context, (record) => {
+          formulasInRow = 0;
+          const cells = layout.row(record);
+          formulas += formulasInRow;
+          if (cells.length > width) {
+            if (direct) throw new TypeError("a record has a key that the recipe's columns ruled out");
+            flush();
+            width = cells.length;
+          }
+          rows += `${cells.join(separator)}\r\n`;
+        });
+      } finally {
+        flush();
+      }
+    },
+    finish,
+    salvage: finish,
+    checkpoint: (): Saved => ({ slots: structuredClone(layout.slots), formulas }),
+  };
+}
+
+/** Adds empty cells to each row. A line break outside quotes is a row's end. */
+function widen(rows: Uint8Array, separator: number, cells: number): Uint8Array {
+  const ends: number[] = [];
+  let quoted = false;
+  for (let at = 0; at < rows.length; at++) {
+    if (rows[at] === QUOTE) quoted = !quoted;
+    else if (rows[at] === RETURN && !quoted) ends.push(at);
+  }
+  const wider = new Uint8Array(rows.length + ends.length * cells).fill(separator);
+  let from = 0;
+  ends.forEach((end, row) => {
+    wider.set(rows.subarray(from, end), from + row * cells);
+    from = end;
+  });
+  wider.set([RETURN, NEWLINE], wider.length - 2);
+  return wider;
+}

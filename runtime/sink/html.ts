@@ -1,0 +1,54 @@
+/** A page with a description list for each record. Every name and value is escaped. Keeps no record. */
+import type { Value } from "../value.ts";
+import { utf8, writeEach } from "./batches.ts";
+import { textOf } from "./cells.ts";
+import type { PrepareFormat } from "./file_format.ts";
+
+const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&#39;" };
+
+const STYLE = `body { font-family: sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: 0.2rem 1rem; margin: 0 }
+body > dl { border-top: 1px solid #ccc; padding: 1rem 0 }
+dt { font-weight: bold }
+dd, ul { margin: 0; white-space: pre-wrap; overflow-wrap: anywhere }`;
+
+function escape(value: Value): string {
+  return textOf(value).replace(/[&<>"']/g, (character) => ESCAPES[character]);
+}
+
+function render(value: Value | undefined): string {
+  if (value === null || value === undefined) return "";
+  if (typeof value !== "object") return escape(value);
+  if (value instanceof Date) return render(value.toJSON());
+  if (Array.isArray(value)) return `<ul>${value.map((item) => `<li>${render(item)}</li>`).join("")}</ul>`;
+  return `<dl>${
+    Object.entries(value).map(([key, item]) => `<dt>${escape(key)}</dt><dd>${render(item)}</dd>`).join("")
+  }</dl>`;
+}
+
+export const prepare: PrepareFormat = (spec, context) => {
+  const title = escape(spec.title as string | undefined ?? "Records");
+  const head = `<!doctype html>
+<html>
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title}</title>
+<style>
+${STYLE}
+</style>
+</head>
+<body>
+<h1>${title}</h1>
+`;
+  return {
+    open({ output, state: started }) {
+      if (!started) output.write(utf8(head));
+      return {
+        write: (batch) => writeEach(batch, context, output, (record) => `${render(record)}\n`),
+        finish: () => output.write(utf8("</body>\n</html>\n")),
+        checkpoint: () => true,
+      };
+    },
+  };
+};

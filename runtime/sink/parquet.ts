@@ -1,0 +1,193 @@
+/**
+ * Parquet. One row group is kept in memory. If the recipe doesn't give every column's type, the records first wait in a
+ * spool on disk until the schema is known.
+ */
+import { ByteWriter, ParquetWriter } from "hyparquet-writer";
+import { toJson } from "../json.ts";
+import type { Value, XmlRecord } from "../value.ts";
+import { eachRecord, picker } from "./batches.ts";
+import { checkInt64, isDate, isDatetime, isTooPrecise, precisionWarning, textOf } from "./cells.ts";
+import type { Encoder, OpenFile, Output, PrepareFormat } from "./file_format.ts";
+import { displayName } from "./formats.ts";
+import { parseJson } from "./json_reader.ts";
+import { columnNames, type ColumnType, Layout, mixtureWarning, type Slot, typeOf, wrongType } from "./layout.ts";
+import type { SinkContext } from "./sink.ts";
+import { openSpool } from "./spool.ts";
+
+type SchemaElement = ParquetWriter["schema"][number];
+
+/** What a row group may take in memory: its text, and so much for each cell. */
+const GROUP_BYTES = 24 * 2 ** 20;
+const CELL_BYTES = 16;
+const DAY_MS = 86_400_000;
+
+const TYPES: Record<ColumnType["base"], { element: Partial<SchemaElement>; convert(value: Value): unknown }> = {
+  string: {
+    element: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
+    convert: textOf,
+  },
+  int: { element: { type: "INT64" }, convert: (value) => BigInt(value as number) },
+  float: { element: { type: "DOUBLE" }, convert: Number },
+  bool: { element: { type: "BOOLEAN" }, convert: (value) => value },
+  datetime: {
+    element: {
+      type: "INT64",
+      converted_type: "TIMESTAMP_MICROS",
+      logical_type: { type: "TIMESTAMP", isAdjustedToUTC: true, unit: "MICROS" },
+    },
+    convert: (value) => microseconds(value as string),
+  },
+  date: {
+    element: { type: "INT32", converted_type: "DATE", logical_type: { type: "DATE" } },
+    convert: (value) => Date.parse(value as string) / DAY_MS,
+  },
+  // Without `converted_type`, under which the writer would make the JSON itself and turn big integers into floats.
+  json: { element: { type: "BYTE_ARRAY", logical_type: { type: "JSON" } }, convert: toJson },
+};
+
+/** The seconds are added by hand, since `Date` knows no leap second. */
+function microseconds(datetime: string): bigint {
+  const seconds = Date.parse(`${datetime.slice(0, 16)}Z`) / 1000 + Number(datetime.slice(17, 19));
+  return BigInt(seconds) * 1_000_000n + BigInt(Number(datetime.slice(20, -1).slice(0, 6).padEnd(6, "0")));
+}
+
+export const prepare: PrepareFormat = (spec, context) => {
+  const warnings = new Set<string>();
+  const name = displayName(spec.to as string);
+  return {
+    openSpool,
+    open: (file) => openParquet(file, name, warnings, context),
+    report: () => warnings.forEach((warning) => context.warn(warning)),
+  };
+};
+
+function openParquet(file: OpenFile, name: string, warnings: Set<string>, context: SinkContext): Encoder {
+  function check(value: Value, slot: Slot): void {
+    const base = slot.declared?.base;
+    if (value === null || base === "json" || base === "float") return;
+    if (base === "datetime" || base === "date") {
+      if (!(base === "date" ? isDate : isDatetime)(value)) throw wrongType(slot.declared!, value);
+      if (isTooPrecise(value as string)) warnings.add(precisionWarning(slot.key, "Parquet"));
+    } else if (typeof value === "string" || typeof value === "object") textOf(value);
+    else checkInt64(value);
+  }
+
+  const layout = new Layout<Value>({
+    cell(value, slot) {
+      if (Array.isArray(value)) { for (const item of value) check(item, slot); }
+      else check(value, slot);
+      return value;
+    },
+  }, file.state as Slot[] | undefined);
+  layout.declare(file.columns);
+
+  if (
+    file.mayBuffer && file.columns?.complete && layout.slots.length > 0 && layout.slots.every((slot) => slot.declared)
+  ) {
+    const groups = new RowGroups(file.output, layout.slots);
+    return {
+      write: (batch) => eachRecord(batch, context, (record) => groups.add(layout.row(record))),
+      finish: () => groups.finish(),
+    };
+  }
+
+  const spool = file.spool();
+  return {
+    write(batch) {
+      layout.declare(batch.columns);
+      const taken: number[] = [];
+      eachRecord(batch, context, (record, index) => {
+        layout.row(record);
+        taken.push(index);
+      });
+      if (taken.length > 0) spool.add(picker(batch)(taken).json());
+      return taken.length;
+    },
+    checkpoint: () => structuredClone(layout.slots),
+    finish() {
+      // Readers refuse a file without a column.
+      if (layout.slots.length === 0) layout.add("#text");
+      const groups = new RowGroups(file.output, layout.slots);
+      const decoder = new TextDecoder();
+      for (const { bytes } of spool.pieces()) {
+        for (const line of decoder.decode(bytes.subarray(0, -1)).split("\n")) {
+          const record = parseJson(line) as XmlRecord;
+          groups.add(layout.slots.map(({ key }) => Object.hasOwn(record, key) ? record[key] : null));
+        }
+      }
+      groups.finish();
+      for (const slot of layout.slots) {
+        const warning = mixtureWarning(slot, name);
+        if (warning) warnings.add(warning);
+      }
+    },
+  };
+}
+
+/** Gathers rows into columns, and writes them out whenever a row group is full. */
+class RowGroups {
+  readonly #output: Output;
+  readonly #bytes = new ByteWriter();
+  readonly #writer: ParquetWriter;
+  readonly #columns: { name: string; type: ColumnType; convert(value: Value): unknown; data: unknown[] }[];
+  #weight = 0;
+
+  constructor(output: Output, slots: Slot[]) {
+    this.#output = output;
+    const names = columnNames(slots.map(({ key }) => key));
+    this.#columns = slots.map((slot, index) => {
+      const type = typeOf(slot);
+      return { name: names[index], type, convert: TYPES[type.base].convert, data: [] };
+    });
+    const schema = this.#columns.flatMap(({ name, type }) => schemaOf(name, type));
+    this.#writer = new ParquetWriter({
+      writer: this.#bytes,
+      schema: [{ name: "root", num_children: slots.length }, ...schema],
+    });
+  }
+
+  add(row: Value[]): void {
+    for (let index = 0; index < row.length; index++) {
+      const { type, convert, data } = this.#columns[index];
+      const value = row[index];
+      if (value !== null && type.list) data.push((value as Value[]).map((item) => this.#cell(item, convert)));
+      else data.push(this.#cell(value, convert));
+    }
+    if (this.#weight >= GROUP_BYTES) this.#flush();
+  }
+
+  #cell(value: Value, convert: (value: Value) => unknown): unknown {
+    const cell = value === null || value === undefined ? null : convert(value);
+    this.#weight += typeof cell === "string" ? CELL_BYTES + cell.length : CELL_BYTES;
+    return cell;
+  }
+
+  #flush(): void {
+    const columnData = this.#columns.map(({ name, data }) => ({ name, data }));
+    if (columnData[0].data.length > 0) this.#writer.write({ columnData, rowGroupSize: columnData[0].data.length });
+    for (const column of this.#columns) column.data = [];
+    this.#weight = 0;
+    this.#drain();
+  }
+
+  #drain(): void {
+    this.#output.write(this.#bytes.getBytes());
+    this.#bytes.index = 0;
+  }
+
+  finish(): void {
+    this.#flush();
+    this.#writer.finish();
+    this.#drain();
+  }
+}
+
+function schemaOf(name: string, { base, list }: ColumnType): SchemaElement[] {
+  const value = { repetition_type: "OPTIONAL", ...TYPES[base].element } as const;
+  if (!list) return [{ name, ...value }];
+  return [
+    { name, repetition_type: "OPTIONAL", converted_type: "LIST", logical_type: { type: "LIST" }, num_children: 1 },
+    { name: "list", repetition_type: "REPEATED", num_children: 1 },
+    { name: "element", ...value },
+  ];
+}

@@ -1,0 +1,100 @@
+/**
+ * What the SQL sinks share. Each table is loaded into a staging table, whose columns are added as they turn up, and
+ * takes its place, or is merged into the table that is there, in the run's last transaction. One batch is kept.
+ * Under `resume` each checkpoint commits the staging tables, and rows past a saved checkpoint are deleted again.
+ */
+import { Misfit, quote, SinkError, UsageError } from "../errors.ts";
+import type { Columns } from "../recipe/checked.ts";
+import { sharedColumns, sharing } from "./shared_tables.ts";
+import type { Batch, Sink, SinkContext, SinkSpec } from "./sink.ts";
+import { type Database, PREFIX } from "./sql_database.ts";
+import { type SavedTable, SqlTable, type TableSettings } from "./sql_table.ts";
+
+interface Saved {
+  run: string;
+  tables: SavedTable[];
+}
+
+/** Takes over `database`, which is closed whatever happens. */
+export async function openSqlSink(database: Database, spec: SinkSpec, context: SinkContext): Promise<Sink> {
+  const saved = context.resume?.state as Saved | undefined;
+  const run = saved?.run ?? crypto.randomUUID().slice(-12);
+  /** An empty table that is committed with the rest, and so tells a later attempt that there is nothing left to do. */
+  const receipt = `${PREFIX}${run}_done`;
+  const pattern = spec.table as string | undefined ?? "{table}";
+  const isShared = !pattern.includes("{table}");
+  const share = isShared
+    ? sharing(context, `the table ${quote(pattern)}`, "the option table")
+    : (batch: Batch) => batch;
+  const nameFor = (table: string) => pattern.split("{table}").join(table);
+  const tables = new Map<string, SqlTable>();
+  const settings: TableSettings = {
+    database,
+    context,
+    key: [spec.key as string | string[] ?? []].flat(),
+    ifExists: spec.ifExists as TableSettings["ifExists"] ?? "fail",
+    published: false,
+  };
+  const stagingName = () => `${PREFIX}${run}_${tables.size}`;
+
+  async function openTable(name: string, columns: Columns | undefined): Promise<SqlTable> {
+    const twin = [...tables.keys()].find((other) => database.fold(other) === database.fold(name));
+    if (twin) {
+      throw new Misfit(
+        `the tables ${quote(twin)} and ${quote(name)} differ only in case, which ${database.product} ignores`,
+        {
+          hint: "name them under tables, or send them to one with the sink option table",
+        },
+      );
+    }
+    const table = await SqlTable.open(name, stagingName(), columns, settings);
+    tables.set(name, table);
+    return table;
+  }
+
+  try {
+    await database.begin();
+    settings.published = saved !== undefined && await database.columnsOf(receipt) !== undefined;
+    for (const table of saved?.tables ?? []) {
+      tables.set(table.name, await SqlTable.reopen(table, stagingName(), settings));
+    }
+    const announced = isShared
+      ? [{ name: pattern, columns: sharedColumns(context) ?? context.columns }]
+      : context.tables;
+    if (!saved) { for (const { name, columns } of announced) await openTable(nameFor(name), columns); }
+  } catch (error) {
+    await database.abort();
+    throw error instanceof Misfit ? new UsageError(error.reason, { hint: error.hint }) : error;
+  }
+
+  return {
+    async write(batches) {
+      for (const whole of batches) {
+        const batch = share(whole);
+        if (!batch) continue;
+        const name = nameFor(batch.table);
+        let table = tables.get(name);
+        try {
+          table ??= await openTable(name, batch.columns);
+        } catch (error) {
+          if (!(error instanceof Misfit)) throw error;
+          throw new SinkError(`can't write ${database.name}: ${error.reason}`, { hint: error.hint });
+        }
+        await table.write(batch);
+      }
+    },
+    async checkpoint(): Promise<Saved> {
+      await database.save();
+      return { run, tables: [...tables.values()].map((table) => table.save()) };
+    },
+    async finish() {
+      if (settings.published) return;
+      await database.lock();
+      for (const table of tables.values()) await table.publish();
+      if (context.resume) await database.run(`CREATE TABLE ${database.qualify(receipt)} (done integer)`);
+    },
+    commit: () => database.commit(),
+    abort: () => database.abort(),
+    forget: () => database.runAlone(`DROP TABLE IF EXISTS ${database.qualify(receipt)}`),
+  };
+}
