@@ -49,6 +49,27 @@ export class ByteReader {
     if (this.#failure) throw this.#failure.error;
   }
 
+  /** The next `length` bytes as chunks. If there are fewer, it throws what `tooShort` gives. */
+  async *take(length: number, tooShort: () => Error): AsyncGenerator<Uint8Array> {
+    for (let left = length; left > 0;) {
+      const chunk = await this.read(left);
+      if (chunk === undefined) throw tooShort();
+      left -= chunk.length;
+      yield chunk;
+    }
+  }
+
+  /** A copy of all that is left, or of its first `most` bytes. */
+  async whole(most = Infinity): Promise<Uint8Array> {
+    const parts: Uint8Array[] = [];
+    for (let left = most; left > 0; left -= parts.at(-1)!.length) {
+      const chunk = await this.read(left);
+      if (chunk === undefined) break;
+      parts.push(concat([chunk]));
+    }
+    return concat(parts);
+  }
+
   /** Reads to the end, keeping nothing. */
   async drain(): Promise<void> {
     while (await this.read());

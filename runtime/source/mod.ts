@@ -5,6 +5,7 @@ import { checkEncoding, passesUnchanged, Transcoder } from "./encoding.ts";
 import { type Entry, listInputs } from "./listing.ts";
 import type { Input, Source, Sources, SourceSettings } from "./source.ts";
 import type { Stored } from "./stored.ts";
+import { nextTurn } from "./turn.ts";
 import { type Content, unpack } from "./unpack.ts";
 
 /** Milliseconds between turns of the event loop, which reading a file would otherwise never give. */
@@ -138,11 +139,9 @@ class EntrySources implements Sources {
     }
   }
 
-  /** Lets timers and signal handlers run now and then. */
   async #takeTurn(): Promise<void> {
     if (performance.now() >= this.#nextTurn) {
-      const { setImmediate } = await import("node:timers");
-      await new Promise((resolve) => setImmediate(resolve));
+      await nextTurn();
       this.#nextTurn = performance.now() + TURN_INTERVAL;
     }
     this.#settings.signal?.throwIfAborted();
@@ -169,6 +168,10 @@ class EntrySources implements Sources {
     if (known && (name === undefined || known.reason.startsWith(name))) return known;
     const reason = known?.reason ?? `reading failed: ${reasonOf(error)}`;
     const Failure = known instanceof UsageError ? UsageError : InputError;
-    return new Failure(name === undefined ? reason : `${name}: ${reason}`, { hint: known?.hint, cause: error });
+    return new Failure(name === undefined ? reason : `${name}: ${reason}`, {
+      hint: known?.hint,
+      notes: known?.notes,
+      cause: error,
+    });
   }
 }

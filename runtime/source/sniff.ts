@@ -48,9 +48,9 @@ export function isXmlByBytes(head: Uint8Array): boolean {
 }
 
 /** Names for a message, shortened if there are very many. */
-export function listNames(names: string[]): string {
-  const shown = names.slice(0, 20).join(", ");
-  return names.length > 20 ? `${shown} and ${names.length - 20} more` : shown;
+export function listNames(names: string[], most = 20): string {
+  const shown = names.slice(0, most).join(", ");
+  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
 }
 
 /** The warning that says what was left out of a folder or archive. */

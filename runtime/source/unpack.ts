@@ -15,14 +15,17 @@ export interface Content {
   optional: boolean;
 }
 
+/** Called for content that is optional and turns out not to be XML. */
+export type LeaveOut = () => void;
+
 /** An archive can be made to hold itself. */
 const MOST_LAYERS = 8;
 
-/** The documents in `content`, which is itself one if it is not packed. What is left out goes to `leaveOut`. */
+/** The documents in `content`, which is itself one if it is not packed. */
 export async function* unpack(
   content: Content,
   settings: SourceSettings,
-  leaveOut = (name: string) => settings.warn(`${name}: left out, as not XML`),
+  leaveOut: LeaveOut = () => settings.warn(`${content.name}: left out, as not XML`),
   layers = 0,
 ): AsyncGenerator<Content, void> {
   const { name, reader, optional } = content;
@@ -33,7 +36,7 @@ export async function* unpack(
   if (packing === undefined) {
     if (!optional || isXmlByName(name) || isXmlByBytes(head)) return yield content;
     reader.check();
-    return leaveOut(name);
+    return leaveOut();
   }
   if (layers === MOST_LAYERS) throw new InputError(`${name}: packed more than ${MOST_LAYERS} times over`);
   if (packing === "zip" || packing === "7z" || packing === "tar") {
@@ -50,7 +53,7 @@ export async function* unpack(
 }
 
 async function* decompress(content: Content, format: Compression, jobs: number): AsyncGenerator<Uint8Array, void> {
-  if (format === "gzip") yield* (await import("./gzip.ts")).readGzip(content, jobs);
-  else if (format !== "bzip2") yield* (await import("./seven_zip/mod.ts")).readCompressed(content.reader, format);
-  else for await (const { bytes } of (await import("./bzip2/mod.ts")).readBzip2(content.reader, { jobs })) yield bytes;
+  if (format === "gzip") yield* (await import("./gzip.ts")).readGzip(content.reader, content.size, jobs);
+  else if (format === "bzip2") yield* (await import("./bzip2/mod.ts")).readBzip2(content.reader, jobs);
+  else yield* (await import("./seven_zip/mod.ts")).readCompressed(content.reader, format);
 }

@@ -1,0 +1,76 @@
+/** Reads every member of a gzip file with `node:zlib`. It buffers what 64 KiB of input unpack to. */
+import { createGunzip } from "node:zlib";
+import { reasonOf } from "../errors.ts";
+import type { ByteReader } from "./bytes.ts";
+import { corrupt, cutOff } from "./damage.ts";
+import { PIECE, relay } from "./relay.ts";
+
+/** Deflate multiplies by at most 1,032, so this bounds the memory that one step takes. */
+const STEP = 64 * 1024;
+/** Compressed bytes that repay starting a worker. */
+const WORTH_A_WORKER = 8_000_000;
+
+/** With a second thread to spare, unpacks there, so that parsing goes on meanwhile. */
+export async function* readGzip(
+  reader: ByteReader,
+  size: number | undefined,
+  jobs: number,
+): AsyncGenerator<Uint8Array, void> {
+  const read = async () => await reader.read(PIECE) ?? new Uint8Array(0);
+  if (jobs === 1 || (size ?? Infinity) < WORTH_A_WORKER) return yield* gunzip(read);
+  const url = new URL("./gzip_worker.ts", import.meta.url);
+  yield* relay(url, null, read, () => gunzip(read)) as AsyncGenerator<Uint8Array, void>;
+}
+
+/** `read` gives the next bytes, and none at the end. */
+export async function* gunzip(read: () => Uint8Array | Promise<Uint8Array>): AsyncGenerator<Uint8Array, void> {
+  let inflater: Inflater | undefined;
+  try {
+    for (let chunk = await read(); chunk.length > 0; chunk = await read()) {
+      for (let at = 0; at < chunk.length;) {
+        // zlib stops for good at padding, and would drop any members behind it without a word.
+        if (!inflater && chunk[at] === 0) at++;
+        else {
+          const step = chunk.subarray(at, at + STEP);
+          const used = yield* (inflater ??= new Inflater()).feed(step);
+          at += used;
+          if (used < step.length) inflater = void inflater.close();
+        }
+      }
+    }
+    if (inflater) yield* inflater.feed();
+  } finally {
+    inflater?.close();
+  }
+}
+
+class Inflater {
+  readonly #stream = createGunzip({ chunkSize: PIECE });
+  readonly #output: Uint8Array[] = [];
+  #settle: (error?: Error | null) => void = () => {};
+
+  constructor() {
+    this.#stream.on("data", (chunk) => this.#output.push(chunk));
+    this.#stream.on("error", (error) => this.#settle(error));
+  }
+
+  /** Yields what `bytes` unpack to and returns how many of them were used. Without any, the input has ended. */
+  async *feed(bytes?: Uint8Array): AsyncGenerator<Uint8Array, number> {
+    const stream = this.#stream;
+    const before = stream.bytesWritten;
+    const error = await new Promise<Error | null | undefined>((resolve) => {
+      this.#settle = resolve;
+      if (bytes) stream.write(bytes, resolve);
+      else stream.end().on("end", resolve);
+    });
+    // Reading passes what the stream still holds to the listener.
+    while (stream.read() !== null);
+    yield* this.#output.splice(0);
+    if (!error) return stream.bytesWritten - before;
+    throw (error as { code?: string }).code === "Z_BUF_ERROR" ? cutOff("gzip") : corrupt("gzip", reasonOf(error));
+  }
+
+  close(): void {
+    this.#stream.destroy();
+  }
+}

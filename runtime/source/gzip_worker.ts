@@ -1,0 +1,7 @@
+/** Unpacks gzip beside the thread that parses. */
+import { gunzip } from "./gzip.ts";
+import { serveRelay } from "./relay.ts";
+
+await serveRelay(async (_, pipe) => {
+  for await (const chunk of gunzip(() => pipe.read(0))) pipe.write(chunk);
+});
