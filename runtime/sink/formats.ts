@@ -1,5 +1,6 @@
 /** Every format and its options, as data. It drives validation, help and the reference, and loads no format's code. */
 import { quote } from "../errors.ts";
+import { nearest } from "../nearest.ts";
 import { isObject } from "../value.ts";
 import type { SinkSpec } from "./sink.ts";
 
@@ -163,9 +164,14 @@ export function checkSink(spec: SinkSpec, problem: Problem): void {
   else checkFile(to, name, spec.recordsPerFile !== undefined, problem);
 }
 
+function suggest(word: string, names: string[]): string {
+  const name = nearest(word, names, Math.max(2, word.length / 3));
+  return name ? `did you mean ${quote(name)}?` : `use one of ${names.join(", ")}`;
+}
+
 function reportUnknownFormat(to: string, format: unknown, problem: Problem): void {
   if (format !== undefined) {
-    return problem("format", `unknown format ${quote(String(format))}`, `the formats are ${NAMES.join(", ")}`);
+    return problem("format", `unknown format ${quote(String(format))}`, suggest(String(format), NAMES));
   }
   const isUrl = schemeOf(to) !== undefined;
   const signs = NAMES.filter((name) => (FORMATS[name].kind === "server") === isUrl).flatMap((n) => FORMATS[n].signs);
@@ -208,9 +214,11 @@ function checkOptions(spec: SinkSpec, owner: string, options: Format["options"],
   for (const [key, value] of Object.entries(spec)) {
     if (key === "to" || key === "format" || value === undefined) continue;
     if (!Object.hasOwn(options, key)) {
-      const names = Object.keys(options);
-      const hint = names.length ? `its options are ${names.join(", ")}` : undefined;
-      problem(key, `unknown option ${quote(key)} for ${owner}`, hint);
+      problem(
+        key,
+        `unknown option ${quote(key)} for ${owner}`,
+        suggest(key, ["to", "format", ...Object.keys(options)]),
+      );
       continue;
     }
     const wanted = expectation(options[key].type, value);

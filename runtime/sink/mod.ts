@@ -108,12 +108,15 @@ function together(sinks: Sink[], specs: SinkSpec[], context: SinkContext): Sink 
     async commit() {
       for (; uncommitted.length > 0; uncommitted.shift()) await uncommitted[0].commit();
     },
-    abort: () => abortAll(uncommitted.splice(0), context),
+    abort() {
+      const left = uncommitted.splice(0);
+      return abortAll(sinks.filter((sink) => left.includes(sink)), context);
+    },
     forget: () => each((sink) => sink.forget?.()),
   };
 }
 
-/** Never throws, since the error that ended the run is the one to report. */
+/** The latest first, for its folder may lie in an earlier one's. Never throws: the run's own error is the one to report. */
 async function abortAll(sinks: Sink[], context: SinkContext): Promise<void> {
   for (const sink of sinks.toReversed()) {
     try {

@@ -41,7 +41,7 @@ const TYPES: Record<ColumnType["base"], { element: Partial<SchemaElement>; conve
     element: { type: "INT32", converted_type: "DATE", logical_type: { type: "DATE" } },
     convert: (value) => Date.parse(value as string) / DAY_MS,
   },
-  // Without `converted_type`, under which the writer would make the JSON itself and turn big integers into floats.
+  // Its `converted_type` is added only for the footer: the writer would make the JSON itself, and round big integers.
   json: { element: { type: "BYTE_ARRAY", logical_type: { type: "JSON" } }, convert: toJson },
 };
 
@@ -177,6 +177,9 @@ class RowGroups {
 
   finish(): void {
     this.#flush();
+    for (const element of this.#writer.schema) {
+      if (element.logical_type?.type === "JSON") element.converted_type = "JSON";
+    }
     this.#writer.finish();
     this.#drain();
   }

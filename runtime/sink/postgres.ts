@@ -23,6 +23,7 @@ import { openSqlSink } from "./sql_sink.ts";
 import { checkSqlName } from "./sql_table.ts";
 
 const LONGEST_NAME_BYTES = 63;
+const SYSTEM_COLUMNS = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
 /** Tables that alternate share one connection, so each gathers this much before it takes its turn. */
 const TURN_BYTES = 256 * 1024;
 const ROW_NUMBER = `${PREFIX}row`;
@@ -91,6 +92,13 @@ class Postgres implements Database<string> {
         hint: "rename it",
       });
     }
+    if (SYSTEM_COLUMNS.includes(name)) {
+      throw new Misfit(`PostgreSQL keeps the name ${quote(name)} for a column of its own`, { hint: "rename it" });
+    }
+  }
+
+  canRenameTo(): boolean {
+    return true;
   }
 
   qualify(table: string): string {

@@ -25,6 +25,7 @@ export interface Database<Cell = unknown> {
   /** What two names have in common if the database takes them for one. */
   fold(name: string): string;
   checkName(name: string): void;
+  canRenameTo(column: string): boolean;
   /** A table's name as SQL. */
   qualify(table: string): string;
   /** The SQL type in which a new column is loaded. */

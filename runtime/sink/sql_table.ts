@@ -93,7 +93,7 @@ export class SqlTable {
   #admit(slot: Slot, first: Value, others: Slot[]): void {
     const database = this.#database;
     const { key } = slot;
-    database.checkName(key);
+    database.checkName(bareName(key));
     if (others.length >= database.maxColumns) {
       throw new Misfit(`${database.product} takes at most ${database.maxColumns} columns`, {
         hint: "choose some with fields or the rule keep",
@@ -196,7 +196,7 @@ export class SqlTable {
       .map((bare, index) => this.#find(target, slots[index].key)?.name ?? this.#find(target, bare)?.name ?? bare);
     const keyNames = keyIndexes.map((index) => names[index]);
     if (target) await this.#merge(target, names, keyNames);
-    else await this.#takePlace(names, keyNames, found !== undefined);
+    else await this.#takePlace(names, keyNames);
 
     for (const slot of slots) {
       const warning = mixtureWarning(slot, `the table ${quote(name)}`);
@@ -216,14 +216,23 @@ export class SqlTable {
     );
   }
 
-  async #takePlace(names: string[], key: string[], replaces: boolean): Promise<void> {
+  async #takePlace(names: string[], key: string[]): Promise<void> {
     const [database, { name }] = [this.#database, this.#state];
-    const staging = database.qualify(this.#staging);
-    for (const [index, column] of names.entries()) {
-      await database.run(`ALTER TABLE ${staging} RENAME COLUMN ${stagedColumn(index)} TO ${identifier(column)}`);
+    const [table, staging] = [database.qualify(name), database.qualify(this.#staging)];
+    const dropOld = () => database.run(`DROP TABLE IF EXISTS ${table}`);
+    if (names.every(database.canRenameTo)) {
+      // The old table goes last, since SQLite renames no column while a view lacks its table.
+      for (const [index, column] of names.entries()) {
+        await database.run(`ALTER TABLE ${staging} RENAME COLUMN ${stagedColumn(index)} TO ${identifier(column)}`);
+      }
+      await dropOld();
+      await database.run(`ALTER TABLE ${staging} RENAME TO ${identifier(name)}`);
+    } else {
+      const columns = names.map((column, index) => ({ name: column, type: this.#layout.slots[index].stored! }));
+      await dropOld();
+      await database.run(`CREATE TABLE ${table} (${columns.map(({ name, type }) => `${identifier(name)} ${type}`)})`);
+      await this.#merge(columns, names, []);
     }
-    if (replaces) await database.run(`DROP TABLE ${database.qualify(name)}`);
-    await database.run(`ALTER TABLE ${staging} RENAME TO ${identifier(name)}`);
     if (key.length > 0) await database.ensureKey(name, key, true);
   }
 

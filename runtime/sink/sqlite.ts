@@ -90,6 +90,11 @@ class Sqlite implements Database<SQLInputValue> {
 
   checkName = checkSqlName;
 
+  /** A column may be made under these names, but not renamed to them. */
+  canRenameTo(column: string): boolean {
+    return !/^(rowid|oid|_rowid_)$/i.test(column);
+  }
+
   typeFor(slot: Slot, first: Value): string {
     // Without a type a column stores whatever comes as it is.
     if (first === null && !slot.declared && slot.seen === 0) return "";
