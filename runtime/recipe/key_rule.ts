@@ -17,7 +17,7 @@ export class FieldMisfit extends Misfit {
 }
 
 /** The same error, seen from the object that holds `key`. */
-function under(key: string, error: unknown): unknown {
+export function under(key: string, error: unknown): unknown {
   if (error instanceof FieldMisfit) return new FieldMisfit(`${key}/${error.path}`, error.problem, error.hint);
   return error instanceof Misfit ? new FieldMisfit(key, error.reason, error.hint) : error;
 }
@@ -27,11 +27,13 @@ export function overwriteError(from: string, to: string): FieldMisfit {
   return new FieldMisfit(from, `would overwrite ${quote(to)}`, "rename or delete one of the two in an earlier rule");
 }
 
+export type Scalar = string | number | bigint | boolean;
+
 /** Works on a value, or on each item of a list. Null stays, and a number or boolean counts as its text. */
-export function eachText(change: (text: string) => Value): (value: Value) => Value {
+export function eachText(change: (text: string, value: Scalar) => Value): (value: Value) => Value {
   const run = (value: Value): Value => {
-    if (typeof value === "string") return change(value);
-    if (typeof value !== "object") return change(String(value));
+    if (typeof value === "string") return change(value, value);
+    if (typeof value !== "object") return change(String(value), value);
     if (value === null) return null;
     if (Array.isArray(value)) return value.map(run);
     const keys = Object.keys(value);
@@ -40,6 +42,12 @@ export function eachText(change: (text: string) => Value): (value: Value) => Val
     });
   };
   return run;
+}
+
+/** As `eachText`, for a change that gives a list. The lists of a list's items are joined. */
+export function eachTextToList(change: (text: string) => Value[]): (value: Value) => Value {
+  const run = eachText(change);
+  return (value) => Array.isArray(value) ? (run(value) as Value[]).flat() : run(value);
 }
 
 /** Works on a value if it is an object, or on each object in it if it is a list. */

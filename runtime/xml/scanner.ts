@@ -84,19 +84,19 @@ export class Scanner {
     const size = this.faults.isRepair ? REPAIR_CHUNK_SIZE : CHUNK_SIZE;
     for (let at = 0; at < bytes.length; at += size) {
       const part = bytes.subarray(at, at + size);
-      this.pull(part.length, (room) => (room.set(part), part.length));
+      this.pull(part.length, (room) => room.set(part));
     }
   }
 
-  /** Like `push`, but `read` puts up to `length` bytes straight into the buffer. Gives their number. */
-  pull(length: number, read: (room: Uint8Array) => number): number {
+  /** Like `push`, but `read` fills the scanner's own buffer with `length` bytes. */
+  pull(length: number, read: (room: Uint8Array) => void): void {
     this.#guard(() => {
-      this.input.fill(length = read(this.input.room(length)));
+      read(this.input.room(length));
+      this.input.fill(length);
       this.#check(false);
       if (this.input.end - this.input.at >= this.#retryAtLength) this.#scan(0);
       this.#settle();
     });
-    return length;
   }
 
   end(): void {
@@ -116,14 +116,11 @@ export class Scanner {
     return this.input.locate(this.input.end);
   }
 
-  /**
-   * The state, if the input so far ends between two tokens. With `beforeTag` the caller vouches that a `<` comes next,
-   * so no text has to be held back.
-   */
-  snapshot(beforeTag: boolean): ScannerState | undefined {
+  /** Finishes the input so far, which a `<` must follow. Gives the state there, if that is between two tokens. */
+  pause(): ScannerState | undefined {
     const { input } = this;
-    if (beforeTag && !this.#markup.section) this.#guard(() => this.#scan(P.FINAL));
-    if (this.#markup.section || this.#structure !== this.nesting || (beforeTag && input.at < input.filled)) return;
+    this.#guard(() => this.#scan(P.FINAL));
+    if (this.#markup.section || this.#structure !== this.nesting || input.at < input.filled) return;
     const { line, column, offset } = input.locate(input.at);
     const { expanded } = this.entities;
     return { prolog: { ...this.prolog.state }, ...this.nesting.snapshot(), point: { line, column, offset }, expanded };

@@ -1,0 +1,136 @@
+import { mayHoldBigint, parseJson, toJson } from "../json.ts";
+import * as P from "../kernels/protocol.ts";
+import type { Kernels, Region, Workspace } from "../kernels/workspace.ts";
+import type { ValueStep } from "../recipe/checked.ts";
+import type { Value } from "../value.ts";
+
+/** Bytes in the constants region. */
+export interface Constant {
+  at: number;
+  length: number;
+}
+
+export const [QUOTE, COMMA, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE, NEWLINE]: Uint8Array =
+  new TextEncoder()
+    .encode('",[]{}\n');
+
+/** Stands for a conversion that no kernel does. */
+export const NO_KERNEL = -1;
+
+const KERNELS = { int: P.AS_INT, float: P.AS_FLOAT, bool: P.AS_BOOL, datetime: P.AS_DATETIME, date: P.AS_DATE };
+
+/** Writes JSON into the workspace. To take something back, set `at` to where it began. */
+export class Output {
+  at = 0;
+  /** Whether an integer too large for a double has ever been written, so that `JSON.parse` won't do. */
+  hasBigints = false;
+  /** Setting it back frees the constants defined since. It starts above the numbers of the plain conversions. */
+  constantsTop: number = P.AS_DATE + 1;
+  readonly null: Constant;
+  readonly true: Constant;
+  readonly false: Constant;
+  readonly #space: Workspace;
+  readonly #kernels: Kernels;
+  readonly #region: Region;
+
+  constructor(space: Workspace) {
+    this.#space = space;
+    this.#kernels = space.kernels;
+    this.#region = space.output;
+    this.null = this.define("null");
+    this.true = this.define("true");
+    this.false = this.define("false");
+  }
+
+  define(text: string): Constant {
+    const at = this.constantsTop;
+    this.constantsTop = this.#space.write(this.#space.constants, at, text);
+    return { at, length: this.constantsTop - at };
+  }
+
+  /** Zeroed, aligned bytes among the constants. */
+  defineTable(size: number): number {
+    const at = Math.ceil(this.constantsTop / 4) * 4;
+    this.#space.reserve(this.#space.constants, this.constantsTop = at + size);
+    this.#space.constants.bytes.fill(0, at, at + size);
+    return at;
+  }
+
+  /** The kernels' number for what a step does to a string. */
+  conversionFor(step: ValueStep | undefined): number {
+    if (!step?.kernel) return step ? NO_KERNEL : P.AS_STRING;
+    if (typeof step.kernel === "string") return KERNELS[step.kernel];
+    const { split } = step.kernel;
+    if (!split.every((separator) => /^[ !#-[\]-~]$/.test(separator))) return NO_KERNEL;
+    const flags = this.defineTable(128);
+    for (const separator of split) this.#space.constants.bytes[flags + separator.charCodeAt(0)] = 1;
+    return flags;
+  }
+
+  byte(byte: number): void {
+    this.#reserve(1);
+    this.#region.bytes[this.at++] = byte;
+  }
+
+  constant({ at, length }: Constant): void {
+    this.#reserve(length);
+    this.#kernels.writeBytes(this.at, at, length);
+    this.at += length;
+  }
+
+  /** Copies a span of text, without quotes. */
+  text(from: number, to: number): void {
+    this.#reserve(to - from);
+    this.#kernels.writeText(this.at, from, to);
+    this.at += to - from;
+  }
+
+  json(json: string): void {
+    this.hasBigints ||= mayHoldBigint(json);
+    this.at = this.#space.write(this.#region, this.at, json);
+  }
+
+  /** Writes a span of text as a value. `conversion` is what `conversionFor` says of `step`. */
+  value(from: number, to: number, conversion: number, step: ValueStep | undefined): void {
+    this.#reserve((conversion > P.AS_DATE ? 3 : 1) * (to - from) + 8);
+    const start = this.at;
+    const end = conversion === NO_KERNEL ? 0 : this.#kernels.writeValue(start, from, to, conversion);
+    this.at = end || this.#kernels.writeValue(start, from, to, P.AS_STRING);
+    if (!end) this.rewrite(start, step!);
+  }
+
+  /** Gives the first attribute that the kernel didn't write. */
+  attributes(from: number, to: number, table: number): number {
+    this.at = this.#kernels.writeAttributes(this.at, from, to, table);
+    return this.#space.registers[P.NEXT_ATTRIBUTE];
+  }
+
+  /** Members and items are each written after a comma. This makes a whole of those from `start` on. */
+  enclose(start: number, opening: number, closing: number): void {
+    this.#reserve(2);
+    const { bytes } = this.#region;
+    if (this.at === start) this.at++;
+    bytes[start] = opening;
+    bytes[this.at++] = closing;
+  }
+
+  /** Runs a step on the value written from `start` on. Only this value leaves the bytes. */
+  rewrite(start: number, step: ValueStep): void {
+    this.json(toJson(step.run(parseJson(this.take(start), this.hasBigints) as Value)));
+  }
+
+  isNull(start: number): boolean {
+    return this.#region.bytes[start] === 0x6e;
+  }
+
+  /** Takes back what was written from `start` on. */
+  take(start: number): string {
+    const json = this.#region.read(start, this.at);
+    this.at = start;
+    return json;
+  }
+
+  #reserve(length: number): void {
+    if (this.at + length > this.#region.size) this.#space.reserve(this.#region, this.at + length);
+  }
+}

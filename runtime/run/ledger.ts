@@ -1,0 +1,146 @@
+import type { Job } from "../compile/extractor.ts";
+import { jsonOf, objectsOf } from "../compile/object_path.ts";
+import { originOf, type Piece, type Records, type Refusal, type Unmatched } from "../compile/pieces.ts";
+import { formatPosition, quote, RecordError } from "../errors.ts";
+import type { Batch } from "../sink/sink.ts";
+
+/** What a run has done. */
+export interface Report {
+  /** Written to the sinks. */
+  records: number;
+  /** Records left out under the policy `skip`. */
+  skipped: number;
+  /** Made in repair mode. */
+  repairs: number;
+  /** Of XML, unpacked and as UTF-8. */
+  bytes: number;
+  /** From start to end. */
+  seconds: number;
+}
+
+/** All that a ledger has noted, as plain data. */
+export interface Entries extends Omit<Report, "seconds"> {
+  /** The warnings that are given only once. */
+  warned: string[];
+  /** The inputs that have been read to their end. */
+  sources: number;
+  /** For each table, in how many of them it had no record, and paths that the first of those had. */
+  unmatched: { count: number; paths: string[] }[];
+}
+
+/** After this many, skipped records are only counted. */
+const SKIPS_SHOWN = 10;
+const NEWLINE = 0x0a;
+
+/** Where the pieces of a run meet: it counts them, gives the warnings, and applies the limit and the errors policy. */
+export class Ledger {
+  entries: Entries;
+  /** Gets a JSON line for each skipped record. */
+  onReject: ((line: string) => void) | undefined;
+  readonly #job: Job;
+  #allowed: number;
+  readonly #warn: (message: string) => void;
+
+  constructor(job: Job, limit: number | undefined, warn: (message: string) => void) {
+    const unmatched = job.recipe.tables.map(() => ({ count: 0, paths: [] }));
+    this.entries = { records: 0, skipped: 0, repairs: 0, bytes: 0, warned: [], sources: 0, unmatched };
+    this.#job = job;
+    this.#allowed = limit ?? Infinity;
+    this.#warn = warn;
+  }
+
+  /** How many more records the limit allows. */
+  readonly wanted = (): number => this.#allowed;
+
+  get isFull(): boolean {
+    return this.#allowed === 0;
+  }
+
+  /** Adds a piece's records, if it has any, to `batches`. Throws what ends the run. */
+  accept(piece: Piece, batches: Batch[]): void {
+    switch (piece.kind) {
+      case "records":
+        return void batches.push(this.#batch(piece.length > this.#allowed ? firstOf(piece, this.#allowed) : piece));
+      case "failure":
+        throw piece.error;
+      case "refusal":
+        return this.#refuse(piece);
+      case "unmatched":
+        return this.#noteUnmatched(piece);
+      case "repair":
+        this.entries.repairs++;
+        break;
+      case "warning":
+        if (this.entries.warned.includes(piece.reason)) return;
+        this.entries.warned.push(piece.reason);
+    }
+    this.#warn(`${formatPosition(piece.at)}: ${piece.reason}`);
+  }
+
+  /** Notes that a sink has refused a record it was given. */
+  takeBack(refusal: Refusal): void {
+    this.entries.records--;
+    this.#refuse(refusal);
+  }
+
+  #refuse({ at, reason, hint, notes }: Refusal): void {
+    const { policy, max } = this.#job.recipe.errors;
+    if (policy === "fail") {
+      throw new RecordError(reason, { at, notes, hint: hint ?? "--on-error skip drops and counts such records" });
+    }
+    if (this.entries.skipped === max) {
+      const passed = `more records don't fit than errors.max allows (${max})`;
+      throw new RecordError(reason, { at, notes: [...notes, passed], hint });
+    }
+    if (++this.entries.skipped <= SKIPS_SHOWN) this.#warn(`${formatPosition(at)}: ${reason}; the record is skipped`);
+    this.onReject?.(`${JSON.stringify({ source: at.source, line: at.line, error: reason, xml: at.xml })}\n`);
+  }
+
+  /** Gives the warnings that need the whole run. */
+  close(): void {
+    const { skipped, sources, unmatched } = this.entries;
+    const { tables, errors: { rejects } } = this.#job.recipe;
+    unmatched.forEach(({ count, paths }, table) => {
+      if (count === sources && paths.length > 0) {
+        this.#warn(`table ${tables[table].name}: ${this.#noMatch(table, paths)}`);
+      }
+    });
+    if (skipped === 0) return;
+    const where = rejects === undefined ? "--rejects FILE keeps such records" : `see ${rejects}`;
+    this.#warn(`skipped ${skipped} ${skipped === 1 ? "record" : "records"} that didn't fit; ${where}`);
+  }
+
+  /** An input without any record is worth a warning. A table without one is only if no other input has one either. */
+  #noteUnmatched({ source, tables, paths }: Unmatched): void {
+    const { unmatched } = this.entries;
+    for (const table of tables) {
+      unmatched[table].count++;
+      if (tables.length === unmatched.length) this.#warn(`${source}: ${this.#noMatch(table, paths)}`);
+      else if (unmatched[table].paths.length === 0) unmatched[table].paths = paths;
+    }
+  }
+
+  #noMatch(table: number, paths: string[]): string {
+    return `select ${quote(this.#job.recipe.tables[table].select)} matches nothing; the input has ${paths.join(", ")}`;
+  }
+
+  #batch(records: Records): Batch {
+    this.entries.records += records.length;
+    this.#allowed -= records.length;
+    return {
+      table: records.name,
+      columns: this.#job.recipe.tables[records.table].columns,
+      length: records.length,
+      json: () => jsonOf(records),
+      records: () => objectsOf(records),
+      origin: (index) => originOf(records, index),
+    };
+  }
+}
+
+function firstOf(records: Records, length: number): Records {
+  const { json, objects } = records;
+  let end = 0;
+  for (let count = 0; json && count < length; count++) end = json.indexOf(NEWLINE, end) + 1;
+  return { ...records, length, json: json?.subarray(0, end), objects: objects?.slice(0, length) };
+}

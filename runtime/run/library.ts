@@ -1,0 +1,193 @@
+/** The ways to run a recipe from a program. */
+import { Extractor } from "../compile/extractor.ts";
+import { finishRules } from "../compile/object_path.ts";
+import { InputError, UsageError } from "../errors.ts";
+import { checkRecipe, type Recipe, type RecordOf } from "../recipe/mod.ts";
+import type { Batch } from "../sink/sink.ts";
+import { Transcoder } from "../source/encoding.ts";
+import { openSources } from "../source/mod.ts";
+import type { Input } from "../source/source.ts";
+import type { XmlRecord } from "../value.ts";
+import { jobForObjects } from "./job.ts";
+import { Ledger, type Report } from "./ledger.ts";
+import { type Harvest, readChunk, readSource } from "./reading.ts";
+import { openRejects } from "./rejects.ts";
+import { breather, execute, type ReadOptions, type RunOptions, warnerOf } from "./run.ts";
+
+/** A harvest's records, and the promises among them. With `tables`, each record starts with its table's name. */
+function* objectsIn(harvest: Harvest, ledger: Ledger, hasTables: boolean): Generator<XmlRecord[] | Promise<void>> {
+  for (const piece of harvest) {
+    if (ledger.isFull) return;
+    const batches: Batch[] = [];
+    if (piece instanceof Promise) yield piece;
+    else ledger.accept(piece, batches);
+    for (const batch of batches) {
+      yield hasTables ? batch.records().map((record) => ({ _table: batch.table, ...record })) : batch.records();
+    }
+    if (ledger.isFull) return;
+  }
+}
+
+/**
+ * Reads a document that is in memory, and gives its records at once. The recipe's sinks are not used, and its rules
+ * must not be async.
+ *
+ * ```ts
+ * parse("<a><b>1</b></a>", { select: "b" }); // [{ "#text": "1" }]
+ * ```
+ */
+export function parse<const R extends Recipe>(
+  xml: string | Uint8Array,
+  recipe: R = {} as R,
+  options: Omit<ReadOptions, "signal"> = {},
+): RecordOf<R>[] {
+  const checked = checkRecipe(recipe);
+  // Text has been decoded already, whatever its declaration says.
+  const input = typeof xml === "string" ? { ...checked.input, encoding: "utf-8" } : checked.input;
+  const job = jobForObjects({ ...checked, input });
+  const ledger = new Ledger(job, options.limit, warnerOf(options));
+  const rejects = openRejects(checked, [], ledger);
+  const extractor = new Extractor(job, "input");
+
+  function* harvests(): Generator<Harvest> {
+    try {
+      for (const chunk of utf8Of(xml, new Transcoder(input))) yield* readChunk(extractor, chunk, job, ledger);
+      yield finishRules(extractor.end(), job, ledger.wanted);
+      ledger.entries.sources++;
+    } catch (error) {
+      yield finishRules(extractor.interrupt(error), job, ledger.wanted);
+    }
+  }
+
+  const found: XmlRecord[][] = [];
+  try {
+    for (const harvest of harvests()) {
+      for (const objects of objectsIn(harvest, ledger, checked.tables[0].name !== undefined)) {
+        if (objects instanceof Promise) {
+          throw new UsageError("parse can't wait for an async rule", { hint: "use records" });
+        }
+        found.push(objects);
+      }
+      if (ledger.isFull) break;
+    }
+    rejects?.finish();
+    rejects?.commit();
+  } catch (error) {
+    rejects?.abort();
+    throw error;
+  } finally {
+    extractor.release();
+  }
+  ledger.close();
+  return found.flat() as RecordOf<R>[];
+}
+
+function* utf8Of(xml: string | Uint8Array, transcoder: Transcoder): Generator<Uint8Array> {
+  if (typeof xml === "string") return yield* utf8OfText(xml);
+  yield* transcoder.push(xml);
+  yield* transcoder.end();
+}
+
+/** `TextEncoder` would put U+FFFD in the place of half a surrogate pair. */
+function* utf8OfText(text: string): Generator<Uint8Array> {
+  const broken = text.isWellFormed() ? -1 : text.search(/\p{Surrogate}/u);
+  yield new TextEncoder().encode(broken < 0 ? text : text.slice(0, broken));
+  if (broken >= 0) throw new InputError("expected a character, found half of a surrogate pair");
+}
+
+/**
+ * Reads inputs of any size, and gives their records one by one. The recipe's sinks are not used. Leaving the loop
+ * early closes the input. An error comes after all the records before it.
+ *
+ * ```ts
+ * for await (const post of records(recipes.stackexchange, "Posts.xml")) console.log(post.Id);
+ * ```
+ */
+export async function* records<const R extends Recipe>(
+  recipe: R,
+  input: Input | Input[],
+  options: ReadOptions = {},
+): AsyncGenerator<RecordOf<R>, void, undefined> {
+  const { signal } = options;
+  const checked = checkRecipe(recipe);
+  const warn = warnerOf(options);
+  const job = jobForObjects(checked);
+  const ledger = new Ledger(job, options.limit, warn);
+  const sources = await openSources([input].flat(), { ...checked.input, jobs: 1, signal, warn });
+  const rejects = openRejects(checked, sources.files, ledger);
+  const breathe = breather(signal);
+  let hasFailed = false;
+  try {
+    for await (const source of sources) {
+      for await (const harvest of readSource(source, job, ledger)) {
+        for (const objects of objectsIn(harvest, ledger, checked.tables[0].name !== undefined)) {
+          for (const record of await objects ?? []) {
+            signal?.throwIfAborted();
+            yield record as RecordOf<R>;
+          }
+        }
+        if (ledger.isFull) return;
+        await breathe();
+      }
+    }
+  } catch (error) {
+    hasFailed = true;
+    rejects?.abort();
+    throw error;
+  } finally {
+    if (!hasFailed) {
+      rejects?.finish();
+      rejects?.commit();
+      ledger.close();
+    }
+  }
+}
+
+/**
+ * Bytes in, records out, for `pipeThrough`. The bytes may be compressed and in any encoding. A slow reader slows the
+ * writer, and cancelling one end cancels the other.
+ *
+ * ```ts
+ * const items = response.body.pipeThrough(new RecipeStream({ select: "item" }));
+ * ```
+ */
+export class RecipeStream<const R extends Recipe = Recipe> {
+  /** Takes the bytes. */
+  readonly writable: WritableStream<Uint8Array>;
+  /** Gives the records. An error comes after all the records before it. */
+  readonly readable: ReadableStream<RecordOf<R>>;
+
+  /** Throws at once if the recipe is wrong. */
+  constructor(recipe: R, options: ReadOptions = {}) {
+    checkRecipe(recipe);
+    const bytes = new TransformStream<Uint8Array, Uint8Array>();
+    const cancelled = new AbortController();
+    const signal = options.signal ? AbortSignal.any([options.signal, cancelled.signal]) : cancelled.signal;
+    const iterator = records(recipe, bytes.readable, { ...options, signal });
+    this.writable = bytes.writable;
+    this.readable = new ReadableStream({
+      async pull(controller) {
+        const next = await iterator.next();
+        if (next.done) controller.close();
+        else controller.enqueue(next.value);
+      },
+      async cancel(reason) {
+        cancelled.abort(reason);
+        await iterator.return();
+        if (!bytes.readable.locked) await bytes.readable.cancel(reason);
+      },
+    }, { highWaterMark: 0 });
+  }
+}
+
+/**
+ * Takes inputs to the recipe's sinks, or without any to standard output as JSON lines. If it fails, files and tables
+ * are left as they were.
+ *
+ * ```ts
+ * const report = await run({ ...recipes.stackexchange, sinks: ["posts.sqlite"] }, "Posts.xml");
+ * ```
+ */
+export async function run(recipe: Recipe, input: Input | Input[], options: RunOptions = {}): Promise<Report> {
+  return await execute(checkRecipe(recipe), [input].flat(), options);
+}
