@@ -153,7 +153,7 @@ export class Scanner {
 
   /** Passes on text that the lexer didn't decode. */
   addText(text: string): void {
-    this.#structure.text(...this.store.add(text), false);
+    if (text) this.#structure.text(...this.store.add(text), false);
   }
 
   #guard(work: () => void): void {
