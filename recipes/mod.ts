@@ -1,6 +1,10 @@
-/** The built-in recipes. The YAML files beside this one are their source. */
+/** The built-in recipes. The files beside this one are their source. */
 import type { Recipe } from "../runtime/recipe/recipe.ts";
-import { yamlRecipes } from "./recipes.generated.ts";
+import { type YamlRecipeName, yamlRecipes } from "./recipes.generated.ts";
+import wikipediaText from "./wikipedia-text.ts";
+
+/** The name of a built-in recipe. */
+export type RecipeName = YamlRecipeName | "wikipedia-text";
 
 /** The built-in recipes, by name. */
-export const recipes: Readonly<Record<keyof typeof yamlRecipes, Recipe>> = yamlRecipes;
+export const recipes: Readonly<Record<RecipeName, Recipe>> = { ...yamlRecipes, "wikipedia-text": wikipediaText };

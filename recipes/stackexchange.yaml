@@ -1,4 +1,3 @@
-# yaml-language-server: $schema=../recipe.schema.json
 description: Every table of a Stack Exchange data dump, under the dump's own column names.
 
 select: /*/row
@@ -10,6 +9,7 @@ rules:
       Id: int
       AcceptedAnswerId: int
       AccountId: int
+      CloseReasonId: int
       ExcerptPostId: int
       LastEditorUserId: int
       LinkTypeId: int
@@ -22,7 +22,6 @@ rules:
       UserId: int
       VoteTypeId: int
       WikiPostId: int
-      CloseReasonId: int
 
       Age: int
       AnswerCount: int

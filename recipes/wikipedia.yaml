@@ -1,4 +1,3 @@
-# yaml-language-server: $schema=../recipe.schema.json
 description: A MediaWiki export, as one flat record per revision.
 
 # Revisions rather than pages, so that a page with any length of history streams.

@@ -1,8 +1,41 @@
 /** Every built-in rule, in the order of the reference. A new rule is one file and its entry here. */
 import type { Transform } from "../runtime/recipe/transform.ts";
+import { keyCase } from "./case.ts";
 import { coerce } from "./coerce.ts";
+import { defaults } from "./default.ts";
+import { deleteKeys } from "./delete.ts";
+import { drop } from "./drop.ts";
+import { explode } from "./explode.ts";
+import { filter } from "./filter.ts";
+import { flatten } from "./flatten.ts";
+import { keep } from "./keep.ts";
+import { list } from "./list.ts";
+import { lookup } from "./lookup.ts";
+import { markup } from "./markup.ts";
 import { promote } from "./promote.ts";
 import { rename } from "./rename.ts";
+import { replace } from "./replace.ts";
+import { set } from "./set.ts";
 import { split } from "./split.ts";
+import { trim } from "./trim.ts";
 
-export const transforms: Transform[] = [rename, promote, coerce, split];
+export const transforms: Transform[] = [
+  rename,
+  promote,
+  coerce,
+  deleteKeys,
+  keep,
+  flatten,
+  list,
+  split,
+  filter,
+  drop,
+  defaults,
+  set,
+  trim,
+  replace,
+  lookup,
+  explode,
+  keyCase,
+  markup,
+];

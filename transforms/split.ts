@@ -1,9 +1,9 @@
 import type { ValueStep } from "../runtime/recipe/checked.ts";
 import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
-import { eachText } from "../runtime/recipe/key_rule.ts";
+import { eachTextToList } from "../runtime/recipe/key_rule.ts";
 import { list, refine, text } from "../runtime/recipe/option.ts";
 import { defineTransform } from "../runtime/recipe/transform.ts";
-import type { Value } from "../runtime/value.ts";
+import { escapePattern } from "../runtime/recipe/values.ts";
 
 export const split = defineTransform({
   name: "split",
@@ -19,12 +19,9 @@ export const split = defineTransform({
 
 function splitter(separators: string[]): ValueStep {
   const longestFirst = separators.toSorted((a, b) => b.length - a.length);
-  const at = longestFirst.length === 1
-    ? longestFirst[0]
-    : new RegExp(longestFirst.map((separator) => separator.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&")).join("|"));
-  const cut = eachText((text) => text.split(at).filter(Boolean));
+  const at = longestFirst.length === 1 ? longestFirst[0] : new RegExp(longestFirst.map(escapePattern).join("|"));
   return {
-    run: (value) => Array.isArray(value) ? (cut(value) as Value[]).flat() : cut(value),
+    run: eachTextToList((text) => text.split(at).filter(Boolean)),
     kernel: { split: longestFirst },
     column: ({ name }) => ({ name, type: "string", list: true }),
   };

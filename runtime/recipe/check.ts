@@ -1,4 +1,5 @@
 /** The keys of a recipe, and the check that turns one into what the runtime reads. */
+import { checkSelect } from "../compile/path.ts";
 import { Misfit, quote, UsageError } from "../errors.ts";
 import { checkSink } from "../sink/formats.ts";
 import type { SinkSpec } from "../sink/sink.ts";
@@ -53,6 +54,7 @@ const shape: Option<Table["shape"]> = shortOrLong(
 );
 
 const select = refine(text(), (path) => {
+  checkSelect(path);
   return path;
 });
 
@@ -127,6 +129,7 @@ function prefix(key: string): string {
 
 /** Every key of a recipe. */
 export const recipeKeys = map({
+  $schema: optional("For editors: where the JSON Schema is.", text()),
   version: optional("Of the recipe language.", version),
   description: optional("What the recipe is for.", text({ empty: true })),
   ...TABLE_ENTRIES,

@@ -82,7 +82,7 @@ export interface KeyRule {
   named?: string[];
 }
 
-/** Exactly one of these. */
+/** Exactly one of these, except that `rename` may go with `inner`. */
 export interface KeyEffect {
   /** Renames in place. Two keys that end up with one name are a record error. */
   rename?: string;
@@ -96,7 +96,7 @@ export interface ValueStep {
   /** Gets the key's whole value, list or not, and must not change it in place. Throws a `Misfit` if it doesn't fit. */
   run(value: Value): Value;
   /** Says that on a string `run` is this standard conversion, which the byte path does without leaving bytes. */
-  kernel?: "int" | "bool" | "datetime" | { split: string[] };
+  kernel?: Exclude<ScalarType, "string"> | { split: string[] };
   /** What becomes of a column that holds such values. Without it, nothing is known of them afterwards. */
   column?(before: Column): Column;
 }

@@ -9,7 +9,7 @@ export function untyped(name: string): Column {
 }
 
 /** The column that would hold any of these values. */
-export function columnOf(name: string, ...values: Value[]): Column {
+export function columnOf(name: string, values: Value[]): Column {
   const present = values.filter((value) => value !== null);
   const types = new Set(present.flatMap((value) => value).filter((item) => item !== null).map(typeOf));
   const lists = present.filter(Array.isArray).length;
@@ -24,10 +24,18 @@ function typeOf(value: Value): Column["type"] {
 }
 
 /** The column that holds what either of two holds. */
-export function either(a: Column, b: Column): Column {
+function either(a: Column, b: Column): Column {
   if (a.list !== b.list) return untyped(a.name);
   const bothNumbers = [a.type, b.type].sort().join() === "float,int";
   return { ...a, type: a.type === b.type ? a.type : bothNumbers ? "float" : undefined };
+}
+
+/** The column that holds these values too. */
+export function widened(column: Column, values: Value[]): Column {
+  const telling = values.filter((value) =>
+    value !== null && !(column.list && Array.isArray(value) && value.length === 0)
+  );
+  return telling.length === 0 ? column : either(column, columnOf(column.name, telling));
 }
 
 /** The column with this name, or undefined if no record can have it. */
@@ -51,6 +59,6 @@ export function columnsAfter(rule: KeyRule, before: Columns): Columns {
     const column = { ...value ? value.column?.(old) ?? untyped(name) : old, name: rename };
     after.set(rename, after.has(rename) ? either(after.get(rename)!, column) : column);
   }
-  for (const [name, value] of rule.adds ?? []) if (!after.has(name)) after.set(name, columnOf(name, value));
+  for (const [name, value] of rule.adds ?? []) if (!after.has(name)) after.set(name, columnOf(name, [value]));
   return { known: [...after.values()], complete: before.complete };
 }

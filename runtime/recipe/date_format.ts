@@ -1,5 +1,6 @@
 /** Date patterns in Unicode's letters, such as `dd/MM/yyyy HH:mm`, with English names. */
 import { Misfit, quote } from "../errors.ts";
+import { escapePattern } from "./values.ts";
 
 /** A time as its text gave it, not yet checked against the calendar. */
 export interface WrittenTime {
@@ -94,7 +95,7 @@ function compile(format: string): { pattern: RegExp; twelveHours: boolean } {
     if (token === "'") throw refuse("has a quote that is not closed");
     if (!letter) {
       const literal = token === "''" ? "'" : token.replace(/^'|'$/g, "").replaceAll("''", "'");
-      source += literal.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&").replace(/\s+/g, "\\s+");
+      source += escapePattern(literal).replace(/\s+/g, "\\s+");
       continue;
     }
     const [, part, pattern] = PARTS.find(([letters]) => letters.test(token)) ?? [];

@@ -1,10 +1,12 @@
 /** Checks `fields`. */
+import { AT_RECORD, checkField, parseField, type Surroundings } from "../compile/path.ts";
 import { Misfit } from "../errors.ts";
 import { isObject, type Value } from "../value.ts";
 import type { Column, Field, ScalarType, ValueStep } from "./checked.ts";
 import * as option from "./option.ts";
 import type { Place } from "./place.ts";
 import { converter, DATE_ENTRIES, SCALAR_TYPES } from "./types.ts";
+import { isPlainObject } from "./values.ts";
 
 const TAKES = ["exists", "xml", "object"] as const;
 
@@ -33,10 +35,44 @@ export const field: option.Option<Field> = option.shortOrLong(
   option.refine(fieldSettings, toField),
 );
 
-/** A table's `fields`. Paths are checked here, since what a nested one may say depends on those around it. */
-export const fields: option.Option<Field[]> = fieldMap(option.refine(nestedField, (field, place) => {
-  return field;
-}));
+const fieldsByName = fieldMap(nestedField);
+
+/** A table's `fields`. */
+export const fields: option.Option<Field[]> = {
+  ...fieldsByName,
+  read(place) {
+    checkPaths(place, AT_RECORD);
+    return fieldsByName.read(place);
+  },
+};
+
+/** A walk of its own, since what a nested path may say depends on those around it, whatever else is wrong there. */
+function checkPaths(place: Place, surroundings: Surroundings): void {
+  for (const name of isPlainObject(place.value) ? Object.keys(place.value) : []) {
+    const own = place.child(name);
+    const path = isPlainObject(own.value) ? own.child("path") : own;
+    if (typeof path.value !== "string" || path.value === "") continue;
+    const nested = own.child("fields");
+    const take = takeOf(own.child("type").value);
+    const alone: Field = {
+      name,
+      path: path.value,
+      take,
+      list: false,
+      required: false,
+      fields: nested.value ? [] : undefined,
+    };
+    const below = path.attempt(() => {
+      checkField(alone, surroundings);
+      return parseField(alone, surroundings).below;
+    });
+    checkPaths(nested, below ?? AT_RECORD);
+  }
+}
+
+function takeOf(type: unknown): Field["take"] {
+  return TAKES.find((word) => word === type) ?? "text";
+}
 
 function fieldMap(item: option.Option<Field>): option.Option<Field[]> {
   return option.refine(option.pairs(option.name, item), (entries) => entries.map(([, field]) => field));
@@ -44,7 +80,7 @@ function fieldMap(item: option.Option<Field>): option.Option<Field[]> {
 
 function toField(settings: Settings, place: Place): Field {
   const { path, type, list, required, fields } = settings;
-  const take = TAKES.find((word) => word === type) ?? "text";
+  const take = takeOf(type);
   const refuse = (key: string, reason: string) => place.child(key).report(reason, undefined, "key");
   const hasDefault = settings.default !== undefined && settings.default !== null;
   if (fields && type !== "object" && place.child("type").value !== undefined) {

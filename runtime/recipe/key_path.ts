@@ -88,7 +88,7 @@ function effectRule(entries: [KeyPath, KeyEffect][]): KeyRule {
   return { effect: (key) => effects.get(key), named: [...effects.keys()] };
 }
 
-export function fillingRule(entries: [KeyPath, Filling][], textKey: string): KeyRule {
+function fillingRule(entries: [KeyPath, Filling][], textKey: string): KeyRule {
   const effects = new Map<string, KeyEffect>();
   const adds: [string, Value][] = [];
   for (const [key, group] of byFirstKey(entries)) {

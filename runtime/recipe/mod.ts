@@ -2,5 +2,6 @@
 export { checkRecipe } from "./check.ts";
 export { isRecipeArgument, type LoadOptions, loadRecipe, reopenRecipe } from "./load.ts";
 export { withOverrides } from "./overrides.ts";
+export * as option from "./public_option.ts";
 export { defineRecipe, type FieldSpec, type Recipe, type RecordOf, type RuleFunction } from "./recipe.ts";
 export { defineTransform, type Transform } from "./transform.ts";

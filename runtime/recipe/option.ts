@@ -36,8 +36,15 @@ export function expected(what: string, found: unknown, hint?: string): Misfit {
   return new Misfit(`expected ${what}, found ${describe(found)}`, { hint });
 }
 
+/** The name that was most likely meant, if any is close. */
+export function resembling(name: string, names: readonly string[]): string | undefined {
+  const lower = name.toLowerCase();
+  const begunAlike = names.filter((other) => lower.length > 2 && (other.startsWith(lower) || lower.startsWith(other)));
+  return nearest(name, names, 1) ?? nearest(name, begunAlike) ?? nearest(name, names, Math.ceil(name.length / 3));
+}
+
 export function suggest(name: string, names: readonly string[]): string {
-  const near = nearest(name, names);
+  const near = resembling(name, names);
   return near === undefined ? `use one of: ${names.join(", ")}` : `did you mean ${quote(near)}?`;
 }
 
@@ -173,7 +180,7 @@ export function map<E extends Record<string, Entry<unknown>>>(
     for (const name of names) {
       const child = place.child(name);
       setKey(result, name, child.value === undefined ? entries[name].fallback : entries[name].read(child));
-      const misspelt = unknown.some((key) => nearest(key, names) === name);
+      const misspelt = unknown.some((key) => resembling(key, names) === name);
       if (child.value === undefined && entries[name].required && !misspelt) {
         place.report(`the key ${quote(name)} is missing`, undefined, "key");
       }

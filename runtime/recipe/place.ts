@@ -1,5 +1,5 @@
 /** Walks a recipe while it is checked, and gathers what is wrong with it. */
-import { formatPosition, Misfit, UsageError } from "../errors.ts";
+import { formatPosition, type Misfit, UsageError } from "../errors.ts";
 import { excerpt, getMark, type Mark, positionOf, type Span } from "./marks.ts";
 
 /** One value of a recipe, and the way to it. */
@@ -10,6 +10,8 @@ export class Place {
   readonly key: string | number;
   /** The whole recipe's problems so far. */
   readonly problems: UsageError[];
+  /** The hint for problems here that have none of their own. */
+  usage?: string;
   readonly #parent?: Place;
 
   /** Without a parent, the place is a whole recipe. */
@@ -49,7 +51,7 @@ export class Place {
     const mark = this.#mark();
     const span = mark ? mark[part] ?? mark.value : this.#nearestSpan();
     const path = mark || !this.#parent ? "" : `${this.path}: `;
-    this.problems.push(problemAt(span, path + reason, hint));
+    this.problems.push(problemAt(span, path + reason, hint ?? this.usage));
   }
 
   /** Runs a check, and notes its `Misfit` as a problem here. */
@@ -57,8 +59,10 @@ export class Place {
     try {
       return check();
     } catch (error) {
-      if (!(error instanceof Misfit)) throw error;
-      this.report(error.reason, error.hint, part);
+      // By name, since a rule's options may come from another copy of this package.
+      const { name, reason, hint } = Object(error) as Misfit;
+      if (name !== "Misfit") throw error;
+      this.report(reason, hint, part);
     }
   }
 

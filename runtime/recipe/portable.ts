@@ -32,21 +32,22 @@ export function allRules(recipe: Recipe): RuleSpec[] {
   return tables.flatMap((table) => Array.isArray(table?.rules) ? table.rules : []);
 }
 
-function isCode(value: unknown): value is object {
-  return typeof value === "function" || value instanceof TransformUse;
+/** The function or definition in an entry of `rules`, unless it is only data. */
+function codeIn(rule: unknown): object | undefined {
+  return typeof rule === "function" ? rule : rule instanceof TransformUse ? rule.transform : undefined;
 }
 
 export function holdsCode(recipe: Recipe): boolean {
-  return allRules(recipe).some(isCode);
+  return allRules(recipe).some(codeIn);
 }
 
 export function rememberCode(recipe: Recipe, from: string, text?: string): void {
-  allRules(recipe).forEach((rule, index) => isCode(rule) && references.set(rule, { from, text, index }));
+  allRules(recipe).map(codeIn).forEach((code, index) => code && references.set(code, { from, text, index }));
 }
 
 /** Undefined if the recipe holds code that came from no file. */
 export function toPortable(recipe: Recipe, tables: Table[]): Portable | undefined {
-  if (allRules(recipe).some((rule) => isCode(rule) && !references.has(rule))) return undefined;
+  if (allRules(recipe).map(codeIn).some((code) => code && !references.has(code))) return undefined;
   const { tests: _tests, description: _description, ...rest } = recipe;
   const sinks = recipe.sinks?.filter((sink) => typeof (isPlainObject(sink) ? sink.to : sink) === "string");
   return { recipe: encode({ ...rest, sinks }), places: placed(tables).map(({ where }) => where ?? null) };
@@ -54,7 +55,8 @@ export function toPortable(recipe: Recipe, tables: Table[]): Portable | undefine
 
 /** Objects become lists of pairs under one key, so that no key of the author's can be taken for a reference. */
 function encode(value: unknown): unknown {
-  if (isCode(value)) return { code: references.get(value) };
+  if (typeof value === "function") return { code: references.get(value) };
+  if (value instanceof TransformUse) return { code: references.get(value.transform), options: encode(value.options) };
   if (value instanceof RegExp) return { pattern: [value.source, value.flags] };
   if (typeof value === "bigint") return { integer: String(value) };
   if (Array.isArray(value)) return value.map(encode);
@@ -64,6 +66,7 @@ function encode(value: unknown): unknown {
 
 interface Encoded {
   code?: CodeReference;
+  options?: unknown;
   pattern?: [source: string, flags: string];
   integer?: string;
   map?: [string, unknown][];
@@ -72,13 +75,14 @@ interface Encoded {
 export async function decode(value: unknown): Promise<unknown> {
   if (Array.isArray(value)) return await Promise.all(value.map(decode));
   if (!isPlainObject(value)) return value;
-  const { code, pattern, integer, map = [] } = value as Encoded;
+  const { code, options, pattern, integer, map = [] } = value as Encoded;
   if (pattern) return new RegExp(...pattern);
   if (integer) return BigInt(integer);
   if (code) {
     const home = (recipes as Record<string, Recipe>)[code.from] ?? (await import(code.from)).default;
     rememberCode(home, code.from, code.text);
-    return allRules(home)[code.index];
+    const rule = allRules(home)[code.index];
+    return rule instanceof TransformUse ? new TransformUse(rule.transform, await decode(options)) : rule;
   }
   const object = {};
   for (const [key, item] of map) setKey(object, key, await decode(item));

@@ -5,6 +5,8 @@ import type { TransformUse } from "./transform.ts";
 
 /** Which elements are records, how to map them and where they go. docs/recipes.md describes every key. */
 export interface Recipe extends TableSpec {
+  /** For editors: where the JSON Schema is. */
+  $schema?: string;
   /** Of the recipe language. */
   version?: 1;
   /** What the recipe is for. */

@@ -8,14 +8,14 @@ import { expected, type Option, single, suggest } from "./option.ts";
 import type { Place } from "./place.ts";
 import type { RuleFunction } from "./recipe.ts";
 import { type Step, type TransformSpec, TransformUse } from "./transform.ts";
-import { describe, isPlainObject } from "./values.ts";
+import { describe, inspect, isPlainObject } from "./values.ts";
 
 export type PlannedRule = Rule & Pick<Step, "columns">;
 
 /** An entry of `rules`, which needs only its table's shape to run. */
 export type RuleMaker = (shape: { text: string }) => PlannedRule[];
 
-const schema = {
+export const ruleSchema = {
   type: "object",
   properties: Object.fromEntries(
     transforms.map(({ name, summary, options }) => [name, { description: summary, ...options.schema }]),
@@ -25,7 +25,7 @@ const schema = {
   maxProperties: 1,
 };
 
-export const rule: Option<RuleMaker> = single(schema, (value, place): RuleMaker => {
+export const rule: Option<RuleMaker> = single({ $ref: "#/definitions/rule" }, (value, place): RuleMaker => {
   const where = place.where ?? place.path;
   if (typeof value === "function") return () => [functionRule("function", value as RuleFunction, where)];
   if (value instanceof TransformUse) return useTransform(value.transform, place.child("options"), where);
@@ -47,16 +47,30 @@ export const rule: Option<RuleMaker> = single(schema, (value, place): RuleMaker 
 });
 
 function useTransform(transform: TransformSpec<unknown>, place: Place, where: string): RuleMaker {
+  const [example] = transform.examples;
+  if (example) place.usage = `for example, ${transform.name}: ${inspect(example.options)}`;
   const before = place.problems.length;
   const options = transform.options.read(place);
   if (place.problems.length > before) return () => [];
   const { name } = transform;
   return (shape) => {
-    const made = place.attempt(() => transform.create(options, shape)) ?? [];
+    const made = place.attempt(() => create(transform, options, shape)) ?? [];
     return typeof made === "function"
       ? [functionRule(name, made, where)]
       : made.map((step) => ({ name, where, ...step }));
   };
+}
+
+/** A recipe's own rule refuses its options by throwing anything. */
+function create(transform: TransformSpec<unknown>, options: unknown, shape: { text: string }): RuleFunction | Step[] {
+  let made;
+  try {
+    made = transform.create(options, shape);
+  } catch (cause) {
+    throw cause instanceof Misfit ? cause : new Misfit(`${transform.name}: ${reasonOf(cause)}`, { cause });
+  }
+  if (typeof made === "function" || Array.isArray(made)) return made;
+  throw expected(`a function from the "create" of ${transform.name}`, made);
 }
 
 function functionRule(name: string, run: RuleFunction, where: string): PlannedRule {

@@ -55,6 +55,16 @@ export class TransformUse {
   /** As the recipe gave them. */
   readonly options: unknown;
 
+  /** Goes by name, since a recipe may import another copy of this package than the one that runs it. */
+  static [Symbol.hasInstance](value: unknown): value is TransformUse {
+    return Object(value)[Symbol.toStringTag] === "TransformUse";
+  }
+
+  /** For `instanceof`. */
+  get [Symbol.toStringTag](): string {
+    return "TransformUse";
+  }
+
   /** Made by `Transform.with`. */
   constructor(transform: TransformSpec<unknown>, options: unknown) {
     this.transform = transform;

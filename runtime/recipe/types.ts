@@ -24,6 +24,9 @@ function dateSetting(key: keyof DateSettings): Entry<string> {
 
 export const INTEGER = /^[+-]?\d+$/;
 export const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+export const BOOLEAN_WORDS = new Map(
+  Object.entries({ true: true, 1: true, yes: true, false: false, 0: false, no: false }),
+);
 
 export function readInt(text: string): number | bigint {
   if (!INTEGER.test(text)) throw new Misfit(`expected an integer, found ${quote(text)}`);
@@ -43,9 +46,8 @@ function readFloat(text: string): number {
 }
 
 function readBool(text: string): boolean {
-  const word = text.toLowerCase();
-  if (word === "true" || word === "1" || word === "yes") return true;
-  if (word === "false" || word === "0" || word === "no") return false;
+  const value = BOOLEAN_WORDS.get(text.toLowerCase());
+  if (value !== undefined) return value;
   throw new Misfit(`expected true, false, 1, 0, yes or no, found ${quote(text)}`);
 }
 
@@ -61,6 +63,5 @@ export function converter(type: ScalarType, settings: DateSettings = {}): ValueS
     const trimmed = text.trim();
     return trimmed === "" ? null : read(trimmed);
   });
-  const hasKernel = standard && (type === "int" || type === "bool" || type === "datetime");
-  return hasKernel ? { run, column, kernel: type } : { run, column };
+  return standard ? { run, column, kernel: type } : { run, column };
 }

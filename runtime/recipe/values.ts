@@ -25,3 +25,19 @@ export function copyValue(value: Value): Value {
   for (const key in value) setKey(copy, key, copyValue(value[key]));
   return copy;
 }
+
+/** The regular expression that matches this text. */
+export function escapePattern(text: string): string {
+  return text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+}
+
+const PLAIN_YAML = /^(?!(?:true|false|null)$)[a-z_][\w/-]*$/i;
+
+/** A value on one line, as YAML reads it. */
+export function inspect(value: unknown): string {
+  if (typeof value === "string") return PLAIN_YAML.test(value) ? value : JSON.stringify(value);
+  if (Array.isArray(value)) return `[${value.map(inspect).join(", ")}]`;
+  if (!isPlainObject(value)) return String(value);
+  const entries = Object.entries(value).map(([key, item]) => `${inspect(key)}: ${inspect(item)}`);
+  return entries.length === 0 ? "{}" : `{ ${entries.join(", ")} }`;
+}

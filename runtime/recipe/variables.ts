@@ -2,6 +2,7 @@
 import { getKey, setKey } from "../value.ts";
 import { getMark, setMark } from "./marks.ts";
 import type { Place } from "./place.ts";
+import { TransformUse } from "./transform.ts";
 import { isPlainObject } from "./values.ts";
 
 const VARIABLE = /\$\$\{|\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
@@ -12,6 +13,9 @@ const TEMPLATE_PATH = /(^|\.)rules\[\d+\]\.set\.[^[]*$/;
 export function fillVariables(place: Place, variables: Record<string, string>): unknown {
   const { value } = place;
   if (typeof value === "string") return fillText(value, place, variables);
+  if (value instanceof TransformUse) {
+    return new TransformUse(value.transform, fillVariables(place.child("options"), variables));
+  }
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
   const copy = Array.isArray(value) ? [] : {};
   for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {

@@ -1,7 +1,7 @@
 /** Time zones, from the runtime's own database. */
 import { Misfit, quote } from "../errors.ts";
-import { nearest } from "../nearest.ts";
 import { readOffset } from "./date_format.ts";
+import { resembling } from "./option.ts";
 
 const DAY = 86_400_000;
 const REMEMBERED_DAYS = 50_000;
@@ -36,7 +36,7 @@ function offsetReader(zone: string): (instant: number) => number {
   try {
     format = new Intl.DateTimeFormat("en-US", { timeZone: zone, timeZoneName: "longOffset" });
   } catch (cause) {
-    const near = nearest(zone, Intl.supportedValuesOf("timeZone"));
+    const near = resembling(zone, Intl.supportedValuesOf("timeZone"));
     const hint = near ? `did you mean ${quote(near)}?` : "use a name such as Europe/Paris, or an offset such as +02:00";
     throw new Misfit(`unknown zone ${quote(zone)}`, { hint, cause });
   }

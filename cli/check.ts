@@ -1,0 +1,41 @@
+/** `xmladle check`: finds what is wrong with recipes without reading any input. */
+import { UsageError } from "../runtime/errors.ts";
+import { loadRecipe, type Recipe } from "../runtime/recipe/mod.ts";
+import { parseCommand } from "./args.ts";
+import { VARIABLE_OPTIONS, variablesOf } from "./options.ts";
+import { print } from "./stdio.ts";
+
+/** Runs a command over each recipe that its arguments name, and gives the worst exit code. A wrong recipe gives 2. */
+export async function forEachRecipe(
+  { usage, summary }: { usage: string; summary: string },
+  args: string[],
+  use: (recipe: Recipe, name: string) => Promise<number>,
+): Promise<number> {
+  const call = await parseCommand({ usage, summary, options: VARIABLE_OPTIONS }, args);
+  if (!call) return 0;
+  if (call.positionals.length === 0) throw new UsageError("no recipe is named", { hint: `write ${usage}` });
+  const variables = variablesOf(call.values.set);
+  let worst = 0;
+  for (const name of call.positionals) {
+    try {
+      worst = Math.max(worst, await use(await loadRecipe(name, { variables }), name));
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      await print(`${error.message}\n`, "stderr");
+      worst = 2;
+    }
+  }
+  return worst;
+}
+
+const COMMAND = {
+  usage: "xmladle check RECIPE...",
+  summary: "Report every problem in recipes, without reading any input. Exits with 2 if there is one.",
+};
+
+export function main(args: string[]): Promise<number> {
+  return forEachRecipe(COMMAND, args, async (_, name) => {
+    await print(`${name}: ok\n`);
+    return 0;
+  });
+}

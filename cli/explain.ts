@@ -1,0 +1,101 @@
+/** `xmladle explain`: what a run of a recipe would do. */
+import { firstUnsettled } from "../runtime/compile/mapping.ts";
+import type { CheckedRecipe, Column, Field, Rule, Table } from "../runtime/recipe/checked.ts";
+import { fieldColumn } from "../runtime/recipe/fields.ts";
+import { checkRecipe } from "../runtime/recipe/mod.ts";
+import { inspect } from "../runtime/recipe/values.ts";
+import { displayName, formatOf } from "../runtime/sink/formats.ts";
+import type { SinkSpec } from "../runtime/sink/sink.ts";
+import { twoColumns } from "./args.ts";
+import { forEachRecipe } from "./check.ts";
+import { print } from "./stdio.ts";
+
+const COMMAND = {
+  usage: "xmladle explain RECIPE",
+  summary: "Print a recipe's plan: what is selected, the records' keys and types, and which back end runs.",
+};
+
+type Section = [heading: string, lines: string[]];
+
+export function main(args: string[]): Promise<number> {
+  return forEachRecipe(COMMAND, args, async (recipe, name) => {
+    const checked = checkRecipe(recipe);
+    const sections: Section[] = [
+      ["recipe", [name, ...recipe.description ? recipe.description.trim().split("\n") : []]],
+      ...checked.tables.flatMap(tableSections),
+      ...runSections(checked),
+    ];
+    const rows = sections.flatMap(([heading, lines]) =>
+      lines.map((line, index) => (index ? "" : heading).padEnd(10) + line)
+    );
+    await print(`${rows.join("\n")}\n`);
+    return 0;
+  });
+}
+
+function tableSections(table: Table): Section[] {
+  const { name, select, shape, fields, rules, columns } = table;
+  const keys = `attributes as ${shape.attributes}name, text as ${shape.text}`;
+  const known = aligned(columns.known.map((column) => [column.name, typeOf(column)]));
+  const others = known.length > 0 ? "and any other keys; a record need not have them all" : "known only from the data";
+  return [
+    ["table", name === undefined ? [] : [name]],
+    ["select", [select]],
+    fields
+      ? ["fields", aligned(fields.flatMap((field) => fieldRows(field, "")))]
+      : ["shape", [shape.kind === "tree" ? "tree" : `compact, with ${keys}`]],
+    // One rule of a recipe may run as several steps.
+    ["rules", [...new Set(rules.map(nameOf))]],
+    ["keys", fields && rules.length === 0 ? [] : columns.complete ? known : [...known, others]],
+    ["back end", [backEnd(table)]],
+  ];
+}
+
+function fieldRows(field: Field, indent: string): [string, string][] {
+  const traits = [
+    `${field.take === "xml" ? "markup" : typeOf(fieldColumn(field))} from ${field.path}`,
+    ...field.required ? ["required"] : [],
+    ...field.default === undefined ? [] : [`default ${inspect(field.default)}`],
+  ];
+  const nested = field.fields?.flatMap((inner) => fieldRows(inner, `${indent}  `)) ?? [];
+  return [[indent + field.name, traits.join(", ")], ...nested];
+}
+
+function typeOf({ type, list }: Column): string {
+  const name = type === "json" ? "object" : type ?? "any";
+  return list ? `list of ${name}` : name;
+}
+
+function aligned(rows: [string, string][]): string[] {
+  return twoColumns(rows).split("\n").slice(0, -1).map((line) => line.slice(2));
+}
+
+function nameOf({ name, where }: Rule): string {
+  return `${name} (${where})`;
+}
+
+function backEnd(table: Table): string {
+  const rule = firstUnsettled(table);
+  return rule ? `object path, because ${nameOf(rule)} needs each record as an object` : "byte path";
+}
+
+function runSections({ input, errors, sinks, parallel, namespaces }: CheckedRecipe): Section[] {
+  const { limits: _, ...settings } = input;
+  const given = Object.entries(settings).filter(([, value]) => value !== undefined);
+  const skipping = [
+    `skip ${errors.max === Infinity ? "any number" : `up to ${errors.max}`}`,
+    ...errors.rejects ? [`written to ${errors.rejects}`] : [],
+  ];
+  return [
+    ["prefixes", aligned(Object.entries(namespaces))],
+    ["input", [given.map((setting) => setting.join(" ")).join(", ")]],
+    ["errors", [errors.policy === "fail" ? "fail at the first" : skipping.join(", ")]],
+    ["sinks", (sinks.length > 0 ? sinks : [{ to: "-" }]).map(sinkLine)],
+    ["workers", parallel ? [] : ["none, unless the recipe says parallel: true"]],
+  ];
+}
+
+function sinkLine(sink: SinkSpec): string {
+  if (typeof sink.to === "string") return `${formatOf(sink)} to ${displayName(sink.to)}`;
+  return typeof sink.to === "function" ? "a function" : "a stream";
+}

@@ -1,0 +1,38 @@
+/** The JSON Schema of recipes, from the same descriptions that check them. */
+import { FORMATS, type SinkOption } from "../sink/formats.ts";
+import { recipeKeys } from "./check.ts";
+import { field } from "./fields.ts";
+import { choice, integer, list, type Schema, text } from "./option.ts";
+import { ruleSchema } from "./rules.ts";
+
+const SINK_OPTION_TYPES = {
+  text: text().schema,
+  names: list(text(), { orOne: true }).schema,
+  count: integer({ min: 1 }).schema,
+  object: { type: "object" },
+};
+
+function sinkOption({ doc, type }: SinkOption): Schema {
+  return { description: doc, ...(Array.isArray(type) ? choice("value", type).schema : SINK_OPTION_TYPES[type]) };
+}
+
+/** Which options a sink takes depends on its destination, so the schema allows those of every format. */
+function sinkSchema(): Schema {
+  const options = Object.values(FORMATS).toReversed().flatMap((format) => Object.entries(format.options));
+  const properties = {
+    to: { description: "A file, a URL, or - for standard output.", ...text().schema },
+    format: { description: "Where the destination doesn't show it.", type: "string", examples: Object.keys(FORMATS) },
+    ...Object.fromEntries(options.map(([name, option]) => [name, sinkOption(option)])),
+  };
+  return { anyOf: [text().schema, { type: "object", properties, required: ["to"], additionalProperties: false }] };
+}
+
+export function recipeSchema(): string {
+  const schema = {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "xmladle recipe",
+    ...recipeKeys.schema,
+    definitions: { field: field.schema, rule: ruleSchema, sink: sinkSchema() },
+  };
+  return `${JSON.stringify(schema, null, 2)}\n`;
+}

@@ -1,0 +1,142 @@
+/** The tests that `filter` and `drop` share. */
+import { Misfit } from "../runtime/errors.ts";
+import { dateReader } from "../runtime/recipe/dates.ts";
+import { byKeyPath, valueAt } from "../runtime/recipe/key_path.ts";
+import { eachText, type Scalar, under } from "../runtime/recipe/key_rule.ts";
+import * as option from "../runtime/recipe/option.ts";
+import type { Step } from "../runtime/recipe/transform.ts";
+import { BOOLEAN_WORDS, DECIMAL, INTEGER, readInt } from "../runtime/recipe/types.ts";
+import type { Value, XmlRecord } from "../runtime/value.ts";
+
+type Test = (found: Value | undefined) => boolean;
+
+const operand = option.refine(option.value(), (value) => {
+  if (typeof value !== "object" || value === null) return value;
+  throw option.expected(
+    "one value",
+    value,
+    Array.isArray(value) ? "to allow any of several, write { in: [...] }" : undefined,
+  );
+});
+const scalar = { ...operand, schema: { type: ["string", "number", "boolean", "null"] } };
+
+const equality = option.refine(scalar, (wanted) => isAnyOf([wanted]));
+
+function ordering(holds: (order: number) => boolean): option.Option<Test> {
+  return option.refine(scalar, (bound) => {
+    if (bound === null || typeof bound === "boolean") throw option.expected("a number or text", bound);
+    const compare = comparer(bound);
+    return someItem((item) => holds(compare(item)));
+  });
+}
+
+const tests = option.map({
+  eq: option.optional("Equals this. A value alone means the same.", equality),
+  ne: option.optional("Doesn't equal this.", option.refine(equality, (equals): Test => (found) => !equals(found))),
+  in: option.optional("Equals one of these.", option.refine(option.list(scalar), isAnyOf)),
+  gt: option.optional("Is greater than this.", ordering((order) => order > 0)),
+  gte: option.optional("Is at least this.", ordering((order) => order >= 0)),
+  lt: option.optional("Is less than this.", ordering((order) => order < 0)),
+  lte: option.optional("Is at most this.", ordering((order) => order <= 0)),
+  matches: option.optional(
+    "Holds a match of this regular expression.",
+    option.refine(option.pattern(), (pattern) => someItem((item) => pattern.test(String(item)))),
+  ),
+  exists: option.optional(
+    "Whether the key is there, and neither null nor an empty list.",
+    option.refine(option.boolean(), (wanted): Test => (found) => exists(found) === wanted),
+  ),
+});
+
+const condition = option.shortOrLong(
+  option.refine(equality, (test) => [test]),
+  option.refine(tests, (byName) => {
+    const given = Object.values(byName).filter((test) => test !== undefined);
+    if (given.length === 0) throw new Misfit(`expected a test: ${Object.keys(byName).join(", ")}`);
+    return given;
+  }),
+);
+
+/** Keys and their tests, as the function that says whether a record meets them all. */
+export const conditions = option.refine(byKeyPath(condition), (entries) => (record: XmlRecord): boolean => {
+  for (const [path, tests] of entries) {
+    const found = valueAt(record, path);
+    try {
+      for (const test of tests) if (!test(found)) return false;
+    } catch (error) {
+      throw under(path.join("/"), error);
+    }
+  }
+  return true;
+});
+
+/** The step that keeps the records for which `meets` gives `wanted`. */
+export function keepWhere(meets: (record: XmlRecord) => boolean, wanted: boolean): Step[] {
+  return [{ apply: (record) => meets(record) === wanted ? record : null, columns: (before) => before }];
+}
+
+function exists(found: Value | undefined): boolean {
+  return Array.isArray(found) ? found.some(exists) : found !== undefined && found !== null;
+}
+
+/** An object is refused rather than failing the test, or a record would be lost for having an attribute. */
+function someItem(holds: (item: Scalar) => boolean): Test {
+  const answer = eachText((_, item) => holds(item));
+  const test: Test = (found) => Array.isArray(found) ? found.some(test) : found !== undefined && answer(found) === true;
+  return test;
+}
+
+function isAnyOf(wanted: (Scalar | null)[]): Test {
+  const texts = new Set(wanted.filter((item) => typeof item === "string"));
+  // Equal numbers have one spelling, be they `number` or `bigint`.
+  const numbersIn = (items: unknown[]) => new Set(items.map(asNumber).filter((n) => n !== undefined).map(String));
+  const numbers = numbersIn(wanted.filter((item) => typeof item !== "string"));
+  const spelledNumbers = numbersIn([...texts]);
+  const booleans = new Set<unknown>(wanted.filter((item) => typeof item === "boolean"));
+  const equals = someItem((item) => {
+    if (typeof item === "boolean") return booleans.has(item) || texts.has(String(item));
+    if (typeof item !== "string") return numbers.has(String(item)) || spelledNumbers.has(String(item));
+    return texts.has(item) || (numbers.size > 0 && numbers.has(String(asNumber(item)))) ||
+      (booleans.size > 0 && booleans.has(BOOLEAN_WORDS.get(item.trim().toLowerCase())));
+  });
+  return wanted.includes(null) ? (found) => found === null || equals(found) : equals;
+}
+
+/** Gives the function that is below, at or above 0 as an item is to the bound, and NaN if the two have no order. */
+function comparer(bound: string | number | bigint): (item: Scalar) => number {
+  const number = asNumber(bound);
+  if (number !== undefined) {
+    // A variable gives text, which must still order 9 before 10.
+    return (item) => order(asNumber(item), number, typeof bound === "string" ? orderOfText(item, bound) : NaN);
+  }
+  const instant = asInstant(bound);
+  if (instant !== undefined) return (item) => order(asInstant(item), instant, orderOfText(item, bound as string));
+  return (item) => orderOfText(item, bound as string);
+}
+
+function order<T>(item: T | undefined, bound: T, otherwise: number): number {
+  return item === undefined ? otherwise : item! < bound ? -1 : item! > bound ? 1 : 0;
+}
+
+function orderOfText(item: Scalar, bound: string): number {
+  return order(typeof item === "string" ? item : undefined, bound, NaN);
+}
+
+function asNumber(item: unknown): number | bigint | undefined {
+  if (typeof item === "number" || typeof item === "bigint") return item;
+  const text = typeof item === "string" ? item.trim() : "";
+  return INTEGER.test(text) ? readInt(text) : DECIMAL.test(text) ? Number(text) : undefined;
+}
+
+const readDateTime = dateReader("datetime", {});
+
+/** A time in a spelling that sorts: in UTC, without the `Z` or idle zeros. */
+function asInstant(item: Scalar): string | undefined {
+  if (typeof item !== "string") return undefined;
+  try {
+    return readDateTime(item.trim()).replace(/(?:\.0*|(\.\d*[1-9])0*)?Z$/, "$1");
+  } catch (error) {
+    if (error instanceof Misfit) return undefined;
+    throw error;
+  }
+}

@@ -1,0 +1,40 @@
+import type { KeyRule } from "../runtime/recipe/checked.ts";
+import { settle } from "../runtime/recipe/key_path.ts";
+import { choice } from "../runtime/recipe/option.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+
+const SPELLINGS = {
+  snake: (key: string) => respell(key, (words) => words.join("_")),
+  camel: (key: string) => respell(key, ([first, ...rest]) => first + rest.map(capitalise).join("")),
+  lower: (key: string) => key.toLowerCase(),
+};
+
+export const keyCase = defineTransform({
+  name: "case",
+  summary: "Respells every key, at any depth, as `snake`, `camel` or `lower`.",
+  details: "`@`, `#`, `:` and leading underscores stay where they are.",
+  options: choice("case", ["snake", "camel", "lower"]),
+  examples: [
+    {
+      options: "snake",
+      input: { PostID: 1, By: { "@UserName": "x" } },
+      output: { post_id: 1, by: { "@user_name": "x" } },
+    },
+    { options: "camel", input: { "last-edit": "x", HTMLBody: "y" }, output: { lastEdit: "x", htmlBody: "y" } },
+    { options: "lower", input: { Id: 1, id: 2 }, error: 'field "Id": would overwrite "id"' },
+  ],
+  create(spelling) {
+    const rule: KeyRule = { effect: (key) => ({ rename: SPELLINGS[spelling](key), inner: rule }) };
+    return [settle(rule)];
+  },
+});
+
+function respell(key: string, join: (words: string[]) => string): string {
+  const name = /[\p{L}\p{N}\p{M}]+(?:[-_. ]+[\p{L}\p{N}\p{M}]+)*/gu;
+  const boundary = /[-_. ]+|(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}(?!s(?!\p{Ll}))\p{Ll})/u;
+  return key.replace(name, (found) => join(found.split(boundary).map((word) => word.toLowerCase())));
+}
+
+function capitalise(word: string): string {
+  return word.replace(/^./u, (letter) => letter.toUpperCase());
+}

@@ -1,0 +1,23 @@
+import { widened } from "../runtime/recipe/columns.ts";
+import { byKeyPath, type Filling, fillingsAt } from "../runtime/recipe/key_path.ts";
+import { refine, value } from "../runtime/recipe/option.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+import { copyValue } from "../runtime/recipe/values.ts";
+
+export const defaults = defineTransform({
+  name: "default",
+  summary: "Fills keys that are absent or null with constants.",
+  options: byKeyPath(refine(value(), (fallback): Filling => ({
+    absent: fallback,
+    present: { run: (found) => found ?? copyValue(fallback), column: (before) => widened(before, [fallback]) },
+  }))),
+  examples: [
+    { options: { lang: "en", votes: 0 }, input: { lang: "de", votes: null }, output: { lang: "de", votes: 0 } },
+    {
+      options: { "price/@unit": "EUR" },
+      input: { price: "3" },
+      output: { price: { "#text": "3", "@unit": "EUR" } },
+    },
+  ],
+  create: (fillings, shape) => fillingsAt(fillings, shape.text),
+});

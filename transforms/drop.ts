@@ -1,0 +1,14 @@
+import { defineTransform } from "../runtime/recipe/transform.ts";
+import { conditions, keepWhere } from "./_conditions.ts";
+
+export const drop = defineTransform({
+  name: "drop",
+  summary: "Drops the records that meet every test.",
+  details: "The tests are those of `filter`.",
+  options: conditions,
+  examples: [
+    { options: { title: { matches: "^Talk:" } }, input: { title: "Talk:Soup" }, output: null },
+    { options: { redirect: { exists: true } }, input: { redirect: null }, output: { redirect: null } },
+  ],
+  create: (meets) => keepWhere(meets, false),
+});

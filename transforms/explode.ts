@@ -1,0 +1,34 @@
+import { findColumn, withColumn } from "../runtime/recipe/columns.ts";
+import { type KeyPath, keyPath } from "../runtime/recipe/key_path.ts";
+import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
+import { copyValue } from "../runtime/recipe/values.ts";
+import { isObject, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+
+export const explode = defineTransform({
+  name: "explode",
+  summary: "Makes one record for each item of a list, so none for an empty list.",
+  details: "A key that holds no list leaves its record as it is. Every list along the path is exploded.",
+  options: keyPath,
+  examples: [
+    { options: "tag", input: { id: 7, tag: ["a", "b"] }, output: [{ id: 7, tag: "a" }, { id: 7, tag: "b" }] },
+    { options: "tag", input: { id: 8, tag: [] }, output: [] },
+  ],
+  create: (path): Step[] => [{
+    apply: (record) => variants(record, path, 0) as XmlRecord[],
+    columns(before) {
+      const column = findColumn(before, path[0]);
+      return column ? withColumn(before, { ...column, list: false }) : before;
+    },
+  }],
+});
+
+/** The value once for each item at the path. The copies share nothing, since a function rule may change them. */
+function variants(value: Value, path: KeyPath, depth: number): Value[] {
+  if (Array.isArray(value)) return depth === path.length ? value : value.flatMap((item) => variants(item, path, depth));
+  if (depth === path.length || !isObject(value) || !Object.hasOwn(value, path[depth])) return [value];
+  return variants(value[path[depth]], path, depth + 1).map((item) => {
+    const copy: XmlRecord = {};
+    for (const key in value) setKey(copy, key, key === path[depth] ? item : copyValue(value[key]));
+    return copy;
+  });
+}

@@ -1,0 +1,19 @@
+import { type Filling, fillingsAt, keyPaths } from "../runtime/recipe/key_path.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+
+const AS_LIST: Filling = {
+  absent: [],
+  present: {
+    run: (value) => Array.isArray(value) ? value : value === null ? [] : [value],
+    column: (before) => ({ ...before, list: true }),
+  },
+};
+
+export const list = defineTransform({
+  name: "list",
+  summary: "Makes keys lists in every record, however often their elements came.",
+  details: "An absent or null key becomes `[]`.",
+  options: keyPaths,
+  examples: [{ options: ["by", "tag"], input: { by: "x" }, output: { by: ["x"], tag: [] } }],
+  create: (paths, shape) => fillingsAt(paths.map((path) => [path, AS_LIST]), shape.text),
+});

@@ -1,0 +1,36 @@
+import type { ValueStep } from "../runtime/recipe/checked.ts";
+import { untyped, widened } from "../runtime/recipe/columns.ts";
+import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
+import { pairs, refine, value } from "../runtime/recipe/option.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+import { copyValue } from "../runtime/recipe/values.ts";
+import type { Value } from "../runtime/value.ts";
+
+export const lookup = defineTransform({
+  name: "lookup",
+  summary: "Exchanges values by a table.",
+  details: "A value is looked up by its text, so `1` finds the number too. Values that are not in the table stay.",
+  options: byKeyPath(refine(pairs(String, value()), exchanger)),
+  examples: [
+    { options: { kind: { 1: "question", 2: "answer" } }, input: { kind: "2" }, output: { kind: "answer" } },
+    { options: { score: { "n/a": null } }, input: { score: ["3", "n/a"] }, output: { score: ["3", null] } },
+  ],
+  create: changesAt,
+});
+
+function exchanger(entries: [string, Value][]): ValueStep {
+  const table = new Map(entries);
+  const results = [...table.values()];
+  function run(found: Value): Value {
+    if (typeof found === "object") return Array.isArray(found) ? found.map(run) : found;
+    const result = table.get(String(found));
+    return result === undefined ? found : copyValue(result);
+  }
+  return {
+    run,
+    column: (before) =>
+      results.some(Array.isArray)
+        ? untyped(before.name)
+        : { ...widened({ ...before, list: false }, results), list: before.list },
+  };
+}

@@ -1,0 +1,82 @@
+import { toJson } from "../runtime/json.ts";
+import { columnOf, findColumn, withColumn } from "../runtime/recipe/columns.ts";
+import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath, valueAt } from "../runtime/recipe/key_path.ts";
+import { FieldMisfit } from "../runtime/recipe/key_rule.ts";
+import { refine, value } from "../runtime/recipe/option.ts";
+import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
+import { copyValue } from "../runtime/recipe/values.ts";
+import { getKey, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+
+/** Text, and the paths whose values go between it. */
+type Template = (string | KeyPath)[];
+type Setting = { constant: Value } | { template: Template };
+
+export const set = defineTransform({
+  name: "set",
+  summary: "Writes constants or templates, over whatever the keys held.",
+  details: "In text, `{a/b}` stands for that key's value, and `{{` and `}}` for braces. " +
+    "A template gives text, or null if one of its values is null; a key that is absent is a record error. " +
+    "The keys are written in order, so a template may use those before it.",
+  options: byKeyPath(refine(value(), readSetting)),
+  examples: [
+    { options: { site: "dba", url: "/q/{id}" }, input: { id: 7 }, output: { id: 7, site: "dba", url: "/q/7" } },
+    { options: { url: "/q/{id}" }, input: { Id: 7 }, error: 'field "id": the template needs it, but it is absent' },
+  ],
+  create: (settings, shape) =>
+    settings.flatMap(([path, setting]) =>
+      "constant" in setting
+        ? constantSteps(path, setting.constant, shape.text)
+        : templateStep(path, setting.template, shape.text)
+    ),
+});
+
+function readSetting(written: Value): Setting {
+  if (typeof written !== "string") return { constant: written };
+  const template: Template = written.split(/(\{\{|\}\}|\{[^{}]+\})/).map((part, index) =>
+    index % 2 === 0 ? part : part === "{{" || part === "}}" ? part[0] : readKeyPath(part.slice(1, -1))
+  );
+  return template.some(Array.isArray) ? { template } : { constant: template.join("") };
+}
+
+function constantSteps(path: KeyPath, constant: Value, textKey: string): Step[] {
+  const present = {
+    run: () => copyValue(constant),
+    column: ({ name }: { name: string }) => columnOf(name, [constant]),
+  };
+  return fillingsAt([[path, { absent: constant, present }]], textKey);
+}
+
+function templateStep(path: KeyPath, template: Template, textKey: string): Step {
+  function put(parent: Value, depth: number, text: string | null): Value {
+    if (depth === path.length) return text;
+    if (Array.isArray(parent)) return parent.map((item) => put(item, depth, text));
+    const copy = { ...asObject(parent, textKey) };
+    setKey(copy, path[depth], put(getKey(copy, path[depth]) ?? null, depth + 1, text));
+    return copy;
+  }
+  const [name] = path;
+  return {
+    apply: (record) => put(record, 0, fill(template, record)) as XmlRecord,
+    columns: (before) =>
+      withColumn(
+        before,
+        path.length === 1
+          ? { name, type: "string", list: false }
+          : { name, type: "json", list: findColumn(before, name)?.list ?? false },
+      ),
+  };
+}
+
+function fill(template: Template, record: XmlRecord): string | null {
+  let text = "";
+  for (const part of template) {
+    const found = typeof part === "string" ? part : valueAt(record, part);
+    if (found === null) return null;
+    if (found === undefined) {
+      const hint = 'check its name, or give it a value with an earlier "default" rule';
+      throw new FieldMisfit((part as KeyPath).join("/"), "the template needs it, but it is absent", hint);
+    }
+    text += typeof found === "object" ? toJson(found) : found;
+  }
+  return text;
+}

@@ -1,0 +1,17 @@
+import type { ValueStep } from "../runtime/recipe/checked.ts";
+import { changesAt, keyPaths } from "../runtime/recipe/key_path.ts";
+import { eachText } from "../runtime/recipe/key_rule.ts";
+import { defineTransform } from "../runtime/recipe/transform.ts";
+
+const TRIM: ValueStep = {
+  run: eachText((text, value) => typeof value === "string" ? text.trim() : value),
+  column: (before) => before,
+};
+
+export const trim = defineTransform({
+  name: "trim",
+  summary: "Removes the whitespace around text.",
+  options: keyPaths,
+  examples: [{ options: ["title"], input: { title: "\n  Soup \n" }, output: { title: "Soup" } }],
+  create: (paths) => changesAt(paths.map((path) => [path, TRIM])),
+});
