@@ -6,6 +6,7 @@ import { nearest } from "../runtime/nearest.ts";
 import type { CheckedRecipe } from "../runtime/recipe/checked.ts";
 import { checkRecipe, isRecipeArgument, loadRecipe, withOverrides } from "../runtime/recipe/mod.ts";
 import { execute, type Report, type RunOptions } from "../runtime/run/run.ts";
+import { isStandardOutput } from "../runtime/sink/file_sink.ts";
 import { type Command, helpOf, parseCommand, twoColumns } from "./args.ts";
 import { summaryOf } from "./figures.ts";
 import { interruptible } from "./interrupt.ts";
@@ -50,7 +51,7 @@ export async function convert(args: string[]): Promise<number> {
   const overrides = overridesOf(call);
   const [first] = positionals;
   const hasRecipe = first !== undefined && isRecipeArgument(first);
-  if (first !== undefined && !hasRecipe) await refuseMisspeltName(first);
+  if (first !== undefined && !hasRecipe) await refuseLostRecipe(positionals);
   const recipe = checkRecipe(withOverrides(hasRecipe ? await loadRecipe(first, { variables }) : {}, overrides));
   const inputs = positionals.slice(hasRecipe ? 1 : 0);
   if (inputs.length === 0) inputs.push("-");
@@ -67,8 +68,10 @@ export async function convert(args: string[]): Promise<number> {
   return 0;
 }
 
-/** `xmladle wikipdia dump.xml` deserves better than "no such file". */
-async function refuseMisspeltName(word: string): Promise<void> {
+/** A misplaced or misspelt recipe deserves better than being read as an input. */
+async function refuseLostRecipe([word, ...others]: string[]): Promise<void> {
+  const misplaced = others.find((other) => /\.(ya?ml|ts)$/.test(other) && !other.includes("://"));
+  if (misplaced) throw new UsageError(`${misplaced} looks like a recipe`, { hint: "put the recipe before the inputs" });
   if (!/^\w[\w-]+$/.test(word) || existsSync(word)) return;
   const { recipes } = await import("../recipes/mod.ts");
   const name = nearest(word, [...Object.keys(recipes), ...Object.keys(SUBCOMMANDS)], word.length / 3);
@@ -103,6 +106,6 @@ async function watchedRun(recipe: CheckedRecipe, inputs: string[], options: RunO
 async function isTerminalFree({ sinks }: CheckedRecipe, inputs: string[]): Promise<boolean> {
   if (!await isTerminal(2) || process.env.TERM === "dumb") return false;
   if (inputs.includes("-") && await isTerminal(0)) return false;
-  const printsRecords = sinks.length === 0 || sinks.some(({ to }) => to === "-");
+  const printsRecords = sinks.length === 0 || sinks.some(({ to }) => typeof to === "string" && isStandardOutput(to));
   return !printsRecords || !await isTerminal(1);
 }

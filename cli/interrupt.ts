@@ -23,10 +23,12 @@ export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>)
       controller.abort(new XmladleError("interrupted"));
     });
   }
-  listeners.set("beforeExit", () => {
-    stopListening();
-    const hint = "make sure that every promise from the recipe's functions is resolved or rejected";
-    controller.abort(new XmladleError("the run waits for something that can't happen any more", { hint }));
+  const stuck = new Promise<never>((_, reject) => {
+    listeners.set("beforeExit", () => {
+      const hint = "make sure that every promise from the recipe's functions is resolved or rejected";
+      controller.abort(new XmladleError("the run waits for something that can't happen any more", { hint }));
+      setTimeout(() => reject(controller.signal.reason));
+    });
   });
   listeners.forEach((listener, event) => process.on(event, listener));
 
@@ -37,7 +39,7 @@ export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>)
   }
 
   try {
-    return await job(controller.signal);
+    return await Promise.race([job(controller.signal), stuck]);
   } catch (error) {
     if (!received) throw error;
     await print("interrupted: unfinished outputs were not kept\n", "stderr");

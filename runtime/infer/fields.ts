@@ -33,7 +33,7 @@ export function fieldsOf(element: Element, outer: string[] = []): InferredField[
   const text = element.textLength > 0 ? [{ name: "text", path: ".", ...textOf(element, element.count) }] : [];
   // Of two that share a name, a child keeps it.
   nameApart([...children, ...attributes, ...text]);
-  return [...attributes, ...text, ...children];
+  return isProse(element) ? [...attributes, ...text, ...children] : [...attributes, ...children, ...text];
 }
 
 function textOf(element: Element, among: number): Partial<InferredField> {

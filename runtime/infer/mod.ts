@@ -1,7 +1,11 @@
 /** Finds the records in an input and writes a recipe for them. */
+import { existsSync, statSync } from "node:fs";
 import { InputError } from "../errors.ts";
 import type { InputSettings } from "../recipe/checked.ts";
+import { checkRecipe } from "../recipe/mod.ts";
+import { jobForObjects } from "../run/job.ts";
 import { openSources } from "../source/mod.ts";
+import type { Input } from "../source/source.ts";
 import { EventReader } from "../xml/events.ts";
 import { findNamed, findRecord } from "./records.ts";
 import { type Element, Survey } from "./survey.ts";
@@ -19,41 +23,53 @@ export interface InferOptions {
 interface Sample {
   top: Element;
   complete: boolean;
+  /** The error that made `repair` necessary. */
+  damage?: string;
 }
 
-async function readSample(inputs: string[], { input, sampleBytes, warn }: InferOptions): Promise<Sample> {
-  const { mode = "tolerant", encoding, member } = input ?? {};
+async function readSample(inputs: Input[], { input, sampleBytes, warn }: InferOptions): Promise<Sample> {
+  const { recipe, dtd } = jobForObjects(checkRecipe({ input }));
+  const { mode, encoding } = recipe.input;
   const survey = new Survey();
   let bytes = 0;
-  for await (const { name, chunks } of await openSources(inputs, { mode, encoding, member, jobs: 1, warn })) {
-    const reader = new EventReader(survey, { source: name, mode });
+  for await (const { name, chunks } of await openSources(inputs, { ...recipe.input, jobs: 1, warn })) {
+    const reader = new EventReader(survey, { source: name, mode, dtd, ignoreEncoding: encoding !== undefined });
     survey.startSource();
-    for await (const chunk of chunks) {
-      if (bytes >= sampleBytes && survey.top.children.size > 0) {
-        survey.endSource();
-        return { top: survey.top, complete: false };
+    try {
+      for await (const chunk of chunks) {
+        if (bytes >= sampleBytes && survey.top.children.size > 0) {
+          survey.endSource();
+          return { top: survey.top, complete: false };
+        }
+        bytes += chunk.length;
+        reader.push(chunk);
       }
-      bytes += chunk.length;
-      reader.push(chunk);
+    } catch (error) {
+      if (!(error instanceof InputError) || error.source !== undefined) throw error;
+      // Broken compression or a wrong encoding, which `repair` is not tried on.
+      throw new InputError(`${name}: ${error.reason}`, { hint: error.hint, cause: error });
     }
     reader.end();
   }
   return { top: survey.top, complete: true };
 }
 
+function canBeReadTwice(input: Input): boolean {
+  if (typeof input !== "string") return !(input instanceof ReadableStream);
+  const stats = existsSync(input) ? statSync(input) : undefined;
+  return input !== "-" && (!stats || stats.isFile() || stats.isDirectory());
+}
+
 /** The recipe as YAML. Damaged input is read again in `repair`, unless a mode was given or it can't be read twice. */
-export async function inferRecipe(inputs: string[], options: InferOptions): Promise<string> {
-  let { input } = options;
-  let damage: string[] = [];
-  const { top, complete } = await readSample(inputs, options).catch(async (error) => {
-    const mayRepair = error instanceof InputError && error.line !== undefined && !input?.mode && !inputs.includes("-");
-    if (!mayRepair) throw error;
-    input = { ...input, mode: "repair" };
-    const sample = await readSample(inputs, { ...options, input });
-    const why = `the recipe has \`mode: repair\` because of ${error.message.split("\n")[0]}`;
-    options.warn(why);
-    damage = comment(`T${why.slice(1)}`);
-    return sample;
+export async function inferRecipe(inputs: Input[], options: InferOptions): Promise<string> {
+  const { input } = options;
+  const { top, complete, damage } = await readSample(inputs, options).catch(async (error): Promise<Sample> => {
+    const isDamage = error instanceof InputError && error.line !== undefined;
+    if (!isDamage || input?.mode || !inputs.every(canBeReadTwice)) throw error;
+    const sample = await readSample(inputs, { ...options, input: { ...input, mode: "repair" } });
+    const [damage] = error.message.split("\n");
+    options.warn(`the recipe has \`mode: repair\` because of ${damage}`);
+    return { ...sample, damage };
   });
 
   const records = options.select
@@ -64,8 +80,8 @@ export async function inferRecipe(inputs: string[], options: InferOptions): Prom
     : "Inferred from a sample. Later records may hold other fields, repeats or values: `infer --all` reads them all.";
   return [
     ...comment(`${basis}\nAfter each field: how often it is filled, and an example.`),
-    ...damage,
-    ...inputLines(input ?? {}),
+    ...(damage ? comment(`Repair is for ${damage}`) : []),
+    ...inputLines({ ...input, ...(damage && { mode: "repair" }) }),
     ...recordLines(records),
     "",
   ].join("\n");

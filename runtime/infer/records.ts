@@ -23,7 +23,12 @@ export function findRecord(root: Element): Element {
   const depth = depthOf(candidates[0]);
   const record = heaviest(candidates.filter((element) => depthOf(element) === depth));
   // In a folder of documents that are more than a list, it is the root that repeats.
-  return root.count > 1 && record.weight < root.weight / 2 ? root : record;
+  if (root.count > 1 && record.weight < root.weight / 2) return root;
+  // Text beside several kinds of repeating child is no list either.
+  const parent = record.parent!;
+  return parent.textLength > 0 && repeating.some((other) => other !== record && other.parent === parent)
+    ? parent
+    : record;
 }
 
 /** Where nothing repeats, a root that only wraps one element is a list of one. */

@@ -1,0 +1,29 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { test } from "node:test";
+import { inShell, outcomeOf } from "../shell.ts";
+
+const ANNOUNCE = `export default { rules: [(record) => (console.log("read"), record)] };`;
+
+for (const signal of ["SIGINT", "SIGTERM"]) {
+  test(`${signal} while input is awaited keeps the earlier file and leaves no other`, () =>
+    inShell(async (shell) => {
+      shell.write("announce.ts", ANNOUNCE);
+      shell.write("out/a.jsonl", "earlier\n");
+      const child = shell.start("exec xmladle announce.ts -o out/a.jsonl -o out/b.csv --report out/run.json", "pipe");
+      child.stdin.write(`<d>${"<r>1</r>".repeat(200)}`);
+      await once(child.stdout, "readable");
+      child.kill(signal);
+      const { code, stderr } = await outcomeOf(child);
+      assert.deepEqual([code, stderr], [signal, "interrupted: unfinished outputs were not kept\n"]);
+      assert.deepEqual([shell.list("out"), shell.read("out/a.jsonl")], [["a.jsonl"], "earlier\n"]);
+    }));
+}
+
+test("a rule's promise that never settles fails the run and leaves no file", () =>
+  inShell(async (shell) => {
+    shell.write("out/stuck.ts", "export default { rules: [() => new Promise(() => {})] };");
+    const { code, stderr } = await shell.run("xmladle out/stuck.ts examples/shop.xml -o out/a.jsonl");
+    assert.match(stderr, /^the run waits for something that can't happen any more\n/);
+    assert.deepEqual([code, shell.list("out")], [1, ["stuck.ts"]]);
+  }));
