@@ -47,7 +47,7 @@ export async function* gunzip(read: () => Uint8Array | Promise<Uint8Array>): Asy
 class Inflater {
   readonly #stream = createGunzip({ chunkSize: PIECE });
   readonly #output: Uint8Array[] = [];
-  #settle: (error?: Error | null) => void = () => {};
+  #settle: (error: Error) => void = () => {};
 
   constructor() {
     this.#stream.on("data", (chunk) => this.#output.push(chunk));
@@ -58,9 +58,10 @@ class Inflater {
   async *feed(bytes?: Uint8Array): AsyncGenerator<Uint8Array, number> {
     const stream = this.#stream;
     const before = stream.bytesWritten;
-    const error = await new Promise<Error | null | undefined>((resolve) => {
+    const error = await new Promise<Error | undefined>((resolve) => {
       this.#settle = resolve;
-      if (bytes) stream.write(bytes, resolve);
+      // On bad data Deno reports the write as done, and the error only afterwards.
+      if (bytes) stream.write(bytes, () => stream.destroyed || resolve(undefined));
       else stream.end().on("end", resolve);
     });
     // Reading passes what the stream still holds to the listener.

@@ -1,5 +1,5 @@
 /** Lists a run's inputs in order, without opening them. */
-import { accessSync, constants, type Stats, statSync } from "node:fs";
+import { closeSync, openSync, type Stats, statSync } from "node:fs";
 import { reasonOf, UsageError } from "../errors.ts";
 import type { Input, SourceSettings } from "./source.ts";
 import { openBlob, openBytes, openFile, openPipe, openStandardInput, openStream, type Stored } from "./stored.ts";
@@ -68,7 +68,7 @@ async function listNamed(input: string | URL, settings: Pick<SourceSettings, "wa
 
 export function listFile(path: string, size: number): Entry {
   try {
-    accessSync(path, constants.R_OK);
+    closeSync(openSync(path, "r"));
   } catch (cause) {
     throw unreadable(path, cause);
   }

@@ -34,7 +34,7 @@ function explain(format: string, line: string): InputError {
   }
   if (/unexpected end/i.test(complaint)) return cutOff(format);
   if (line === GAVE_UP || /cannot open|can't open/i.test(complaint)) {
-    return corrupt(format, "its structure can't be read, as when the end is cut off");
+    return corrupt(format, "its structure can't be read, as when the end is cut off or the index encrypted");
   }
   return corrupt(format, complaint.toLowerCase());
 }

@@ -204,7 +204,9 @@ function readRows(selectors: i32, endSymbol: i32): i32 {
       if (entry == 0) {
         const code = <i32> (window >> (64 - LONGEST_CODE));
         let length = FAST_BITS + 1;
-        while (code >= load<i32>(table + (length << 2), LIMITS)) if (++length > LONGEST_CODE) return 0;
+        while (code >= load<i32>(table + (length << 2), LIMITS)) {
+          if (++length > LONGEST_CODE) return giveUp(positionOf(address, held) + LONGEST_CODE);
+        }
         const place = load<i32>(table + (length << 2), FIRSTS) + (code >> (LONGEST_CODE - length));
         entry = (<i32> load<u16>(table + (place << 1), SORTED) << 5) | length;
       }
@@ -214,7 +216,7 @@ function readRows(selectors: i32, endSymbol: i32): i32 {
 
       const symbol = entry >> 5;
       if (symbol == endSymbol) {
-        position = (REVERSED_END - 8 - address) * 8 - held;
+        position = positionOf(address, held);
         return rows;
       }
       const runMask = (symbol - 2) >> 31;
@@ -239,7 +241,7 @@ function readRows(selectors: i32, endSymbol: i32): i32 {
         front = inline.always(shiftIn(moved, front));
       }
 
-      if (rows + count > MOST_SYMBOLS) return 0;
+      if (rows + count > MOST_SYMBOLS) return giveUp(positionOf(address, held));
       const byte = <i32> i8x16.extract_lane_u(front, 0);
       const rank = load<i32>(byte << 2, COUNTS);
       store<i32>(byte << 2, rank + count, COUNTS);
@@ -254,8 +256,19 @@ function readRows(selectors: i32, endSymbol: i32): i32 {
         target += 32;
       } while (target < rows << 2);
     }
-    position = (REVERSED_END - 8 - address) * 8 - held;
+    position = positionOf(address, held);
   }
+  return 0;
+}
+
+/** The bit that is next when the next load is from `address` and `held` bits are loaded but unused. */
+function positionOf(address: i32, held: i32): i32 {
+  return (REVERSED_END - 8 - address) * 8 - held;
+}
+
+/** The position tells whether it was only the input's end that made no sense. */
+function giveUp(reached: i32): i32 {
+  position = reached;
   return 0;
 }
 
