@@ -1,0 +1,13 @@
+/** Copies standard input to standard output through `openSources`. */
+import { writeSync } from "node:fs";
+import { openSources } from "../../runtime/source/mod.ts";
+
+for await (
+  const source of await openSources(["-"], {
+    mode: "tolerant",
+    jobs: 1,
+    warn() {},
+  })
+) {
+  for await (const chunk of source.chunks) writeSync(1, chunk);
+}
