@@ -13,7 +13,8 @@ fields:
   id: guid[1] | id[1]
   title: title[1]
   link: link[not(@href)][1] | link[@rel='alternate'][1]/@href | link[not(@rel)][1]/@href
-  published: { path: "pubDate[1] | published[1]", type: datetime }
+  published: &published pubDate[1] | published[1]
+  published_text: *published
   updated: { path: "*:updated[1]", type: datetime }
   # RSS 1.0 has only this date. It is text, because it may be a year or a month alone.
   date: dc:date[1]
@@ -27,6 +28,12 @@ fields:
   by: { path: author | dc:creator, type: object, list: true }
 
 rules:
+  # Feeds spell dates in every way. One that is neither ISO 8601 nor RFC 822 is kept only in published_text.
+  - replace:
+      published:
+        pattern: '^(?!\s*(\d{4}-\d\d-\d\d([T ][\d:.]+ ?(Z|[+-][\d:]+)?)?|([A-Z][a-z]+,\s*)?\d\d?\s+(Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)[a-z]*\s+(\d\d){1,2}(\s+[\d:]+\s*([+-]\d\d:?\d\d|GMT|UTC?|Z|[ECMP][SD]T)?)?)\s*$)[^]+'
+        with: ""
+  - coerce: { published: datetime }
   # An author is text in RSS and has a <name> in Atom. With the shape above, this gives both a name.
   - list: by/name
   - promote: { authors: by/name }
@@ -52,6 +59,7 @@ tests:
         title: Soup
         link: https://example.org/soup
         published: "2008-06-03T16:05:30Z"
+        published_text: Tue, 3 Jun 2008 11:05:30 -0500
         updated: null
         date: null
         summary: Hot & thin
@@ -66,7 +74,7 @@ tests:
           <title>Stew</title><id>urn:stew</id><updated>2020-01-01T01:00:00+02:00</updated>
           <link rel="self" href="/stew.atom"/><link rel="alternate" href="/stew"/><link rel="alternate" href="/ragout"/>
           <author><name>The cook</name><email>cook@example.org</email></author>
-          <category term="food"/><content type="html">&lt;p>Thick&lt;/p></content>
+          <published>last spring</published><category term="food"/><content type="html">&lt;p>Thick&lt;/p></content>
         </entry>
       </feed>
     expect:
@@ -75,6 +83,7 @@ tests:
         title: Stew
         link: /stew
         published: null
+        published_text: last spring
         updated: "2019-12-31T23:00:00Z"
         date: null
         summary: null

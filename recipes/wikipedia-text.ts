@@ -20,7 +20,13 @@ async function toPlainText({ id, title, wikitext }: Revision) {
   const links = (page.links() as unknown as Link[]).filter((link) => link.type() === "internal").map((link) =>
     link.page()
   );
-  return { id, title, text: page.text(), categories: page.categories(), links: [...new Set(links.filter(Boolean))] };
+  return {
+    id,
+    title,
+    text: page.text().trim(),
+    categories: page.categories(),
+    links: [...new Set(links.filter(Boolean))],
+  };
 }
 
 const recipe: Recipe = {

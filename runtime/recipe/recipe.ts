@@ -137,7 +137,9 @@ export type AfterRules<Before, Rules> = Rules extends readonly [] ? Before
   : XmlRecord;
 
 /** The records among what a function rule returns. */
-export type ReturnedRecord<Result> = Result extends readonly (infer Item)[] ? Item : NonNullable<Result>;
+export type ReturnedRecord<Result> = unknown extends Result ? XmlRecord
+  : Result extends readonly (infer Item)[] ? Item
+  : NonNullable<Result>;
 
 /** The records of a recipe: typed by its `fields` or its last function rule, and otherwise any record. */
 export type RecordOf<R> = AfterRules<
@@ -154,14 +156,23 @@ export type RecordOf<R> = AfterRules<
  * type Item = RecordOf<typeof recipe>; // { id: number | bigint; title: string | null }
  * ```
  */
+export function defineRecipe<const Fields extends FieldSpecs = FieldSpecs>(
+  recipe: Omit<Recipe, "fields" | "rules"> & { fields?: Fields; rules?: undefined },
+): DefinedRecipe<Fields, []>;
+/** The same, for a recipe with rules. */
 export function defineRecipe<
-  const Fields extends FieldSpecs = FieldSpecs,
-  const Rules extends readonly [RuleSpec<FirstInput<Fields>>?, ...RuleSpec[]] = [],
->(
-  recipe: Omit<Recipe, "fields" | "rules"> & { fields?: Fields; rules?: Rules },
-): Omit<Recipe, "fields" | "rules"> & { rules: Rules } & (string extends keyof Fields ? unknown : { fields: Fields }) {
-  return recipe as never;
+  const Fields extends FieldSpecs,
+  const Rules extends readonly [RuleSpec<FirstInput<Fields>>?, ...RuleSpec[]],
+>(recipe: Omit<Recipe, "fields" | "rules"> & { fields?: Fields; rules: Rules }): DefinedRecipe<Fields, Rules>;
+export function defineRecipe(recipe: object): object {
+  return recipe;
 }
+
+/** A recipe whose type still tells its fields and rules. */
+export type DefinedRecipe<Fields, Rules> =
+  & Omit<Recipe, "fields" | "rules">
+  & (string extends keyof Fields ? unknown : { fields: Fields })
+  & (Rules extends readonly [] ? unknown : { rules: Rules });
 
 /** What the first rule gets. Without `fields`, only the author knows the input's keys. */
 // deno-lint-ignore no-explicit-any -- as for RuleFunction

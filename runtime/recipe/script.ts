@@ -30,7 +30,7 @@ function loadFailure(file: RecipeFile, cause: unknown): UsageError {
   const place = position?.line > 0 ? ` at ${position.file}:${position.line}:${position.column}` : "";
   const reason = (first?.message ?? reasonOf(first)).replace(/\n\s+at (?=\S+$)/m, " at ").replace(/\n\s+at .*/g, "");
   const hint = code === "ERR_UNKNOWN_FILE_EXTENSION"
-    ? "this Node can't run TypeScript: write the recipe as .mjs, or use Deno, Bun or a later Node"
+    ? "this Node can't run TypeScript: write the recipe as .mjs, or use Deno, Bun or Node 22.18 or later"
     : undefined;
   return new UsageError(`can't load the recipe ${file.name}: ${reason}${place}`, { hint, cause });
 }

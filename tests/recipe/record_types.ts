@@ -5,7 +5,7 @@ import {
   option,
   parse,
   type Recipe,
-  recipes,
+  type recipes,
   type RecordOf,
   type XmlRecord,
 } from "../../mod.ts";

@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { DENO, ROOT } from "../shell.ts";
 
 test("defineRecipe infers the record's type from fields", () => {
-  const check = ["check", "--node-modules-dir=manual", "tests/recipe/record_types.ts"];
+  const check = ["check", "tests/recipe/record_types.ts"];
   const { status, stderr } = spawnSync(DENO, check, { cwd: ROOT, encoding: "utf8" });
   assert.equal(status, 0, stderr);
 });
