@@ -77,7 +77,7 @@ function valueAt(message: Message, path: string[]): unknown {
   return path.reduce((value, key) => Object.hasOwn(Object(value), key) ? value[key] : undefined, message);
 }
 
+/** The same function, as a member. */
 const nodeRed: { handleMessage: typeof handleMessage } = { handleMessage };
 
-/** The same function, as a member. */
 export default nodeRed;

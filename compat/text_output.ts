@@ -1,13 +1,16 @@
-import { Buffer } from "node:buffer";
 import type { Output } from "../runtime/sink/file_format.ts";
 import { LiveOutput } from "../runtime/sink/live_output.ts";
 
-const FLUSH_CHARACTERS = 32 * 1024;
+const FLUSH_CHARACTERS = 16 * 1024;
+
+const encoder = new TextEncoder();
 
 /** Gathers small texts into large writes. */
 export class TextOutput {
   #output: Output;
   #pending = "";
+  /** Used again and again, since fresh buffers pile up faster than they are collected. */
+  #bytes = new Uint8Array(8 * FLUSH_CHARACTERS);
 
   constructor(output: Output) {
     this.#output = output;
@@ -19,9 +22,13 @@ export class TextOutput {
   }
 
   flush(): void {
-    const text = this.#pending;
+    let text = this.#pending;
     this.#pending = "";
-    this.#output.write(Buffer.from(text));
+    while (text !== "") {
+      const { read, written } = encoder.encodeInto(text, this.#bytes);
+      this.#output.write(this.#bytes.subarray(0, written));
+      text = text.slice(read);
+    }
     if (this.#output.live) this.#output.rest();
   }
 }

@@ -39,6 +39,7 @@ export const processors: typeof builtInProcessors = { ...builtInProcessors };
 /** For a validator to throw. */
 export class ValidationError extends Error {}
 
+/** Everything above, as `require("xml2js")` gives it. */
 const xml2js: {
   Builder: typeof Builder;
   Parser: typeof Parser;
@@ -49,5 +50,4 @@ const xml2js: {
   processors: typeof processors;
 } = { Builder, Parser, ValidationError, defaults, parseString, parseStringPromise, processors };
 
-/** Everything above, as `require("xml2js")` gives it. */
 export default xml2js;

@@ -1,4 +1,3 @@
-import { InputError } from "../../runtime/errors.ts";
 import type { EventHandler, EventReader } from "../../runtime/xml/events.ts";
 import { isEmptyInput, saxReader, soupReader, withoutHint } from "../dialects.ts";
 import type { Options } from "./options.ts";
@@ -19,9 +18,6 @@ export class Reading {
     this.#xml = xml;
     this.done = xml.trim() === "";
     if (this.done) return;
-    if (!xml.isWellFormed()) {
-      throw new InputError("the text holds half of a surrogate pair", { hint: "toWellFormed() replaces such halves" });
-    }
     const tree = new TreeBuilder(options, (result) => {
       this.result = result;
       throw ROOT_ENDED;

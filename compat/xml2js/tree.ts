@@ -11,7 +11,8 @@ const NAME_KEY = "#name";
 interface Open {
   name: string;
   text: string;
-  hasCdata: boolean;
+  /** Whether any piece was CDATA or more than blanks. */
+  keepsText: boolean;
   /** All but the text, which goes in front once it is known to stay. Most elements never need the object. */
   members: Members | undefined;
   parent: Open | undefined;
@@ -42,14 +43,14 @@ export class TreeBuilder {
     const name = applyAll(this.#tagProcessors, tag) as string;
     if (this.#ordered) (members ??= {})[NAME_KEY] = name;
     if (namespaces) (members ??= {})[`${this.#options.attrkey}ns`] = namespaces.element(tag);
-    this.#current = { name, text: "", hasCdata: false, members, parent: this.#current };
+    this.#current = { name, text: "", keepsText: false, members, parent: this.#current };
   }
 
   text(text: string, isCdata: boolean): void {
     const element = this.#current;
     if (!element || text === "") return;
     element.text += text;
-    if (isCdata) element.hasCdata = true;
+    element.keepsText ||= isCdata || !isBlank(text);
     if (!this.#ordered || !this.#options.charsAsChildren) return;
     const { includeWhiteChars, normalize, charkey } = this.#options;
     // xml2js counts a written-out backslash and n as blank.
@@ -114,9 +115,9 @@ export class TreeBuilder {
     ((parent.members![this.#options.childkey] ||= []) as Members[]).push(child);
   }
 
-  #valueOf({ name, text, hasCdata, members }: Open): unknown {
+  #valueOf({ name, text, keepsText, members }: Open): unknown {
     const options = this.#options;
-    if (!hasCdata && isBlank(text)) {
+    if (!keepsText) {
       if (members) return members;
       const { emptyTag } = options;
       return typeof emptyTag === "function" ? emptyTag() : emptyTag === "" ? text : emptyTag;
@@ -155,8 +156,11 @@ function applyAll(processors: ValueProcessor[] | null, value: unknown, name?: st
 }
 
 function isBlank(text: string): boolean {
-  const first = text.charCodeAt(0);
-  return !(first > 0x20 && first < 0xa0) && text.trim() === "";
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code !== 0x20 && code !== 0x0a) return (code < 0x20 || code >= 0xa0) && text.trim() === "";
+  }
+  return true;
 }
 
 function squeeze(text: string): string {

@@ -17,7 +17,7 @@ export type { ToJsonOptions } from "./options.ts";
 export type { ToXmlOptions } from "./to_xml.ts";
 export { toJson, toXml };
 
+/** Both functions, as `require("xml2json")` gives them. */
 const xml2json: { toJson: typeof toJson; toXml: typeof toXml } = { toJson, toXml };
 
-/** Both functions, as `require("xml2json")` gives them. */
 export default xml2json;

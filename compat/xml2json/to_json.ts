@@ -53,7 +53,7 @@ function unlessUtf16(bytes: Uint8Array): string | Uint8Array {
 
 /** JSON that is also valid in older JavaScript. */
 export function stringify(value: object): string {
-  return JSON.stringify(value).replaceAll("\u2028", "\\u2028").replaceAll("\u2029", "\\u2029");
+  return JSON.stringify(value).replace(/[\u2028\u2029]/g, (separator) => `\\u${separator.charCodeAt(0).toString(16)}`);
 }
 
 /** The message is the real package's. The scanner's own is its `cause`, and the position is in its fields. */

@@ -19,6 +19,7 @@ export type { Element, Filter } from "./elements.ts";
 export type { ProcessorOptions } from "./processor.ts";
 export { FilterTransformer, JsonTransformer, SimplifyUniqueTransformer, Xml2JsonlProcessor };
 
+/** The four classes, as members. */
 const xml2jsonl: {
   FilterTransformer: typeof FilterTransformer;
   JsonTransformer: typeof JsonTransformer;
@@ -26,5 +27,4 @@ const xml2jsonl: {
   Xml2JsonlProcessor: typeof Xml2JsonlProcessor;
 } = { FilterTransformer, JsonTransformer, SimplifyUniqueTransformer, Xml2JsonlProcessor };
 
-/** The four classes, as members. */
 export default xml2jsonl;

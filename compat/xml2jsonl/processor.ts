@@ -34,28 +34,35 @@ export class Xml2JsonlProcessor {
     const selection = new Selection(new ElementBuilder((record) => records.push(record)), tags, procroot);
     const failure = new AbortController();
     const fail = (error: Error) => failure.abort(error);
-    const first = filter ?? outputStream;
-    filter?.on("error", fail).pipe(outputStream);
+    // The filter's output is gathered and sent on, since a pipe wouldn't tell when the last record has arrived.
+    const filtered: unknown[] = [];
+    const gather = (record: unknown) => filtered.push(record);
+    const deliver = async () => {
+      if (filter) await send(records, filter, failure.signal);
+      while (filter?.readableLength) filter.read();
+      await send(filter ? filtered : records, outputStream, failure.signal);
+    };
+    filter?.on("error", fail).on("data", gather);
     outputStream.on("error", fail);
     try {
-      const sources = await open([bytesOf(inputStream)], "strict");
-      await readAll(sources, (source) => expatReader(selection, source), () => send(records, first, failure.signal));
+      await readAll(await open([bytesOf(inputStream)], "strict"), (source) => expatReader(selection, source), deliver);
     } finally {
-      filter?.off("error", fail);
       outputStream.off("error", fail);
+      // So that ending the filter ends the output.
+      filter?.off("error", fail).off("data", gather).pipe(outputStream);
     }
   }
 }
 
 /** Empties `records` into a stream and waits until it has taken the last. */
-function send(records: Element[], stream: Writable, failure: AbortSignal): Promise<void> {
+function send(records: unknown[], stream: Writable, failure: AbortSignal): Promise<void> {
   return new Promise((resolve, reject) => {
     failure.throwIfAborted();
     const last = records.pop();
-    if (!last) return resolve();
+    if (last === undefined) return resolve();
     failure.onabort = () => reject(failure.reason);
     for (const record of records.splice(0)) stream.write(record);
-    // An error is heard as an event, so that the listener is still there when the event comes.
+    // The stream's own `error` event follows the callback, and must still find its listener.
     stream.write(last, (error) => error ? setTimeout(reject, 0, error) : resolve());
   });
 }

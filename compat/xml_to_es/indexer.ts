@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { extname } from "node:path";
 import { InputError, reasonOf, SinkError, UsageError } from "../../runtime/errors.ts";
-import { parseJson } from "../../runtime/sink/json_reader.ts";
+import { parseJson } from "../../runtime/json.ts";
 import { decodeText } from "../../runtime/source/encoding.ts";
 import { isObject } from "../../runtime/value.ts";
 import { callBack } from "./callbacks.ts";
@@ -39,8 +39,9 @@ export class ElasticIndexer {
 
   /** Stores a document; `file` names it in messages. Inside `batch` it is only queued when `done` is called. */
   submitObject(document: Document, file: string, done?: Done): void {
-    const add = () => this.#inTurn(() => this.#index.add(document, file));
-    callBack(this.#batches > 0 ? add() : this.batch(add), done);
+    const add = () => this.#index.add(document, file);
+    const store = () => this.#failingOnRefusals(() => add().then(() => this.#index.flush()));
+    callBack(this.#inTurn(this.#batches > 0 ? add : store), done);
   }
 
   /** Stores the document, or the array of them, in a JSON file. */
@@ -70,21 +71,24 @@ export class ElasticIndexer {
 
   /** Sends what `work` submits in bulk. A refused document is logged, and fails the whole at its end. */
   async batch(work: () => Promise<void>): Promise<void> {
-    const refusedBefore = this.#index.refused;
     this.#batches++;
-    try {
-      await work();
-    } finally {
-      this.#batches--;
-      await this.#inTurn(() => this.#index.flush());
-    }
+    await this.#inBulk(() => work().finally(() => this.#batches--));
+  }
+
+  #inBulk(work: () => Promise<void>): Promise<void> {
+    return this.#failingOnRefusals(() => work().finally(() => this.#inTurn(() => this.#index.flush())));
+  }
+
+  async #failingOnRefusals(work: () => Promise<void>): Promise<void> {
+    const refusedBefore = this.#index.refused;
+    await work();
     const refused = this.#index.refused - refusedBefore;
     if (refused > 0) throw new SinkError(`${refused} of the documents could not be stored`);
   }
 
   async #submitFiles(files: string[]): Promise<void> {
     let unread = 0;
-    await this.batch(async () => {
+    await this.#inBulk(async () => {
       for (const file of files) {
         let documents: Document[] = [];
         try {
@@ -107,7 +111,7 @@ export class ElasticIndexer {
 }
 
 function documentsOf(file: string): Document[] {
-  const documents = [parseJson(decodeText(readFileSync(file), file))].flat();
+  const documents = [parseJson(decodeText(readFileSync(file), file), true)].flat();
   if (documents.every(isObject)) return documents;
   throw new InputError("expected an object, or an array of objects");
 }

@@ -21,6 +21,7 @@ export type * from "./config.ts";
 export type { Log, Logger, LogMethod } from "./log.ts";
 export { collectFiles, ElasticIndexer, Generators, log, Parser, resolveIndexOptions, resolveParseOptions };
 
+/** Everything above, as `require("xml-to-es")` gives it. */
 const xmlToEs: {
   collectFiles: typeof collectFiles;
   ElasticIndexer: typeof ElasticIndexer;
@@ -31,5 +32,4 @@ const xmlToEs: {
   resolveParseOptions: typeof resolveParseOptions;
 } = { collectFiles, ElasticIndexer, Generators, log, Parser, resolveIndexOptions, resolveParseOptions };
 
-/** Everything above, as `require("xml-to-es")` gives it. */
 export default xmlToEs;

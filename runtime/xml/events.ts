@@ -1,6 +1,6 @@
 /** The scanner's events as strings, for code that builds its own kind of result. */
 import { Buffer } from "node:buffer";
-import type { Position } from "../errors.ts";
+import { InputError, type Position } from "../errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import { DEFAULT_LIMITS } from "../recipe/checked.ts";
@@ -27,6 +27,7 @@ const TEXT_CHUNK = 64 * 1024;
 const WINDOW = 16 * 1024;
 
 const encoder = new TextEncoder();
+let encoded: Uint8Array | undefined;
 
 /**
  * Reads UTF-8 that may be cut anywhere. It buffers one run of text, and throws a positioned `InputError`.
@@ -61,7 +62,8 @@ export class EventReader {
     try {
       for (let at = 0; at < text.length;) {
         const part = text.slice(at, at + TEXT_CHUNK + Number(text.codePointAt(at + TEXT_CHUNK - 1)! > 0xffff));
-        this.#scanner.pull(3 * part.length, (room) => encoder.encodeInto(part, room).written);
+        const bytes = encode(part);
+        this.#scanner.pull(bytes.length, (room) => room.set(bytes));
         this.#scanner.forgetNames(0);
         at += part.length;
       }
@@ -88,6 +90,13 @@ export class EventReader {
     if (!this.#isSpent) this.#scanner.space.release();
     this.#isSpent = true;
   }
+}
+
+/** The result is valid until the next call. Half a surrogate pair is refused, since it would become U+FFFD. */
+function encode(text: string): Uint8Array {
+  const { written } = encoder.encodeInto(text, encoded ??= new Uint8Array(3 * (TEXT_CHUNK + 1)));
+  if (written === text.length || text.isWellFormed()) return encoded.subarray(0, written);
+  throw new InputError("the text holds half of a surrogate pair", { hint: "toWellFormed() replaces such halves" });
 }
 
 class Strings implements Handler {
@@ -160,14 +169,14 @@ class TextWindow {
   read(from: number, to: number): string {
     if (from < this.#asciiFrom || to > this.#asciiTo) {
       if (from === to) return "";
-      if (to - from > WINDOW / 8) return this.#decode("utf8", from, to);
+      if (to - from > WINDOW / 8) return this.#space.text.read(from, to);
       if (from < this.#start || to > this.#start + this.#latin1.length) {
         this.#start = from;
-        this.#latin1 = this.#decode("latin1", from, Math.min(from + WINDOW, this.#space.registers[P.TEXT_TOP]));
+        this.#latin1 = this.#readLatin1(from, Math.min(from + WINDOW, this.#space.registers[P.TEXT_TOP]));
       }
       this.#asciiFrom = from;
       this.#asciiTo = this.#endOfAscii(from, this.#start + this.#latin1.length);
-      if (to > this.#asciiTo) return this.#decode("utf8", from, to);
+      if (to > this.#asciiTo) return this.#space.text.read(from, to);
     }
     return this.#latin1.slice(from - this.#start, to - this.#start);
   }
@@ -185,9 +194,9 @@ class TextWindow {
     return at;
   }
 
-  #decode(encoding: "latin1" | "utf8", from: number, to: number): string {
+  #readLatin1(from: number, to: number): string {
     const { buffer, byteOffset } = this.#space.text.bytes;
     if (this.#bytes?.buffer !== buffer) this.#bytes = Buffer.from(buffer);
-    return this.#bytes.toString(encoding, byteOffset + from, byteOffset + to);
+    return this.#bytes.toString("latin1", byteOffset + from, byteOffset + to);
   }
 }

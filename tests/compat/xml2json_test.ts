@@ -1,0 +1,63 @@
+import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
+import { test } from "node:test";
+import { toJson, toXml } from "../../compat/xml2json/mod.ts";
+import { inFolder } from "./scratch.ts";
+
+test("toJson reads strings, UTF-8 and marked UTF-16", () => {
+  for (const xml of ["<a>é</a>", Buffer.from("<a>é</a>"), Buffer.from("\ufeff<a>é</a>", "utf16le")]) {
+    assert.deepEqual(toJson(xml, { object: true }), { a: "é" });
+  }
+  assert.throws(() => toJson(5), TypeError);
+});
+
+test("toJson throws on cut-off or empty XML, and tells where", () => {
+  for (const xml of ["", "<a>", "<a><b"]) assert.throws(() => toJson(xml), /There are errors in your xml file: /);
+  assert.throws(() => toJson("<a>\n</b>"), { line: 2 });
+});
+
+test("toJson applies the internal DTD", () => {
+  const xml = '<!DOCTYPE a [<!ATTLIST a k CDATA "d"><!ENTITY e "<b>1</b>">]><a>&e;</a>';
+  assert.equal(toJson(xml), '{"a":{"k":"d","b":"1"}}');
+});
+
+test("toJson takes the names of Object's members as ordinary keys", () => {
+  const json = toJson('<a __proto__="2"><constructor>1</constructor></a>', { coerce: {} });
+  assert.equal(json, '{"a":{"__proto__":2,"constructor":1}}');
+});
+
+test("toJson keeps text whose key an attribute has", () => {
+  assert.equal(toJson('<a v="1">2</a>', { alternateTextNode: "v" }), '{"a":{"v":["1","2"]}}');
+});
+
+test("toJson refuses unknown and mistyped options", () => {
+  for (const options of [{ objects: true }, { trim: "yes" }, { arrayNotation: "a" }, { alternateTextNode: "" }, "x"]) {
+    assert.throws(() => toJson("<a/>", options), { name: "ValidationError" });
+  }
+});
+
+test("toXml writes scalars in lists and at the top as elements", () => {
+  assert.equal(
+    toXml({ k: "v", a: { n: [1, { x: 2 }, "<"] } }, { sanitize: true }),
+    '<k>v</k><a><n>1</n><n x="2"></n><n>&lt;</n></a>',
+  );
+});
+
+test("toXml writes an attribute that follows the text", () => {
+  assert.equal(toXml(Buffer.from('{"a":{"$t":"x","k":1}}')), '<a k="1">x</a>');
+});
+
+test("toXml throws on bad JSON", () => assert.throws(() => toXml("{"), { message: "The JSON structure is invalid" }));
+
+test(
+  "xml2json converts standard input, and warns of text it leaves out",
+  inFolder({}, async ({ run }) => {
+    const { out, err } = await run("xml2json", "<a>x<b>1</b></a>");
+    assert.equal(out, '{"a":{"b":"1"}}\n');
+    assert.match(err, /<a> has text/);
+    assert.equal((await run("xml2json --version")).out, "0.12.0\n");
+    const bad = await run("xml2json", "<a></b>");
+    assert.deepEqual([bad.code, bad.out], [1, ""]);
+    assert.match(bad.err, /:1:4: found <\/b>/);
+  }),
+);

@@ -1,0 +1,199 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { promisify } from "node:util";
+import { gzipSync } from "node:zlib";
+import { Parser, resolveParseOptions } from "../../compat/xml_to_es/mod.ts";
+import { lowerCaseKeys, reshape } from "../../compat/xml_to_es/steps.ts";
+import { inFolder } from "./scratch.ts";
+
+const INPUT = {
+  preProcess(config, done) {
+    config.json = config.json.story;
+    done();
+  },
+  promote: { text: ["title", "body"], "@": [{ key: "no", target: "id" }] },
+  flatten: ["d"],
+  bodyKey: "body",
+};
+
+/** Converts `in` to `out`, and gives what was logged. */
+async function convert(path, output, input = INPUT) {
+  const logged = [];
+  const note = (message) => logged.push(message);
+  const config = resolveParseOptions({
+    _: [path("in")],
+    config: { input: { ...input }, output: { destDir: path("out"), ...output } },
+  }, { log: { debug() {}, info() {}, warn: note, error: note } });
+  await promisify(Parser.prototype.processFiles).call(new Parser(config));
+  return logged;
+}
+
+async function documents(path, input) {
+  const found = [];
+  const generator = { type: "list", fn: (document, done) => (found.push(document), done()) };
+  await convert(path, { noFile: true, generator }, input);
+  assert.equal(found.pop(), ":done");
+  return found;
+}
+
+test("lowerCaseKeys keeps keys that differ only in case", () => {
+  const document = { A: [{ B: "X" }, "2"], a: "3" };
+  lowerCaseKeys(document);
+  assert.deepEqual(document, { a: ["3", { b: "X" }, "2"] });
+});
+
+test("reshape promotes, deletes, flattens and renames at any depth", () => {
+  for (
+    const [input, document, expected] of [
+      [
+        { promote: { p: ["k", "e"] } },
+        { l: [{ p: { k: 1 } }, { p: { k: 2, e: "" } }] },
+        '{"l":[{"k":1},{"p":{"e":""},"k":2}]}',
+      ],
+      [
+        { promote: { p: ["k"], q: ["k"] } },
+        { p: { q: { k: 1 } }, z: { p: [{ k: 2 }] } },
+        '{"z":{"p":[{"k":2}]},"k":1}',
+      ],
+      [
+        { delete: { p: ["k"], ".": ["x"] } },
+        { x: 1, p: { k: 1, x: 2 }, q: { x: 3, y: 4, p: { k: 1 } } },
+        '{"p":{"x":2},"q":{"y":4}}',
+      ],
+      [{ flatten: ["d"] }, { a: { d: [{ "#": "1" }, { d: 2, e: 3 }] }, b: {}, c: [] }, '{"a":["1",{"d":2,"e":3}]}'],
+      [{ rename: { a: "z" } }, { a: { a: 1 }, b: { a: 2, c: 3 } }, '{"b":{"c":3,"z":2},"z":{"a":1}}'],
+    ]
+  ) assert.equal(JSON.stringify(reshape(document, input, assert.fail)), expected);
+});
+
+test("reshape warns of a key it overwrites", () => {
+  const warnings = [];
+  const input = { promote: { p: ["k"] }, rename: { a: "b" } };
+  assert.deepEqual(reshape({ k: 1, p: { k: 2 }, a: 3, b: 4 }, input, (text) => warnings.push(text)), { k: 2, b: 3 });
+  assert.equal(warnings.length, 2);
+});
+
+const DAMAGED = `<!DOCTYPE story SYSTEM "story.dtd">junk
+<STORY NO="1"><T>&#2;caf&#233; "one</T>
+<STORY NO="2"><T>b</T></STORY>
+<STROY NO="3"><T>c</T></STORY>
+ NO="4"><T>d</T></STORY>
+<STORY><T>e</T>`;
+
+test(
+  "Parser reads every document of a damaged file",
+  inFolder({ in: DAMAGED }, async ({ path }) => {
+    const found = await documents(path);
+    assert.deepEqual(found.map(({ id, t }) => `${id} ${t}`), ['1 café "one', "2 b", "3 c", "4 d", "missingID-0 e"]);
+  }),
+);
+
+const TREE = {
+  "in/a/1.sgm.gz": gzipSync('<story no="1"/>'),
+  "in/b.sgm": "",
+  "in/c.sgm": "<story/>",
+  "in/d.txt": "<x/>",
+};
+
+test(
+  "Parser walks folders, and skips empty files and cleared documents",
+  inFolder(TREE, async ({ path }) => {
+    assert.deepEqual(await documents(path, { ...INPUT, fileExt: /\.sgm/g }), [{ id: "1" }]);
+    assert.deepEqual(await documents(path, { fileExt: "txt" }), [{ x: "", id: "missingID-0" }]);
+  }),
+);
+
+const STORY = `<STORY NO="../1" KIND="a"><PLACES><D>x</D><D>y</D></PLACES><ORGS></ORGS>
+<TEXT><TITLE>A &lt;B></TITLE><BODY>One\ntwo.\n\tThree &amp; four.</BODY></TEXT></STORY>`;
+
+test(
+  "Generators write text and escaped pages, inside destDir",
+  inFolder({ in: STORY }, async ({ path, readAll }) => {
+    await convert(path, { fmt: "HTML", fileExt: "html" });
+    await convert(path, { fmt: "text", fileExt: ".txt" }, { ...INPUT, textParaRegex: /\n+(\t| {4})/g });
+    const files = Object.entries(readAll("out")).sort().map(([, content]) => content);
+    assert.deepEqual(files, [
+      '<HTML>\n<head><title>A &lt;B&gt;</title>\n<META name="@.kind" content="a">\n<META name="places" content="x,y">\n' +
+      '<META name="id" content="../1">\n<META name="title" content="A &lt;B&gt;">\n' +
+      "</head>\n<body>\nOne\ntwo.\n\tThree &amp; four.\n</body>\n</HTML>\n",
+      "A <B>\nOne two.\n    Three & four.\n    ",
+    ]);
+  }),
+);
+
+const PAGES = `<!DOCTYPE html><HTML><head><META name="Id" content="1"><meta charset=utf-8></head>
+<body><p>a &amp; b<br>c<script>1 < 2</script></body></HTML>\n<html><meta name=id content=2><body>d</html>`;
+
+test(
+  "Parser reads pages as their meta elements and body",
+  inFolder({ in: PAGES }, async ({ path }) => {
+    assert.deepEqual(await documents(path, { fmt: "html" }), [{ id: "1", body: "a & bc1 < 2" }, {
+      id: "2",
+      body: "d",
+    }]);
+  }),
+);
+
+const THREE = { "in/a": '<story no="1"/><story no="2"/>', "in/b": '<story no="3"/>' };
+
+test(
+  "docsPerFile frames each file, counting across inputs",
+  inFolder(THREE, async ({ path, readAll }) => {
+    const frame = { fmt: "json", leadChar: "[", sepChar: ",", trailChar: "]" };
+    await convert(path, { ...frame, docsPerFile: "2" });
+    const generator = { type: "ids", fn: (stream, { id }, done) => stream.write(id, done) };
+    await convert(path, { generator, docsPerFile: 0, filePrefix: "all", sepChar: "+" });
+    assert.deepEqual(readAll("out"), {
+      "NoName-0.json": '[{"id":"1"},{"id":"2"}]',
+      "NoName-1.json": '[{"id":"3"}]',
+      "all.ids": "1+2+3",
+    });
+  }),
+);
+
+test(
+  "Parser leaves no half file when a generator fails",
+  inFolder(THREE, async ({ path, readAll }) => {
+    const generator = { type: "x", fn: (_stream, { id }, done) => done(id === "2" && "mine") };
+    await assert.rejects(convert(path, { generator, docsPerFile: 0 }), /mine/);
+    assert.deepEqual(readAll("out"), {});
+  }),
+);
+
+const configOf = (fn) =>
+  `module.exports = { output: { noFile: true, generator: { type: "x", fn: ${fn} }, callback: () => console.log("end") } };`;
+const CONFIGS = {
+  "in.xml": "<a>1</a>",
+  "cut.xml.gz": gzipSync("<a>1</a>").subarray(0, 20),
+  "prints.js": configOf('(doc, done) => { if (doc !== ":done") { console.log(doc.a); done(); } }'),
+  "silent.js": configOf("() => {}"),
+};
+
+test(
+  "xml-to-es convert goes on past missing and corrupt files",
+  inFolder(CONFIGS, async ({ run }) => {
+    const missing = await run("xml-to-es convert absent,in.xml --config prints");
+    assert.deepEqual(missing, { out: "1\nend\n", err: "ERROR: skipped absent: not found\n", code: 0 });
+    const corrupt = await run("xml-to-es convert cut.xml.gz in.xml --config prints --level FATAL");
+    assert.equal(corrupt.code, 1);
+    assert.match(corrupt.out, /1\nend\n$/);
+  }),
+);
+
+test(
+  "xml-to-es exits with 1 for a wrong call or config",
+  inFolder(CONFIGS, async ({ run }) => {
+    for (
+      const [line, reason] of [
+        ["convert in.xml", /Usage/],
+        ["index --config prints", /Usage/],
+        ["index in.xml --config prints", /no "index"/],
+        ["convert in.xml --config silent", /never called back/],
+      ]
+    ) {
+      const { code, err } = await run(`xml-to-es ${line}`);
+      assert.equal(code, 1);
+      assert.match(err, reason);
+    }
+  }),
+);
