@@ -8,7 +8,7 @@ const type = choice("type", SCALAR_TYPES);
 export const coerce = defineTransform({
   name: "coerce",
   summary: "Turns values into types.",
-  details: "Each key has a type, or a map with these keys. A list is converted item by item.",
+  details: "A list is converted item by item. Each key has a type, or a map with these keys:",
   options: byKeyPath(shortOrLong(
     refine(type, (type) => converter(type)),
     refine(

@@ -1,4 +1,4 @@
-import { findColumn, withColumn } from "../runtime/recipe/columns.ts";
+import type { Column } from "../runtime/recipe/checked.ts";
 import { type KeyPath, keyPath } from "../runtime/recipe/key_path.ts";
 import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
 import { copyValue } from "../runtime/recipe/values.ts";
@@ -15,12 +15,15 @@ export const explode = defineTransform({
   ],
   create: (path): Step[] => [{
     apply: (record) => variants(record, path, 0) as XmlRecord[],
-    columns(before) {
-      const column = findColumn(before, path[0]);
-      return column ? withColumn(before, { ...column, list: false }) : before;
-    },
+    columns: (before) => ({ ...before, known: unlisted(before.known, path) }),
   }],
 });
+
+function unlisted(columns: Column[], [first, ...rest]: KeyPath): Column[] {
+  return columns.map((column) =>
+    column.name === first ? { ...column, list: false, inner: column.inner && unlisted(column.inner, rest) } : column
+  );
+}
 
 /** The value once for each item at the path. The copies share nothing, since a function rule may change them. */
 function variants(value: Value, path: KeyPath, depth: number): Value[] {

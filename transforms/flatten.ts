@@ -1,5 +1,6 @@
 import { Misfit, quote } from "../runtime/errors.ts";
 import type { ValueStep } from "../runtime/recipe/checked.ts";
+import { columnBelow } from "../runtime/recipe/columns.ts";
 import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
 import { expected, refine, text } from "../runtime/recipe/option.ts";
 import { defineTransform } from "../runtime/recipe/transform.ts";
@@ -37,5 +38,5 @@ function unwrapper(child: string): ValueStep {
     const found = getKey(wrapper, child);
     return found === undefined ? [] : Array.isArray(found) ? found : [found];
   }
-  return { run: items, column: ({ name }) => ({ name, list: true }) };
+  return { run: items, column: (before) => ({ ...columnBelow(before, [child]), name: before.name, list: true }) };
 }

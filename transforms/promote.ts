@@ -1,5 +1,6 @@
 import { Misfit, quote } from "../runtime/errors.ts";
-import { findColumn, untyped, withColumn } from "../runtime/recipe/columns.ts";
+import type { Columns } from "../runtime/recipe/checked.ts";
+import { columnBelow, findColumn, untyped, withColumn } from "../runtime/recipe/columns.ts";
 import { type KeyPath, keyPath, keyPaths, valueAt } from "../runtime/recipe/key_path.ts";
 import { overwriteError } from "../runtime/recipe/key_rule.ts";
 import { name, pairs, refine, shortOrLong } from "../runtime/recipe/option.ts";
@@ -29,19 +30,22 @@ export const promote = defineTransform({
       const inner = moves.find(([, other]) => `${other.join("/")}/`.startsWith(`${path.join("/")}/`) && other !== path);
       if (inner) throw new Misfit(`${quote(inner[1].join("/"))} would be moved twice`, { hint: "use two rules" });
     }
-    return [{
-      apply: (record) => move(record, moves),
-      columns(before) {
-        const possible = moves.filter(([, path]) => findColumn(before, path[0]));
-        // A parent may go or stay, so no column is certain to be worth making.
-        const parents = new Set(possible.map(([, path]) => path[0]));
-        const known = before.known.filter(({ name }) => !parents.has(name));
-        const complete = before.complete && parents.size === 0;
-        return possible.reduce((columns, [name]) => withColumn(columns, untyped(name)), { known, complete });
-      },
-    }];
+    return [{ apply: (record) => move(record, moves), columns: (before) => columnsAfter(moves, before) }];
   },
 });
+
+/** A parent may go or stay, so it is left to the records whether it is a column. */
+function columnsAfter(moves: [string, KeyPath][], before: Columns): Columns {
+  const known = before.known.filter(({ name }) => moves.every(([, [first]]) => first !== name));
+  let after: Columns = { known, complete: false };
+  for (const [name, [first, ...rest]] of moves) {
+    const parent = findColumn(before, first);
+    if (!parent) continue;
+    const isTaken = known.some((column) => column.name === name);
+    after = withColumn(after, isTaken ? untyped(name) : { ...columnBelow(parent, rest), name });
+  }
+  return after;
+}
 
 /** Takes everything out before putting anything in, so that `a/a` can take the place of its parent. */
 function move(record: XmlRecord, moves: [string, KeyPath][]): XmlRecord {

@@ -130,7 +130,7 @@ function prefix(key: string): string {
 /** Every key of a recipe. */
 export const recipeKeys = map({
   $schema: optional("For editors: where the JSON Schema is.", text()),
-  version: optional("Of the recipe language.", version),
+  version: optional("The version of the recipe language, which is 1.", version),
   description: optional("What the recipe is for.", text({ empty: true })),
   ...TABLE_ENTRIES,
   tables: optional("Several kinds of record, each with its own select, fields, shape and rules.", pairs(name, table)),

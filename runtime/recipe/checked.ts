@@ -115,4 +115,6 @@ export interface Column {
   type?: ScalarType | "json";
   /** True if it is a list in every record. Without `fields`, other columns may still be lists where a child repeats. */
   list: boolean;
+  /** What is known of the keys of the objects in it, for rules that bring them to the top. */
+  inner?: Column[];
 }

@@ -27,7 +27,7 @@ function typeOf(value: Value): Column["type"] {
 function either(a: Column, b: Column): Column {
   if (a.list !== b.list) return untyped(a.name);
   const bothNumbers = [a.type, b.type].sort().join() === "float,int";
-  return { ...a, type: a.type === b.type ? a.type : bothNumbers ? "float" : undefined };
+  return { name: a.name, list: a.list, type: a.type === b.type ? a.type : bothNumbers ? "float" : undefined };
 }
 
 /** The column that holds these values too. */
@@ -53,12 +53,26 @@ export function columnsAfter(rule: KeyRule, before: Columns): Columns {
   const names = new Set([...before.known.map(({ name }) => name), ...before.complete ? [] : rule.named ?? []]);
   const after = new Map<string, Column>();
   for (const name of names) {
-    const { rename = name, drop, value } = rule.effect(name) ?? {};
+    const { rename = name, drop, value, inner } = rule.effect(name) ?? {};
     if (drop) continue;
     const old = findColumn(before, name)!;
-    const column = { ...value ? value.column?.(old) ?? untyped(name) : old, name: rename };
+    const changed = inner ? withInnerRule(old, inner) : value ? value.column?.(old) ?? untyped(name) : old;
+    const column = { ...changed, name: rename };
     after.set(rename, after.has(rename) ? either(after.get(rename)!, column) : column);
   }
   for (const [name, value] of rule.adds ?? []) if (!after.has(name)) after.set(name, columnOf(name, [value]));
   return { known: [...after.values()], complete: before.complete };
+}
+
+/** The column after a rule has run on the objects in it. */
+export function withInnerRule(column: Column, rule: KeyRule): Column {
+  return { ...column, inner: columnsAfter(rule, { known: column.inner ?? [], complete: false }).known };
+}
+
+/** The column of the values at a path below a column, which are lists if it passes through one. */
+export function columnBelow(column: Column, path: string[]): Column {
+  return path.reduce((outer, key) => {
+    const inner = outer.inner?.find(({ name }) => name === key) ?? untyped(key);
+    return { ...inner, list: outer.list || inner.list };
+  }, column);
 }

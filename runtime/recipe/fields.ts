@@ -118,6 +118,6 @@ function readDefault(field: Field, step: ValueStep, { type }: Settings, place: P
 
 export function fieldColumn({ name, take, convert, list, fields }: Field): Column {
   const type = fields || take === "object" ? "json" : take === "exists" ? "bool" : "string";
-  const column: Column = { name, type, list };
+  const column: Column = fields ? { name, type, list, inner: fields.map(fieldColumn) } : { name, type, list };
   return convert?.column?.(column) ?? column;
 }

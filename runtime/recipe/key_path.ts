@@ -2,7 +2,7 @@
 import { Misfit, quote } from "../errors.ts";
 import { getKey, isObject, setKey, type Value, type XmlRecord } from "../value.ts";
 import type { KeyEffect, KeyRule, ValueStep } from "./checked.ts";
-import { columnsAfter } from "./columns.ts";
+import { columnsAfter, withInnerRule } from "./columns.ts";
 import { keyApplier } from "./key_rule.ts";
 import { list, type Option, pairs, refine, text } from "./option.ts";
 import type { Step } from "./transform.ts";
@@ -101,9 +101,10 @@ function fillingRule(entries: [KeyPath, Filling][], textKey: string): KeyRule {
 }
 
 function parentFilling(entries: [KeyPath, Filling][], textKey: string): Filling {
-  const fill = keyApplier(fillingRule(entries, textKey));
+  const rule = fillingRule(entries, textKey);
+  const fill = keyApplier(rule);
   const run = (value: Value): Value => Array.isArray(value) ? value.map(run) : fill(asObject(value, textKey));
-  return { absent: fill({}), present: { run, column: (before) => ({ ...before, type: "json" }) } };
+  return { absent: fill({}), present: { run, column: (before) => ({ ...withInnerRule(before, rule), type: "json" }) } };
 }
 
 /** An element that had no attributes or children, as it would be if it had some. */

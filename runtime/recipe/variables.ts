@@ -5,9 +5,12 @@ import type { Place } from "./place.ts";
 import { TransformUse } from "./transform.ts";
 import { isPlainObject } from "./values.ts";
 
-const VARIABLE = /\$\$\{|\$\{([A-Za-z_]\w*)(?::-([^}]*))?\}/g;
-/** The values that are templates, in which a variable's braces must not name a key. */
-const TEMPLATE_PATH = /(^|\.)rules\[\d+\]\.set\.[^[]*$/;
+const VARIABLE = /\$\$\{|\$\{([A-Za-z_][\w.-]*)(?::-([^}]*))?\}/g;
+/** The values in which some characters have a meaning, which a variable's must lose by being doubled. */
+const SPECIAL: [path: RegExp, characters: RegExp][] = [
+  [/(^|\.)rules\[\d+\]\.set\.[^[]*$/, /[{}]/g],
+  [/(^|\.)rules\[\d+\]\.replace\..*\.with$/, /\$/g],
+];
 
 /** A copy of the value with its variables filled. One without a value is noted as a problem, and left as written. */
 export function fillVariables(place: Place, variables: Record<string, string>): unknown {
@@ -30,9 +33,8 @@ function fillText(text: string, place: Place, variables: Record<string, string>)
     if (name === undefined) return "${";
     const given = getKey(variables, name) ?? environment(name);
     const value = fallback !== undefined && (given === undefined || given === "") ? fallback : given;
-    if (value !== undefined) {
-      return TEMPLATE_PATH.test(place.path) ? String(value).replace(/[{}]/g, "$&$&") : String(value);
-    }
+    const special = SPECIAL.find(([path]) => path.test(place.path))?.[1];
+    if (value !== undefined) return special ? String(value).replace(special, "$&$&") : String(value);
     place.report(
       `the variable ${name} has no value`,
       `give it with --set ${name}=VALUE or in the environment, or write \${${name}:-default}`,

@@ -193,7 +193,7 @@ test("columns follow the fields through the rules", () => {
     "id:float n:float url:string",
   );
   assert.equal(after({ lookup: { id: { 1: "one" }, tags: { x: null } } }), "id:? tags:string by:json");
-  assert.equal(after({ promote: "by/n" }), "id:int tags:string n:? ...");
+  assert.equal(after({ promote: "by/n" }), "id:int tags:string n:string ...");
   assert.equal(after((record) => record), "...");
 });
 
@@ -201,4 +201,13 @@ test("columns without fields are those that rules name", () => {
   assert.equal(columns({ rules: [{ coerce: { Id: "int" } }, { case: "lower" }, { list: "by" }] }), "id:int by:?[] ...");
   assert.equal(columns({ rules: [{ coerce: { b: "int" } }, { rename: { a: "b" } }] }), "b:? ...");
   assert.equal(columns({ rules: [{ keep: ["a"] }] }), "a:?");
+});
+
+test("columns keep the types of nested keys that rules bring to the top", () => {
+  const typed = { coerce: { "l/at": "datetime" } };
+  assert.equal(columns({ rules: [typed, { case: "snake" }, { promote: "l/at" }] }), "at:datetime ...");
+  assert.equal(columns({ rules: [typed, { flatten: { l: "at" } }] }), "l:datetime[] ...");
+  const fields = { l: { path: "l", list: true, fields: { n: { path: "n", type: "int" } } } };
+  assert.equal(columns({ fields, rules: [{ promote: "l/n" }] }), "n:int[] ...");
+  assert.equal(columns({ fields, rules: [{ explode: "l" }, { promote: "l/n" }] }), "n:int ...");
 });
