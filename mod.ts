@@ -24,7 +24,7 @@ export {
   type Transform,
 } from "./runtime/recipe/mod.ts";
 export { parse, RecipeStream, records, run } from "./runtime/run/library.ts";
-export type { Progress, ReadOptions, Report, RunOptions } from "./runtime/run/run.ts";
+export type { Progress, ReadOptions, Report, RunOptions, Shard } from "./runtime/run/run.ts";
 export { toXml, type ToXmlOptions } from "./runtime/sink/to_xml.ts";
 export type { Input } from "./runtime/source/source.ts";
 export type { Value, XmlRecord } from "./runtime/value.ts";

@@ -5,13 +5,14 @@ import { quote, UsageError } from "../runtime/errors.ts";
 import { nearest } from "../runtime/nearest.ts";
 import type { CheckedRecipe } from "../runtime/recipe/checked.ts";
 import { checkRecipe, isRecipeArgument, loadRecipe, withOverrides } from "../runtime/recipe/mod.ts";
+import { withShard } from "../runtime/run/job.ts";
 import { execute, type Report, type RunOptions } from "../runtime/run/run.ts";
 import { isStandardOutput } from "../runtime/sink/file_sink.ts";
 import { type Command, helpOf, parseCommand, twoColumns } from "./args.ts";
 import { summaryOf } from "./figures.ts";
 import { interruptible } from "./interrupt.ts";
 import { Log } from "./log.ts";
-import { CONVERT_OPTIONS, overridesOf, variablesOf } from "./options.ts";
+import { CONVERT_OPTIONS, overridesOf, shardOf, variablesOf } from "./options.ts";
 import { isTerminal, print } from "./stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 import { VERSION } from "./version.ts";
@@ -48,6 +49,7 @@ export async function convert(args: string[]): Promise<number> {
   }
 
   const variables = variablesOf(values.set);
+  const shard = shardOf(values.shard);
   const overrides = overridesOf(call);
   const [first] = positionals;
   const hasRecipe = first !== undefined && isRecipeArgument(first);
@@ -59,10 +61,11 @@ export async function convert(args: string[]): Promise<number> {
   const log = new Log(values["log-level"] ?? (!values.quiet && await isTerminal(2) ? "info" : "warn"));
   if (inputs.includes("-") && await isTerminal(0)) log.say("info", "reading XML from the terminal; Ctrl-D ends it");
   const report = await interruptible(async (signal) => {
-    const run = () => watchedRun(recipe, inputs, { signal, limit: values.limit, jobs: values.jobs }, log);
+    const { limit, jobs, resume } = values;
+    const run = () => watchedRun(recipe, inputs, { signal, limit, jobs, shard, resume }, log);
     if (!values.report) return run();
     const { withReportFile } = await import("./report_file.ts");
-    return withReportFile(values.report, { recipe, inputs }, run);
+    return withReportFile(withShard(values.report, shard), { recipe, inputs }, run);
   });
   log.say("info", summaryOf(report));
   return 0;

@@ -1,6 +1,7 @@
 /** The conversion's options, and the part of a recipe that they stand for. */
 import { quote, UsageError } from "../runtime/errors.ts";
 import type { Recipe } from "../runtime/recipe/mod.ts";
+import type { Shard } from "../runtime/run/run.ts";
 import { setKey } from "../runtime/value.ts";
 import type { Call, Options, Values } from "./args.ts";
 import { LOG_LEVELS } from "./log.ts";
@@ -27,6 +28,8 @@ export const CONVERT_OPTIONS = {
   rejects: { value: "FILE", help: "Write skipped records here, as JSONL." },
   limit: { short: "n", value: "N", least: 0, help: "Stop reading after N records." },
   jobs: { short: "j", value: "N", least: 1, help: "Threads. Default: the cores, for large input." },
+  shard: { value: "I/N", help: "Do only the Ith of N shares of the inputs." },
+  resume: { help: "Keep a checkpoint, and go on from it after a crash." },
   ...VARIABLE_OPTIONS,
   quiet: { short: "q", help: "No progress or summary. Warnings still show." },
   "log-level": { value: LOG_LEVELS, help: "How much to say on standard error." },
@@ -51,6 +54,14 @@ function splitAssignment(flag: "field" | "set", text: string): [name: string, va
 /** The values of `--set`. */
 export function variablesOf(assignments: string[] = []): Record<string, string> {
   return Object.fromEntries(assignments.map((text) => splitAssignment("set", text)));
+}
+
+/** The value of `--shard`. */
+export function shardOf(text: string | undefined): Shard | undefined {
+  if (text === undefined) return undefined;
+  const [, index, count] = /^(\d+)\/(\d+)$/.exec(text) ?? [];
+  if (!index) throw new UsageError(`--shard: expected I/N, such as 2/16, found ${quote(text)}`);
+  return { index: Number(index), count: Number(count) };
 }
 
 /** The recipe's `input`, as far as options give it. */

@@ -105,6 +105,12 @@ export class Extractor implements Handler {
     return this.#survey === undefined || this.scanner.input.base > this.#surveyEnd;
   }
 
+  /** The outermost open element below the root whose own values records take. */
+  outermostGiver(): Extractor["repeating"] {
+    const depth = this.#selector.outermostGiver();
+    return depth > 0 ? { depth, name: this.scanner.nesting.nameAt(depth) } : undefined;
+  }
+
   /** Gives what these bytes complete. It is valid until the next call. */
   push(bytes: Uint8Array): Piece[] {
     return this.#harvest(() => this.scanner.push(bytes));
@@ -153,6 +159,7 @@ export class Extractor implements Handler {
     this.#matched = [...matched];
     this.#root = scanner.elements[0]?.name ?? "";
     this.#surveyEnd = -Infinity;
+    this.#shallowestSinceRecord = 0;
   }
 
   /** Frees the workspace for another input. The last pieces are no longer valid. */

@@ -156,6 +156,13 @@ export class Selector {
     return cell?.values ?? [];
   }
 
+  /** The depth of the outermost open element below the root whose own values records take, or 0. */
+  outermostGiver(): number {
+    const gives = ({ cells, hidden }: Frame): boolean =>
+      hidden.length > 0 || cells.some((cell) => cell && (cell.isMissed || cell.values.length > 0));
+    return Math.max(0, this.#frames.findIndex((frame, depth) => depth > 1 && depth <= this.depth && gives(frame)));
+  }
+
   snapshot(): SelectorState {
     const frames = this.#frames.slice(0, this.depth + 1)
       .map((frame) => ({ ...frame, threads: frame.threads.slice(0, frame.threadCount) }));

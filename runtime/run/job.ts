@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import type { Job } from "../compile/extractor.ts";
 import { quote, reasonOf, UsageError } from "../errors.ts";
+import type { Shard } from "../parallel/shards.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
 import { formatOf } from "../sink/formats.ts";
 import { decodeText } from "../source/encoding.ts";
@@ -18,6 +19,20 @@ export function jobForSinks(recipe: CheckedRecipe): Job {
   const takesAll = json.length === sinks.length && json.every(({ to }) => !String(to).includes("{")) &&
     recipe.tables[0].name === undefined;
   return { ...jobForObjects(recipe), needsOrigins: !takesAll, needsJson: json.length > 0 };
+}
+
+/** Fills in `{shard}`, as wide as the greatest index, so that the order of names is that of the records. */
+export function withShard(name: string, shard: Shard | undefined): string {
+  return shard ? name.replaceAll("{shard}", String(shard.index).padStart(String(shard.count).length, "0")) : name;
+}
+
+export function withShardNames(recipe: CheckedRecipe, shard: Shard): CheckedRecipe {
+  const fill = <T>(name: T): T => typeof name === "string" ? withShard(name, shard) as T : name;
+  return {
+    ...recipe,
+    sinks: recipe.sinks.map((sink) => ({ ...sink, to: fill(sink.to), table: fill(sink.table) })),
+    errors: { ...recipe.errors, rejects: fill(recipe.errors.rejects) },
+  };
 }
 
 function readDtd(name: string | undefined): Job["dtd"] {

@@ -1,7 +1,7 @@
 import type { Job } from "../compile/extractor.ts";
 import { jsonOf, objectsOf } from "../compile/object_path.ts";
 import { originOf, type Piece, type Records, type Refusal, type Unmatched } from "../compile/pieces.ts";
-import { formatPosition, quote, RecordError } from "../errors.ts";
+import { formatPosition, InputError, type Position, quote, RecordError } from "../errors.ts";
 import type { Batch } from "../sink/sink.ts";
 
 /** What a run has done. */
@@ -20,6 +20,10 @@ export interface Report {
 
 /** All that a ledger has noted, as plain data. */
 export interface Entries extends Omit<Report, "seconds"> {
+  /** The records that went to the sinks, those they refused included. */
+  offered: number;
+  /** Every record and notice so far. Their order doesn't depend on how the input is cut. */
+  events: number;
   /** The warnings that are given only once. */
   warned: string[];
   /** The inputs that have been read to their end. */
@@ -37,32 +41,62 @@ export class Ledger {
   entries: Entries;
   /** Gets a JSON line for each skipped record. */
   onReject: ((line: string) => void) | undefined;
+  /** Corrects the positions that messages give. */
+  relocate: (at: Position) => Position = (at) => at;
   readonly #job: Job;
-  #allowed: number;
+  readonly #limit: number;
+  /** The events still to come that an earlier attempt has handled. */
+  #repeated = 0;
   readonly #warn: (message: string) => void;
 
   constructor(job: Job, limit: number | undefined, warn: (message: string) => void) {
     const unmatched = job.recipe.tables.map(() => ({ count: 0, paths: [] }));
-    this.entries = { records: 0, skipped: 0, repairs: 0, bytes: 0, warned: [], sources: 0, unmatched };
+    this.entries = {
+      records: 0,
+      skipped: 0,
+      repairs: 0,
+      bytes: 0,
+      offered: 0,
+      events: 0,
+      warned: [],
+      sources: 0,
+      unmatched,
+    };
     this.#job = job;
-    this.#allowed = limit ?? Infinity;
+    this.#limit = limit ?? Infinity;
     this.#warn = warn;
   }
 
   /** How many more records the limit allows. */
-  readonly wanted = (): number => this.#allowed;
+  readonly wanted = (): number => this.#limit - this.entries.offered + this.#repeated;
 
   get isFull(): boolean {
-    return this.#allowed === 0;
+    return this.entries.offered === this.#limit;
+  }
+
+  get isRepeating(): boolean {
+    return this.#repeated > 0;
+  }
+
+  /** Takes up an earlier attempt's entries, for input that is read again from where they had the counts `from`. */
+  resume(entries: Entries, { events, bytes, sources }: Pick<Entries, "events" | "bytes" | "sources">): void {
+    this.entries = { ...entries, events, bytes, sources };
+    this.#repeated = entries.events - events;
   }
 
   /** Adds a piece's records, if it has any, to `batches`. Throws what ends the run. */
   accept(piece: Piece, batches: Batch[]): void {
+    if (piece.kind === "failure") throw this.#relocated(piece.error);
+    const count = piece.kind === "records" ? piece.length : 1;
+    const repeated = Math.min(count, this.#repeated);
+    this.entries.events += count;
+    this.#repeated -= repeated;
+    if (repeated === count) return;
     switch (piece.kind) {
-      case "records":
-        return void batches.push(this.#batch(piece.length > this.#allowed ? firstOf(piece, this.#allowed) : piece));
-      case "failure":
-        throw piece.error;
+      case "records": {
+        const end = Math.min(count, repeated + this.wanted());
+        return void batches.push(this.#batch(end - repeated < count ? slice(piece, repeated, end) : piece));
+      }
       case "refusal":
         return this.#refuse(piece);
       case "unmatched":
@@ -74,7 +108,7 @@ export class Ledger {
         if (this.entries.warned.includes(piece.reason)) return;
         this.entries.warned.push(piece.reason);
     }
-    this.#warn(`${formatPosition(piece.at)}: ${piece.reason}`);
+    this.#warn(`${formatPosition(this.relocate(piece.at))}: ${piece.reason}`);
   }
 
   /** Notes that a sink has refused a record it was given. */
@@ -83,7 +117,15 @@ export class Ledger {
     this.#refuse(refusal);
   }
 
-  #refuse({ at, reason, hint, notes }: Refusal): void {
+  #relocated(error: unknown): unknown {
+    if (!(error instanceof InputError) || error.line === undefined) return error;
+    const { reason, hint, notes, cause } = error;
+    const at = this.relocate(error as Position);
+    return at === error ? error : new InputError(reason, { at, hint, notes, cause });
+  }
+
+  #refuse({ at: origin, reason, hint, notes }: Refusal): void {
+    const at = this.relocate(origin);
     const { policy, max } = this.#job.recipe.errors;
     if (policy === "fail") {
       throw new RecordError(reason, { at, notes, hint: hint ?? "--on-error skip drops and counts such records" });
@@ -93,7 +135,7 @@ export class Ledger {
       throw new RecordError(reason, { at, notes: [...notes, passed], hint });
     }
     if (++this.entries.skipped <= SKIPS_SHOWN) this.#warn(`${formatPosition(at)}: ${reason}; the record is skipped`);
-    this.onReject?.(`${JSON.stringify({ source: at.source, line: at.line, error: reason, xml: at.xml })}\n`);
+    this.onReject?.(`${JSON.stringify({ source: at.source, line: at.line, error: reason, xml: origin.xml })}\n`);
   }
 
   /** Gives the warnings that need the whole run. */
@@ -126,7 +168,7 @@ export class Ledger {
 
   #batch(records: Records): Batch {
     this.entries.records += records.length;
-    this.#allowed -= records.length;
+    this.entries.offered += records.length;
     return {
       table: records.name,
       columns: this.#job.recipe.tables[records.table].columns,
@@ -138,9 +180,16 @@ export class Ledger {
   }
 }
 
-function firstOf(records: Records, length: number): Records {
-  const { json, objects } = records;
-  let end = 0;
-  for (let count = 0; json && count < length; count++) end = json.indexOf(NEWLINE, end) + 1;
-  return { ...records, length, json: json?.subarray(0, end), objects: objects?.slice(0, length) };
+function slice(records: Records, first: number, end: number): Records {
+  const { json, objects, points, xml } = records;
+  const starts = [0];
+  while (json && starts.length <= end) starts.push(json.indexOf(NEWLINE, starts.at(-1)) + 1);
+  return {
+    ...records,
+    length: end - first,
+    json: json?.subarray(starts[first], starts[end]),
+    objects: objects?.slice(first, end),
+    points: points.slice(3 * first),
+    xml: xml.slice(first),
+  };
 }

@@ -1,4 +1,5 @@
 /** The ways to run a recipe from a program. */
+import { unlessAborted } from "../abort.ts";
 import { Extractor } from "../compile/extractor.ts";
 import { finishRules } from "../compile/object_path.ts";
 import { InputError, UsageError } from "../errors.ts";
@@ -10,9 +11,9 @@ import type { Input } from "../source/source.ts";
 import type { XmlRecord } from "../value.ts";
 import { jobForObjects } from "./job.ts";
 import { Ledger, type Report } from "./ledger.ts";
-import { type Harvest, readChunk, readSource } from "./reading.ts";
+import { type Harvest, readChunk, readInTurn } from "./reading.ts";
 import { openRejects } from "./rejects.ts";
-import { breather, execute, type ReadOptions, type RunOptions, warnerOf } from "./run.ts";
+import { execute, type ReadOptions, type RunOptions, warnerOf } from "./run.ts";
 
 /** A harvest's records, and the promises among them. With `tables`, each record starts with its table's name. */
 function* objectsIn(harvest: Harvest, ledger: Ledger, hasTables: boolean): Generator<XmlRecord[] | Promise<void>> {
@@ -115,20 +116,16 @@ export async function* records<const R extends Recipe>(
   const ledger = new Ledger(job, options.limit, warn);
   const sources = await openSources([input].flat(), { ...checked.input, jobs: 1, signal, warn });
   const rejects = openRejects(checked, sources.files, ledger);
-  const breathe = breather(signal);
   let hasFailed = false;
   try {
-    for await (const source of sources) {
-      for await (const harvest of readSource(source, job, ledger)) {
-        for (const objects of objectsIn(harvest, ledger, checked.tables[0].name !== undefined)) {
-          for (const record of await objects ?? []) {
-            signal?.throwIfAborted();
-            yield record as RecordOf<R>;
-          }
+    for await (const harvest of readInTurn(sources, job, ledger)) {
+      for (const objects of objectsIn(harvest, ledger, checked.tables[0].name !== undefined)) {
+        for (const record of await unlessAborted<XmlRecord[] | void>(objects, signal) ?? []) {
+          signal?.throwIfAborted();
+          yield record as RecordOf<R>;
         }
-        if (ledger.isFull) return;
-        await breathe();
       }
+      if (ledger.isFull) return;
     }
   } catch (error) {
     hasFailed = true;

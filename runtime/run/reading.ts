@@ -2,12 +2,18 @@
 import { Extractor, type Job } from "../compile/extractor.ts";
 import { finishRules } from "../compile/object_path.ts";
 import type { Piece } from "../compile/pieces.ts";
-import type { Source } from "../source/source.ts";
+import type { Source, Sources } from "../source/source.ts";
 import { CHUNK_SIZE } from "../xml/scanner.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** What one chunk of input gives. It must be used up, each promise awaited, before the next is asked for. */
 export type Harvest = Iterable<Piece | Promise<void>>;
+
+/** A run's inputs being read. */
+export interface Reading extends AsyncIterable<Harvest>, Pick<Sources, "done" | "total"> {
+  /** The name of the current one. */
+  source: string;
+}
 
 /** Feeds chunks of any size to an extractor, and applies the rules to what comes out. */
 export function* readChunk(extractor: Extractor, chunk: Uint8Array, job: Job, ledger: Ledger): Generator<Harvest> {
@@ -31,4 +37,20 @@ export async function* readSource(source: Source, job: Job, ledger: Ledger): Asy
   yield finishRules(last, job, ledger.wanted);
   ledger.entries.sources++;
   extractor.release();
+}
+
+export function readInTurn(sources: Sources, job: Job, ledger: Ledger): Reading {
+  return {
+    source: "",
+    get total(): number | undefined {
+      return sources.total;
+    },
+    done: () => sources.done(),
+    async *[Symbol.asyncIterator](): AsyncGenerator<Harvest> {
+      for await (const source of sources) {
+        this.source = source.name;
+        yield* readSource(source, job, ledger);
+      }
+    },
+  };
 }

@@ -6,7 +6,12 @@ import { UsageError } from "../errors.ts";
 import type { Ledger } from "./ledger.ts";
 
 /** Opens the recipe's rejects file, if it has one, and has the ledger write to it. */
-export function openRejects(recipe: CheckedRecipe, inputs: string[], ledger: Ledger): StagedFile | undefined {
+export function openRejects(
+  recipe: CheckedRecipe,
+  inputs: string[],
+  ledger: Ledger,
+  resume?: { state?: unknown },
+): StagedFile | undefined {
   const { rejects } = recipe.errors;
   if (rejects === undefined) return undefined;
   const destination = locate(rejects);
@@ -14,7 +19,7 @@ export function openRejects(recipe: CheckedRecipe, inputs: string[], ledger: Led
   if (!destination.inPlace && recipe.sinks.some(({ to }) => typeof to === "string" && isAt(to, destination.path))) {
     throw new UsageError(`the records and the rejects both go to ${rejects}`, { hint: "give each its own file" });
   }
-  const file = new StagedFile(destination);
+  const file = new StagedFile(destination, resume);
   const encoder = new TextEncoder();
   ledger.onReject = (line) => file.write(encoder.encode(line));
   return file;

@@ -1,17 +1,25 @@
 /** Takes inputs to sinks. */
+import { unlessAborted } from "../abort.ts";
+import type { Job } from "../compile/extractor.ts";
 import { refusal } from "../compile/pieces.ts";
+import { UsageError } from "../errors.ts";
+import type { Checkpoint } from "../parallel/checkpoint.ts";
+import type { Schedule } from "../parallel/schedule.ts";
+import type { Shard } from "../parallel/shards.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
 import { openSinks } from "../sink/mod.ts";
 import type { Batch, Sink } from "../sink/sink.ts";
 import type { StagedFile } from "../sink/staged_file.ts";
-import { openSources } from "../source/mod.ts";
-import type { Input, Sources } from "../source/source.ts";
-import { jobForSinks } from "./job.ts";
+import { type Entry, listInputs } from "../source/listing.ts";
+import { readEntries } from "../source/mod.ts";
+import type { Input } from "../source/source.ts";
+import { nextTurn } from "../source/turn.ts";
+import { jobForSinks, withShardNames } from "./job.ts";
 import { Ledger, type Report } from "./ledger.ts";
-import { type Harvest, readSource } from "./reading.ts";
+import { type Harvest, type Reading, readInTurn } from "./reading.ts";
 import { openRejects } from "./rejects.ts";
 
-export type { Report };
+export type { Report, Shard };
 
 /** Settings of every way of reading. */
 export interface ReadOptions {
@@ -37,56 +45,79 @@ export interface Progress extends Omit<Report, "seconds"> {
 export interface RunOptions extends ReadOptions {
   /** The most threads to use. The default is the number of cores, for input that is large enough to repay them. */
   jobs?: number;
+  /** Does only this share of the inputs. `{shard}` in an output's name becomes its index. */
+  shard?: Shard;
+  /** Keeps a checkpoint beside the output, and goes on from it if an earlier attempt left one. */
+  resume?: boolean;
   /** Called after each chunk of input. */
   onProgress?(progress: Progress): void;
 }
 
 /** Reading and writing a file never wait, so timers and signal handlers get their turn this often, in milliseconds. */
-const LONGEST_TURN = 50;
+const LONGEST_TURN = 25;
+/** Input up to this size is over before anything but a plain loop could pay off, unless rules are slow. */
+const SMALL_INPUT = 256 * 1024;
+/** Input that repays workers at once: when they were asked for, and when not. */
+const WORTH_WORKERS = { asked: 4e6, unasked: 100e6 };
 
 export function warnerOf(options: ReadOptions): (message: string) => void {
   return options.onWarning ?? ((message) => console.warn(message));
 }
 
-/** Gives a function to call between chunks, which lets the event loop turn now and then and throws once aborted. */
-export function breather(signal: AbortSignal | undefined): () => Promise<void> | undefined {
-  let turnEnd = performance.now() + LONGEST_TURN;
-  return () => {
-    signal?.throwIfAborted();
-    if (performance.now() < turnEnd) return;
-    turnEnd = performance.now() + LONGEST_TURN;
-    return new Promise((resolve) => setTimeout(resolve));
-  };
-}
-
 /** Runs a recipe. If it fails or is aborted, the sinks are left as they were. */
 export async function execute(recipe: CheckedRecipe, inputs: Input[], options: RunOptions = {}): Promise<Report> {
   const started = performance.now();
-  const { signal, jobs = 1 } = options;
+  const { signal, shard } = options;
   const warn = warnerOf(options);
-  const job = jobForSinks(recipe);
+  checkCounts(options);
+  const job = jobForSinks(recipe = shard ? withShardNames(recipe, shard) : recipe);
   const ledger = new Ledger(job, options.limit, warn);
-  const sources = await openSources(inputs, { ...recipe.input, jobs, signal, warn });
+  const entries = await listInputs(inputs, { warn });
+  const files = entries.flatMap((entry) => entry.path ?? []);
+  const checkpoint = options.resume
+    ? await (await import("../parallel/checkpoint.ts")).Checkpoint.open(job, entries, options)
+    : undefined;
+  const saved = checkpoint?.saved;
+  if (saved) {
+    warn(`resuming from ${checkpoint.path}, after ${saved.ledger.records} records`);
+    ledger.resume(saved.ledger, saved.foothold);
+  }
+  const reading = await beginReading(entries, job, ledger, options, checkpoint);
   let sink: Sink | undefined;
   let rejects: StagedFile | undefined;
+
+  async function save(): Promise<void> {
+    // A sink may still refuse records as it makes them durable, so the ledger and the rejects come after it.
+    const sinks = await sink!.checkpoint();
+    const { foothold } = reading as Schedule;
+    checkpoint!.save({ foothold, sinks, rejects: rejects?.checkpoint(), ledger: ledger.entries });
+  }
+
   try {
-    rejects = openRejects(recipe, sources.files, ledger);
+    rejects = openRejects(recipe, files, ledger, checkpoint && { state: saved?.rejects });
     sink = await openSinks(recipe.sinks, {
       tables: recipe.tables.flatMap(({ name, columns }) => name === undefined ? [] : [{ name, columns }]),
       columns: recipe.tables[0].name === undefined ? recipe.tables[0].columns : undefined,
-      inputs: sources.files,
+      inputs: files,
       signal,
+      resume: checkpoint && { state: saved?.sinks },
       warn,
       refuse: (origin, why) => ledger.takeBack(refusal(origin, why)),
     });
-    const breathe = breather(signal);
-    reading: for await (const source of ledger.isFull ? [] : sources) {
-      for await (const harvest of readSource(source, job, ledger)) {
-        await deliver(harvest, ledger, sink);
-        options.onProgress?.(progressOf(ledger, sources, source.name));
-        if (ledger.isFull) break reading;
-        await breathe();
+    if (checkpoint && !saved) await save();
+    let turnEnd = performance.now() + LONGEST_TURN;
+    for await (const harvest of ledger.isFull ? [] : reading) {
+      await deliver(harvest, ledger, sink, signal);
+      const { records, skipped, repairs, bytes } = ledger.entries;
+      const { source, total } = reading;
+      options.onProgress?.({ records, skipped, repairs, bytes, source, done: reading.done(), total });
+      if (ledger.isFull) break;
+      if (checkpoint?.isDue(bytes) && !ledger.isRepeating) await save();
+      if (performance.now() > turnEnd) {
+        await nextTurn();
+        turnEnd = performance.now() + LONGEST_TURN;
       }
+      signal?.throwIfAborted();
     }
     await sink.finish();
     rejects?.finish();
@@ -98,27 +129,62 @@ export async function execute(recipe: CheckedRecipe, inputs: Input[], options: R
     rejects?.abort();
     throw error;
   }
+  checkpoint?.remove();
+  if (checkpoint) await sink.forget?.();
   ledger.close();
   const { records, skipped, repairs, bytes } = ledger.entries;
   return { records, skipped, repairs, bytes, seconds: (performance.now() - started) / 1000 };
 }
 
+function checkCounts({ jobs = 1, shard: { index, count } = { index: 1, count: 1 } }: RunOptions): void {
+  if (!Number.isInteger(jobs) || jobs < 1) throw new UsageError(`jobs must be a whole number from 1, found ${jobs}`);
+  if (!Number.isInteger(index) || !Number.isInteger(count) || index < 1 || index > count) {
+    throw new UsageError(`there is no shard ${index}/${count}`, {
+      hint: "shards are counted from 1, as in 1/4 to 4/4",
+    });
+  }
+}
+
+async function beginReading(
+  entries: Entry[],
+  job: Job,
+  ledger: Ledger,
+  options: RunOptions,
+  checkpoint: Checkpoint | undefined,
+): Promise<Reading> {
+  const { signal, shard, jobs = globalThis.navigator?.hardwareConcurrency } = options;
+  const settings = { ...job.recipe.input, signal, warn: warnerOf(options) };
+  const size = entries.reduce((sum, entry) => sum + (entry.size ?? Infinity), 0);
+  if (!shard && !checkpoint && size <= SMALL_INPUT) {
+    return readInTurn(readEntries(entries, { ...settings, jobs: 1 }), job, ledger);
+  }
+  if (shard && !job.recipe.parallel) {
+    settings.warn(
+      "each shard runs its own copy of the recipe's functions; parallel: true says that they keep no state",
+    );
+  }
+  const { Schedule } = await import("../parallel/schedule.ts");
+  return await Schedule.of(entries, job, ledger, {
+    ...settings,
+    jobs: jobs ?? (await import("node:os")).availableParallelism(),
+  }, {
+    shard,
+    bytesWorthWorkers: options.jobs ? WORTH_WORKERS.asked : WORTH_WORKERS.unasked,
+    resume: checkpoint && { from: checkpoint.saved?.foothold },
+  });
+}
+
 /** Writes the records before each warning or error first, so that all come in reading order. */
-async function deliver(harvest: Harvest, ledger: Ledger, sink: Sink): Promise<void> {
+async function deliver(harvest: Harvest, ledger: Ledger, sink: Sink, signal: AbortSignal | undefined): Promise<void> {
   let batches: Batch[] = [];
   for (const piece of harvest) {
     if (batches.length > 0 && (piece instanceof Promise || piece.kind !== "records")) {
       await sink.write(batches);
       batches = [];
     }
-    if (piece instanceof Promise) await piece;
+    if (piece instanceof Promise) await unlessAborted(piece, signal);
     else ledger.accept(piece, batches);
     if (ledger.isFull) break;
   }
   if (batches.length > 0) await sink.write(batches);
-}
-
-function progressOf({ entries }: Ledger, sources: Sources, source: string): Progress {
-  const { records, skipped, repairs, bytes } = entries;
-  return { records, skipped, repairs, bytes, source, done: sources.done(), total: sources.total };
 }

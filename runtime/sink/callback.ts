@@ -1,4 +1,5 @@
 /** A function or a `WritableStream` of the user's. It is waited for after each record, and keeps what it was given. */
+import { unlessAborted } from "../abort.ts";
 import { reasonOf, SinkError, UsageError } from "../errors.ts";
 import { sharing } from "./shared_tables.ts";
 import type { Sink, SinkContext, SinkSpec } from "./sink.ts";
@@ -15,8 +16,9 @@ export function openCallback(to: Exclude<SinkSpec["to"], string>, alone: boolean
 
   async function calling(action: () => Promise<void> | undefined): Promise<void> {
     try {
-      await action();
+      await unlessAborted(action(), context.signal);
     } catch (cause) {
+      context.signal?.throwIfAborted();
       throw new SinkError(`the sink's ${name} failed: ${reasonOf(cause)}`, { cause });
     }
   }

@@ -72,7 +72,7 @@ class Download {
     const size = this.#size;
     const readAt = (position: number, length: number) => this.#readAt(position, length);
     const seekable = size !== undefined && headers.get("accept-ranges") === "bytes" ? { size, readAt } : undefined;
-    return { chunks: this.#chunks(), size, seekable, close };
+    return { chunks: this.#chunks(), size, version: this.#version, seekable, close };
   }
 
   async *#chunks(): AsyncGenerator<Uint8Array> {

@@ -62,7 +62,9 @@ class EntrySources implements Sources {
       }
       signal?.throwIfAborted();
       if (entry.foundIn !== undefined && entry.foundIn === this.#entries[index + 1]?.foundIn) continue;
-      if (!fruitful) throw new UsageError(`${entry.foundIn}: found no XML${member ? ` in a member ${member}` : ""}`);
+      if (!fruitful && !this.#settings.isShare) {
+        throw new UsageError(`${entry.foundIn}: found no XML${member ? ` in a member ${member}` : ""}`);
+      }
       fruitful = false;
     }
   }
@@ -80,7 +82,7 @@ class EntrySources implements Sources {
       }
       const whole = this.#contentOf(entry, stored);
       for await (const content of unpack(whole, this.#settings)) {
-        const source: Source = { name: content.name, chunks: this.#transcode(content.reader, leave) };
+        const source: Source = { name: content.name, entry, chunks: this.#transcode(content.reader, leave) };
         const isPlainFile = content === whole && entry.path !== undefined;
         if (isPlainFile && passesUnchanged(await content.reader.peek(1), this.#settings)) {
           source.file = { path: entry.path!, size: stored.size! };

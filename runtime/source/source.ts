@@ -1,3 +1,5 @@
+import type { Entry } from "./listing.ts";
+
 /** What the library reads: a path, folder, glob or URL as text (`-` is standard input), or the data itself. */
 export type Input = string | URL | Blob | Uint8Array | ReadableStream<Uint8Array>;
 
@@ -5,6 +7,8 @@ export type Input = string | URL | Blob | Uint8Array | ReadableStream<Uint8Array
 export interface Source {
   /** For messages. It never holds a password. */
   name: string;
+  /** What it is, or is a member of. */
+  entry: Entry;
   /**
    * The content, unpacked and as UTF-8, which the scanner checks. A chunk is valid until the next is asked for.
    * Leaving early closes the input. An `InputError` without a position gets that of the end of the chunks before it.
@@ -30,6 +34,8 @@ export interface SourceSettings {
   member?: string;
   /** Threads that unpacking may use. */
   jobs: number;
+  /** The entries are only some of a run's, so it is no error if those of a folder hold no XML. */
+  isShare?: boolean;
   signal?: AbortSignal;
   warn(message: string): void;
 }

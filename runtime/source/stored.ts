@@ -14,6 +14,8 @@ export interface Stored {
   /** From the start. A chunk is valid until the next is asked for. */
   chunks: AsyncIterator<Uint8Array>;
   size?: number;
+  /** What a server tells this content from another by. */
+  version?: string;
   seekable?: Seekable;
   /** May be called while a read is waiting. */
   close(): void;

@@ -27,6 +27,8 @@ export class InputBuffer {
   tokenTo = 0;
   /** Stands for every position while events come from elsewhere, such as an entity. */
   pinned: Position | undefined;
+  /** Whether lines are counted from some later place than the input's start. */
+  isRelative = false;
 
   readonly #space: Workspace;
   readonly #source: string;
@@ -126,6 +128,11 @@ export class InputBuffer {
     // Counting is cheap only forwards, so the start tags that lie earlier come first.
     this.placeOf(this.#depth);
     return this.#count(index);
+  }
+
+  /** Words that point a message to another line, unless its true number isn't known. */
+  onLine(words: string, line: number): string {
+    return this.isRelative ? "" : `${words} on line ${line}`;
   }
 
   #count(index: number): Position {

@@ -77,7 +77,9 @@ export class Nesting implements Structure {
   }
 
   expectedEndTag(): string {
-    return `</${this.nameAt(this.depth)}> for the start tag on line ${this.#input.placeOf(this.depth).line}`;
+    return `</${this.nameAt(this.depth)}>${
+      this.#input.onLine(" for the start tag", this.#input.placeOf(this.depth).line)
+    }`;
   }
 
   snapshot(): { elements: OpenElement[]; places: Position[] } {

@@ -15,6 +15,8 @@ export interface PrologState {
   hasRoot: boolean;
   /** Whether any has. */
   hadRoot: boolean;
+  /** Whether a declaration has begun a second document. */
+  isConcatenated: boolean;
   doctype?: string;
   /** As the first document declares it. */
   encoding?: string;
@@ -23,7 +25,13 @@ export interface PrologState {
 /** All that lies outside the root: the declaration, the DOCTYPE, and where one document ends and the next begins. */
 export class Prolog {
   dtd: Dtd = new Dtd();
-  state: PrologState = { hasRoot: false, hadRoot: false };
+  state: PrologState = {
+    hasRoot: false,
+    hadRoot: false,
+    isConcatenated: false,
+    doctype: undefined,
+    encoding: undefined,
+  };
   /** The offset at which `strict` wants the declaration. */
   start = 0;
   readonly #scanner: Scanner;
@@ -40,7 +48,9 @@ export class Prolog {
     if (input.base + at !== this.start) faults.untidy(at, "the XML declaration must be at the very start");
     if (!DECLARATION.test(written)) faults.untidy(at, `the XML declaration is malformed: ${quote(written)}`);
     this.#checkEncoding(/encoding\s*=\s*["']([^"']*)/i.exec(written)?.[1], at);
-    if (this.state.hasRoot) this.#beginDocument(undefined);
+    if (!this.state.hasRoot) return;
+    this.state.isConcatenated = true;
+    this.#beginDocument(undefined);
   }
 
   doctype(written: string, at: number): void {
@@ -77,10 +87,14 @@ export class Prolog {
     if (!this.state.hasRoot) faults.damage("cut-off", input.end, "the last document has no element", "passes over it");
   }
 
-  /** Reads the DTDs of a state anew. */
+  /** Called before the first byte. */
+  begin(): void {
+    this.#beginDocument(undefined);
+  }
+
   restore(state: PrologState): void {
-    this.#beginDocument(state.doctype);
-    this.state = { ...state };
+    if (state.doctype !== this.state.doctype) this.#beginDocument(state.doctype);
+    Object.assign(this.state, state, { doctype: state.doctype, encoding: state.encoding });
   }
 
   #beginDocument(doctype: string | undefined, at = 0): void {

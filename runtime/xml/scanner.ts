@@ -36,6 +36,8 @@ export interface ScannerState {
   places: Position[];
   point: Point;
   expanded: number;
+  /** Whether lines are counted from some later place than the input's start. */
+  isRelative?: boolean;
 }
 
 /**
@@ -84,12 +86,19 @@ export class Scanner {
     const size = this.faults.isRepair ? REPAIR_CHUNK_SIZE : CHUNK_SIZE;
     for (let at = 0; at < bytes.length; at += size) {
       const part = bytes.subarray(at, at + size);
-      this.pull(part.length, (room) => room.set(part));
+      this.#take(part.length, (room) => room.set(part));
     }
   }
 
   /** Like `push`, but `read` fills the scanner's own buffer with `length` bytes. */
   pull(length: number, read: (room: Uint8Array) => void): void {
+    if (!this.faults.isRepair) return this.#take(length, read);
+    const bytes = new Uint8Array(length);
+    read(bytes);
+    this.push(bytes);
+  }
+
+  #take(length: number, read: (room: Uint8Array) => void): void {
     this.#guard(() => {
       read(this.input.room(length));
       this.input.fill(length);
@@ -122,18 +131,25 @@ export class Scanner {
     this.#guard(() => this.#scan(P.FINAL));
     if (this.#markup.section || this.#structure !== this.nesting || input.at < input.filled) return;
     const { line, column, offset } = input.locate(input.at);
-    const { expanded } = this.entities;
-    return { prolog: { ...this.prolog.state }, ...this.nesting.snapshot(), point: { line, column, offset }, expanded };
+    return {
+      prolog: { ...this.prolog.state },
+      ...this.nesting.snapshot(),
+      point: { line, column, offset },
+      expanded: this.entities.expanded,
+      isRelative: input.isRelative,
+    };
   }
 
   /** Goes on from a state. The next byte pushed is the one at its point. */
   restore(state: ScannerState): void {
-    this.#isBegun = true;
     this.#retryAtLength = 0;
     this.#markup.section = undefined;
     this.input.restart(state.point, state.places);
+    this.input.isRelative = state.isRelative === true;
     this.nesting.restore(state.elements);
     this.entities.expanded = -Infinity; // the DTD has been paid for
+    if (!this.#isBegun) this.prolog.begin();
+    this.#isBegun = true;
     this.prolog.restore(state.prolog);
     this.entities.expanded = state.expanded;
   }
@@ -193,7 +209,7 @@ export class Scanner {
       this.#isBegun = true;
       if (input.read(0, Math.min(3, input.end)) === "\ufeff") input.skipMark();
       this.prolog.start = input.at;
-      if (this.settings.dtd) this.prolog.restore(this.prolog.state);
+      if (this.settings.dtd) this.prolog.begin();
     }
     input.at = this.#run(input.at, input.end, final);
     const unfinished = input.end - input.at;
@@ -349,7 +365,7 @@ export class Scanner {
       input.at = this.#run(markup.bareLessThan(input.at, reason), input.end, P.FINAL);
     }
     if (!markup.section) return;
-    const reason = `the input ends inside the ${markup.section} that starts on line ${markup.sectionLine}`;
+    const reason = `the input ends inside a ${markup.section}${input.onLine(" that starts", markup.sectionLine)}`;
     faults.damage("cut-off", input.end, reason, "closes what is open", hint);
   }
 }

@@ -1,0 +1,82 @@
+/** States at cuts: where to cut, whether a guessed state was right, and positions counted from a cut. */
+import type { Extractor, ExtractorState } from "../compile/extractor.ts";
+import type { Piece } from "../compile/pieces.ts";
+import type { Point } from "../xml/input_buffer.ts";
+import type { Seek } from "./feed.ts";
+
+/** A place between records from which reading can go on. */
+export interface Cut {
+  seek: Seek;
+  state: ExtractorState;
+}
+
+/** The start tags before which an input is cut. */
+export interface Level {
+  /** `<name`. */
+  tag: Uint8Array;
+  /** How many elements are open before it. */
+  open: number;
+  /** True where the tag is an XML declaration, behind which the document before no longer matters. */
+  startsDocument: boolean;
+}
+
+export function levelAt(depth: number, name: string, extractor: Extractor): Level {
+  const startsDocument = depth === 1 && extractor.scanner.prolog.state.isConcatenated;
+  return { tag: new TextEncoder().encode(`<${startsDocument ? "?xml" : name}`), open: depth - 1, startsDocument };
+}
+
+export function isAtLevel(state: ExtractorState | undefined, level: Level): state is ExtractorState {
+  return state?.scanner.elements.length === level.open;
+}
+
+/** Whether the same bytes give the same records after either state and, with `andWarnings`, the same warnings. */
+export function leadAlike(a: ExtractorState, b: ExtractorState, level: Level, andWarnings: boolean): boolean {
+  const ignored = [...level.startsDocument ? ["doctype"] : [], ...andWarnings ? [] : ["isMissed"]];
+  const essence = ({ scanner: { prolog, elements }, selector }: ExtractorState): string =>
+    JSON.stringify([prolog, elements, selector], (key, value) => ignored.includes(key) ? undefined : value);
+  return essence(a) === essence(b);
+}
+
+/** Stands for the line of an element that opened before a cut. */
+const BEFORE_CUT = 0;
+
+/** A state moved to an offset at which nothing is known of the lines before. They are then counted from there. */
+export function guessAt(state: ExtractorState, offset: number, expanded: number): ExtractorState {
+  const places = state.scanner.places.map((place) => ({ ...place, line: BEFORE_CUT }));
+  const point = { line: 1, column: 1, offset };
+  return { ...state, scanner: { ...state.scanner, places, point, expanded, isRelative: true } };
+}
+
+/** A point counted from a cut, as counted from wherever the cut's own point is. */
+export function shift<P extends Point>(point: P, cut: Point): P {
+  const column = point.line === 1 ? point.column + cut.column - 1 : point.column;
+  return { ...point, line: point.line + cut.line - 1, column };
+}
+
+export function shiftPiece(piece: Piece, cut: Point): void {
+  if ("at" in piece) piece.at = shift(piece.at, cut);
+  if (piece.kind !== "records") return;
+  const { points } = piece;
+  for (let at = 0; at < points.length; at += 3) {
+    if (points[at] === 1) points[at + 1] += cut.column - 1;
+    points[at] += cut.line - 1;
+  }
+}
+
+/** The true state after a range, from the true one before it and what a reader found who started from `guess`. */
+export function stateAfter(before: ExtractorState, guess: ExtractorState, found: ExtractorState): ExtractorState {
+  const { point, places, expanded, isRelative } = before.scanner;
+  return {
+    selector: found.selector,
+    matched: found.matched.map((isMatched, table) => isMatched || before.matched[table]),
+    scanner: {
+      ...found.scanner,
+      point: shift(found.scanner.point, point),
+      places: found.scanner.places.map((place, index) =>
+        place.line === BEFORE_CUT ? places[index] : shift(place, point)
+      ),
+      expanded: expanded + found.scanner.expanded - guess.scanner.expanded,
+      isRelative,
+    },
+  };
+}

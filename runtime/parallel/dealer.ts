@@ -1,0 +1,194 @@
+import { Extractor, type ExtractorState, type Job } from "../compile/extractor.ts";
+import { finishRules } from "../compile/object_path.ts";
+import { InputError } from "../errors.ts";
+import type { Ledger } from "../run/ledger.ts";
+import type { Harvest } from "../run/reading.ts";
+import { nextTurn } from "../source/turn.ts";
+import { type Cut, guessAt, isAtLevel, leadAlike, type Level, levelAt, shiftPiece, stateAfter } from "./cuts.ts";
+import type { Feed, Range } from "./feed.ts";
+import { type Outcome, type Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { readRange } from "./range_reader.ts";
+
+/** What the inputs of one run are read with. */
+export interface Crew {
+  job: Job;
+  ledger: Ledger;
+  pool: Pool;
+  /** Whether enough input is left to repay another worker. */
+  wantsWorkers(): boolean;
+  /** Hears how far into the stored file the records have been handed on. */
+  onRange(stored: number): void;
+  /** If set, hears of each cut up to which they have. */
+  onCut?(cut: Cut): void;
+}
+
+/** A range waiting for its turn. Without an outcome it is the main thread's. */
+interface Turn {
+  range: Range;
+  guess?: ExtractorState;
+  outcome?: Promise<Outcome | InputError>;
+}
+
+const SMALLEST_RANGE = 32 * 1024;
+const LARGEST_RANGE = 4 * 2 ** 20;
+/** A worker's task should take between these many milliseconds. */
+const [SHORT_TASK, LONG_TASK] = [10, 60];
+
+/**
+ * Reads one input by ranges, in order, dealing some of them to workers.
+ *
+ * A worker starts from a guess: the state at an earlier cut. Its outcome counts only if the range before really ended
+ * in such a state. If not, or if it met an error, the main thread reads that range itself, so records, messages and
+ * positions are those of one thread. At most a few ranges for each worker are buffered.
+ */
+export class Dealer {
+  readonly #feed: Feed;
+  readonly #source: string;
+  readonly #crew: Crew;
+  readonly #extractor: Extractor;
+  readonly #turns: Turn[] = [];
+  /** The state after the turns so far, if they end between records. */
+  #state: ExtractorState | undefined;
+  /** Whether the extractor has yet to catch up with it. */
+  #isBehind: boolean;
+  #guess: ExtractorState | undefined;
+  #repeating: Extractor["repeating"];
+  #level: Level | undefined;
+  #feedEnd: { error?: unknown } | undefined;
+  #lastEndsAtTag = false;
+  #dealtSinceOwn = 0;
+  #size = 8 * SMALLEST_RANGE;
+  /** The main thread's range in proportion to a worker's. It also has the sinks to serve. */
+  #share = 1;
+
+  constructor(feed: Feed, source: string, crew: Crew, start?: ExtractorState) {
+    this.#feed = feed;
+    this.#source = source;
+    this.#crew = crew;
+    this.#extractor = new Extractor(crew.job, source);
+    this.#state = start;
+    this.#isBehind = start !== undefined;
+  }
+
+  /** Reads to the feed's end. If that is not the input's, `checkEnd` gets the state there and may throw. */
+  async *read(checkEnd?: (state: ExtractorState | undefined) => void): AsyncGenerator<Harvest> {
+    const { pool, ledger } = this.#crew;
+    const extractor = this.#extractor;
+    try {
+      for (let turn; (turn = await this.#nextTurn());) {
+        const outcome = await this.#usableOutcome(turn);
+        if (outcome) yield* this.#takeOver(turn, outcome);
+        else yield* this.#readHere(turn.range);
+        this.#noteEnd(turn.range);
+      }
+      if (this.#feedEnd?.error ?? pool.failure) throw this.#feedEnd?.error ?? pool.failure;
+      this.#catchUp();
+      const last = checkEnd ? extractor.pause() : { pieces: extractor.end(), state: undefined };
+      yield finishRules(last.pieces, this.#crew.job, ledger.wanted);
+      checkEnd?.(last.state);
+    } catch (error) {
+      this.#catchUp();
+      yield extractor.interrupt(error);
+    } finally {
+      await this.#feed.close();
+    }
+    extractor.release();
+  }
+
+  /** Fills the queue, with one range for the main thread after each round of the workers, and gives its head. */
+  async #nextTurn(): Promise<Turn | undefined> {
+    const { pool, job, wantsWorkers } = this.#crew;
+    const turns = this.#turns;
+    if (pool.failure && !turns.some((turn) => turn.outcome)) return undefined;
+    if (this.#share > 0.25 && wantsWorkers()) pool.grow();
+    // Word that a worker is ready, or has room again, comes only when the event loop turns.
+    if (pool.canStart && turns.length === 0) await nextTurn();
+    while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) - 2 : 0)) {
+      const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || this.#dealtSinceOwn >= pool.size;
+      const range = await this.#nextRange(isOwn ? this.#size * this.#share : this.#size);
+      if (!range) break;
+      this.#lastEndsAtTag = range.endsAtTag;
+      this.#dealtSinceOwn = isOwn ? 0 : this.#dealtSinceOwn + 1;
+      if (isOwn || !range.endsAtTag || !pool.hasRoom) {
+        turns.push({ range });
+        continue;
+      }
+      // A worker may expand entities by what its own range allows, and beyond that the main thread decides.
+      const guess = guessAt(this.#guess!, range.from, job.recipe.input.limits.expansion + 100 * range.from);
+      turns.push({ range, guess, outcome: pool.submit({ source: this.#source, range, guess }) });
+    }
+    return turns.shift();
+  }
+
+  async #nextRange(size: number): Promise<Range | undefined> {
+    try {
+      const range = await this.#feed.next(Math.ceil(size), this.#level?.tag);
+      if (range) return range;
+      this.#feedEnd = {};
+    } catch (error) {
+      this.#feedEnd = { error };
+    }
+  }
+
+  async #usableOutcome({ guess, outcome: coming }: Turn): Promise<Outcome | undefined> {
+    if (!coming || !this.#state || !leadAlike(this.#state, guess!, this.#level!, true)) return undefined;
+    const asked = performance.now();
+    const outcome = await coming;
+    if (outcome instanceof InputError) throw outcome;
+    const hasWaitedLonger = performance.now() - asked > outcome.idle;
+    this.#share = Math.min(2, Math.max(0.02, this.#share * (hasWaitedLonger ? 1.05 : 0.95)));
+    if (outcome.busy < SHORT_TASK) this.#size = Math.min(LARGEST_RANGE, this.#size * 1.5);
+    if (outcome.busy > LONG_TASK) this.#size = Math.max(SMALLEST_RANGE, this.#size / 1.5);
+    return outcome.harvests && outcome;
+  }
+
+  *#takeOver({ range, guess }: Turn, outcome: Outcome): Generator<Harvest> {
+    const before = this.#state!;
+    this.#crew.ledger.entries.bytes += range.to - range.from;
+    for (const pieces of outcome.harvests!) {
+      for (const piece of pieces) shiftPiece(piece, before.scanner.point);
+      yield pieces;
+    }
+    this.#state = stateAfter(before, guess!, outcome.state!);
+    this.#isBehind = true;
+    this.#crew.pool.recycle(outcome);
+  }
+
+  *#readHere(range: Range): Generator<Harvest> {
+    const { job, ledger, pool } = this.#crew;
+    const started = performance.now();
+    this.#catchUp();
+    this.#state = undefined;
+    for (const [pieces, length] of readRange(this.#extractor, range)) {
+      ledger.entries.bytes += length;
+      yield finishRules(pieces, job, ledger.wanted);
+    }
+    if (pool.size === 0 && performance.now() - started < SHORT_TASK) {
+      this.#size = Math.min(LARGEST_RANGE, this.#size * 2);
+    }
+    if (!range.endsAtTag) return;
+    const { pieces, state } = this.#extractor.pause();
+    yield finishRules(pieces, job, ledger.wanted);
+    this.#state = state;
+  }
+
+  #catchUp(): void {
+    if (this.#isBehind) this.#extractor.restore(this.#state!);
+    this.#isBehind = false;
+  }
+
+  /** Learns from the end of a turn where to cut and what to guess. */
+  #noteEnd({ seek }: Range): void {
+    const { pool, onRange, onCut } = this.#crew;
+    const extractor = this.#extractor;
+    const { repeating } = extractor;
+    onRange(seek.stored);
+    if (this.#state) onCut?.({ seek, state: this.#state });
+    if (repeating && (pool.canStart || onCut) && extractor.isUnderWay && repeating !== this.#repeating) {
+      this.#repeating = repeating;
+      this.#level = levelAt(repeating.depth, repeating.name, extractor);
+      this.#guess = undefined;
+    }
+    if (this.#level && isAtLevel(this.#state, this.#level)) this.#guess = this.#state;
+  }
+}

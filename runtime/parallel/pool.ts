@@ -1,0 +1,110 @@
+/** The workers that read ranges. They are started only once the input promises to repay them, and then by degrees. */
+import type { ExtractorState, Job } from "../compile/extractor.ts";
+import type { Piece } from "../compile/pieces.ts";
+import type { InputError } from "../errors.ts";
+import { spawn, type Thread } from "../thread.ts";
+import type { Range } from "./feed.ts";
+
+export interface Setup extends Pick<Job, "dtd" | "needsOrigins"> {
+  portable: unknown;
+}
+
+export interface Task {
+  source: string;
+  range: Pick<Range, "from" | "to" | "bytes" | "path">;
+  /** The state to start from. Without one, the range is a whole input. */
+  guess?: ExtractorState;
+  /** For the output. Buffers go back and forth, since fresh memory is slow. */
+  buffer: ArrayBuffer;
+}
+
+export interface Outcome {
+  /** Absent if the range has an error or doesn't end between records. */
+  harvests?: Piece[][];
+  state?: ExtractorState;
+  buffer: ArrayBuffer;
+  /** Milliseconds that the worker waited for this task, and that it worked on it. */
+  idle: number;
+  busy: number;
+}
+
+interface Worker {
+  thread: Thread<Setup | Task>;
+  /** Of its tasks, oldest first. */
+  waiting: ((outcome: Outcome | InputError) => void)[];
+}
+
+/** A worker has its next tasks at hand while the main thread is busy. */
+export const TASKS_PER_WORKER = 3;
+
+export class Pool {
+  /** Set when a worker has died. */
+  failure: InputError | undefined;
+  readonly #job: Job;
+  readonly #most: number;
+  readonly #ready: Worker[] = [];
+  readonly #threads: Promise<Thread<Setup | Task> | undefined>[] = [];
+  readonly #buffers: ArrayBuffer[] = [];
+
+  constructor(job: Job, most: number) {
+    const { parallel, portable, input } = job.recipe;
+    this.#job = job;
+    // What repair does at a place depends on all that came before it.
+    this.#most = parallel && portable !== undefined && input.mode !== "repair" ? most : 0;
+  }
+
+  get canStart(): boolean {
+    return this.#most > 0;
+  }
+
+  /** How many workers are ready. */
+  get size(): number {
+    return this.#ready.length;
+  }
+
+  get hasRoom(): boolean {
+    return this.#ready.some((worker) => worker.waiting.length < TASKS_PER_WORKER);
+  }
+
+  /** Doubles the workers, once all so far are ready. Where one can't start, there will thus be no more. */
+  grow(): void {
+    if (this.#ready.length < this.#threads.length) return;
+    const wanted = Math.min(this.#most, 2 * this.#threads.length + 1);
+    while (this.#threads.length < wanted) this.#threads.push(this.#start());
+  }
+
+  /** Gives the error if the worker dies. */
+  submit(task: Omit<Task, "buffer">): Promise<Outcome | InputError> {
+    const worker = this.#ready.reduce((best, next) => next.waiting.length < best.waiting.length ? next : best);
+    const buffer = this.#buffers.pop() ?? new ArrayBuffer(0);
+    worker.thread.post({ ...task, buffer }, [buffer]);
+    return new Promise((resolve) => worker.waiting.push(resolve));
+  }
+
+  /** Takes back an outcome's buffer, once its pieces have been used. */
+  recycle({ buffer }: Outcome): void {
+    this.#buffers.push(buffer);
+  }
+
+  close(): void {
+    for (const starting of this.#threads) void starting.then((thread) => thread?.terminate());
+  }
+
+  async #start(): Promise<Thread<Setup | Task> | undefined> {
+    const waiting: Worker["waiting"] = [];
+    const thread = await spawn<Setup | Task, Outcome | { isReady: true }>(new URL("./worker.ts", import.meta.url), {
+      onMessage: (message) =>
+        "isReady" in message ? this.#ready.push({ thread: thread!, waiting }) : waiting.shift()!(message),
+      onFailure: (error) => {
+        const index = this.#ready.findIndex((worker) => worker.thread === thread);
+        if (index < 0) return; // it never had any work, so the others do without it
+        this.#ready.splice(index, 1);
+        this.failure ??= error;
+        for (const resolve of waiting.splice(0)) resolve(error);
+      },
+    });
+    const { recipe: { portable }, dtd, needsOrigins } = this.#job;
+    thread?.post({ portable, dtd, needsOrigins });
+    return thread;
+  }
+}

@@ -1,0 +1,220 @@
+import type { ExtractorState, Job } from "../compile/extractor.ts";
+import { InputError } from "../errors.ts";
+import { firstUnsettled } from "../compile/mapping.ts";
+import type { Ledger } from "../run/ledger.ts";
+import { type Harvest, type Reading, readSource } from "../run/reading.ts";
+import type { Entry } from "../source/listing.ts";
+import { readEntries } from "../source/mod.ts";
+import type { Source, Sources, SourceSettings } from "../source/source.ts";
+import { type Cut, leadAlike } from "./cuts.ts";
+import { type Crew, Dealer } from "./dealer.ts";
+import { type Feed, FileFeed, type StoredChunk, StreamFeed } from "./feed.ts";
+import { type Outcome, Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { asSeekable, openFeed, START } from "./seekable.ts";
+import { type Part, partsOf, type Shard } from "./shards.ts";
+import { relocator } from "./true_lines.ts";
+
+/** A place from which a run can be read again, with what the ledger said there. */
+export interface Foothold {
+  /** Among the run's parts. */
+  part: number;
+  /** Among the documents in that part, as an archive has several. */
+  member: number;
+  /** Without one, the document's start. */
+  cut?: Cut;
+  events: number;
+  bytes: number;
+  sources: number;
+}
+
+export interface ScheduleOptions {
+  shard?: Shard;
+  /** Input of more bytes than this repays workers. Less does if it turns out to take long. */
+  bytesWorthWorkers: number;
+  /** Whether footholds are wanted, and the one to start from. */
+  resume?: { from?: Foothold };
+}
+
+/** A whole small file, which a worker may be reading ahead, or a warning that came after it. */
+type Waiting = { source: Source; part: number; outcome?: Promise<Outcome | InputError> } | string;
+
+/** Files up to this size are dealt out whole. */
+const SMALL_FILE = 2 * 2 ** 20;
+/** Milliseconds after which any input has shown that it takes long. */
+const LONG_RUN = 250;
+
+/** Reads a run's inputs in order: by ranges where that pays, on several threads, as one share, or from a foothold. */
+export class Schedule implements Reading {
+  source = "";
+  foothold: Foothold;
+  readonly #parts: Part[];
+  readonly #sources: Sources;
+  readonly #settings: SourceSettings;
+  readonly #options: ScheduleOptions;
+  readonly #crew: Crew;
+  readonly #waiting: Waiting[] = [];
+  /** The stored bytes before this share and after it, and those of the current file that have been read by ranges. */
+  readonly #outside: [before: number, after: number];
+  #stored = 0;
+
+  static async of(
+    entries: Entry[],
+    job: Job,
+    ledger: Ledger,
+    settings: SourceSettings,
+    options: ScheduleOptions,
+  ): Promise<Schedule> {
+    const { shard } = options;
+    const parts = shard ? await partsOf(entries, shard, job, settings) : entries.map((entry) => ({ entry }));
+    return new Schedule(parts, job, ledger, settings, options);
+  }
+
+  private constructor(parts: Part[], job: Job, ledger: Ledger, settings: SourceSettings, options: ScheduleOptions) {
+    const started = performance.now();
+    const [first, last] = [parts[0], parts.at(-1)];
+    this.foothold = options.resume?.from ?? { part: 0, member: 0, events: 0, bytes: 0, sources: 0 };
+    this.#parts = parts;
+    this.#settings = settings;
+    this.#options = options;
+    this.#sources = readEntries(parts.slice(this.foothold.part).map(({ entry }) => entry), {
+      ...settings,
+      isShare: options.shard !== undefined || this.foothold.part > 0,
+      warn: (message) => this.#waiting.length > 0 ? this.#waiting.push(message) : settings.warn(message),
+    });
+    this.#outside = [
+      this.foothold.part === 0 ? first?.start?.seek.stored ?? 0 : 0,
+      last?.end ? last.file!.size - last.end.seek.stored : 0,
+    ];
+    if (first?.start?.state.scanner.isRelative) ledger.relocate = relocator(first.entry.name, first.file!, first.start);
+    this.#crew = {
+      job,
+      ledger,
+      pool: new Pool(job, settings.jobs - 1),
+      wantsWorkers: () =>
+        (this.total ?? 0) - this.done() > options.bytesWorthWorkers || performance.now() - started > LONG_RUN,
+      onRange: (stored) => this.#stored = stored,
+      onCut: options.resume && ((cut) => this.#setFoothold(this.foothold.part, this.foothold.member, cut)),
+    };
+  }
+
+  get total(): number | undefined {
+    const { total } = this.#sources;
+    return total === undefined ? undefined : total - this.#outside[0] - this.#outside[1];
+  }
+
+  done(): number {
+    return Math.max(0, Math.min(this.#sources.done() + this.#stored - this.#outside[0], this.total ?? Infinity));
+  }
+
+  async *[Symbol.asyncIterator](): AsyncGenerator<Harvest> {
+    const from = this.foothold;
+    let [part, member] = [from.part, -1];
+    try {
+      for await (const source of this.#sources) {
+        for (member++; this.#parts[part].entry !== source.entry; member = 0) part++;
+        const isFirst = part === from.part && member === from.member;
+        if (part === from.part && member < from.member) { for await (const _ of source.chunks); }
+        else if (this.#isSmall(source, part) && !(isFirst && from.cut)) yield* this.#readAhead(source, part);
+        else {
+          yield* this.#catchUp(0);
+          yield* this.#read(source, part, member, isFirst ? from.cut : undefined);
+        }
+      }
+      yield* this.#catchUp(0);
+    } catch (error) {
+      // An input that can't be opened comes after the files before it.
+      yield* this.#catchUp(0);
+      throw error;
+    } finally {
+      this.#crew.pool.close();
+    }
+  }
+
+  #isSmall({ file }: Source, part: number): boolean {
+    const isWhole = this.#parts[part].file === undefined;
+    return isWhole && this.#parts.length > 1 && file !== undefined && file.size > 0 && file.size <= SMALL_FILE;
+  }
+
+  async *#readAhead(source: Source, part: number): AsyncGenerator<Harvest> {
+    const { pool, wantsWorkers } = this.#crew;
+    if (wantsWorkers()) pool.grow();
+    const range = { path: source.file!.path, from: 0, to: source.file!.size };
+    const isOwn = !pool.hasRoom || part % (pool.size + 1) === 0;
+    this.#waiting.push({ source, part, outcome: isOwn ? undefined : pool.submit({ source: source.name, range }) });
+    yield* this.#catchUp(TASKS_PER_WORKER * pool.size);
+  }
+
+  /** Hands on the small files that are waiting, all but the last `kept`. */
+  async *#catchUp(kept: number): AsyncGenerator<Harvest> {
+    const { ledger, pool } = this.#crew;
+    while (this.#waiting.length > kept) {
+      const next = this.#waiting.shift()!;
+      if (typeof next === "string") {
+        this.#settings.warn(next);
+        continue;
+      }
+      const { source, part } = next;
+      const outcome = await next.outcome;
+      if (outcome instanceof InputError) {
+        const at = { source: source.name, line: 1, column: 1, offset: 0 };
+        yield [{ kind: "failure", error: new InputError(outcome.reason, { at, cause: outcome }) }];
+      } else if (outcome?.harvests) {
+        this.source = source.name;
+        this.#setFoothold(part, 0);
+        ledger.entries.bytes += source.file!.size;
+        yield* outcome.harvests;
+        ledger.entries.sources++;
+        pool.recycle(outcome);
+      } else yield* this.#read(source, part, 0, undefined);
+    }
+  }
+
+  async *#read(source: Source, index: number, member: number, from: Cut | undefined): AsyncGenerator<Harvest> {
+    const { job, ledger } = this.#crew;
+    const part = this.#parts[index];
+    const start = from ?? part.start;
+    this.source = source.name;
+    this.#setFoothold(index, member, from);
+    const feed = await this.#feedOf(source, part, start);
+    if (!feed) return yield* readSource(source, job, ledger);
+    const dealer = new Dealer(feed, source.name, this.#crew, start?.state);
+    yield* dealer.read(part.end && ((state) => this.#checkEnd(part, state)));
+    ledger.entries.sources++;
+    this.#stored = 0;
+  }
+
+  /** Undefined where ranges would gain nothing. */
+  async #feedOf(source: Source, part: Part, start: Cut | undefined): Promise<Feed | undefined> {
+    const { job, pool } = this.#crew;
+    const { resume } = this.#options;
+    const [seek, offset] = [start?.seek ?? START, start?.state.scanner.point.offset ?? 0];
+    if (source.file?.size) return new FileFeed(source.file.path, offset, part.end?.seek.stored ?? source.file.size);
+    const file = part.file ?? (resume && await asSeekable(part.entry, this.#settings));
+    if (file) return openFeed(file, seek, offset, part.end?.seek, this.#settings.jobs);
+    // Unpacking is slower than the byte path, and a pipe's records must not wait for a range to fill.
+    const repaysWorkers = pool.canStart && job.recipe.tables.some(firstUnsettled) && this.total !== undefined;
+    return resume || repaysWorkers ? new StreamFeed(unseekable(source.chunks), offset, offset) : undefined;
+  }
+
+  #checkEnd({ end, level }: Part, state: ExtractorState | undefined): void {
+    if (state && leadAlike(state, end!.state, level!, false)) return;
+    const { index, count } = this.#options.shard!;
+    const why = state
+      ? "the open elements, their namespaces or the values that records take from them differ from the file's start"
+      : "it lies inside a record, CDATA or a comment";
+    throw new InputError(`shard ${index}/${count} ends at a false cut: ${why}`, {
+      hint:
+        "the next shard's records are wrong too; try another number of shards, or --jobs, which reads such cuts again",
+    });
+  }
+
+  /** Functions that may keep state must see every record again, so their run has no foothold but its start. */
+  #setFoothold(part: number, member: number, cut?: Cut): void {
+    const { job, ledger: { entries: { events, bytes, sources } } } = this.#crew;
+    if (job.recipe.parallel) this.foothold = { part, member, cut, events, bytes, sources };
+  }
+}
+
+async function* unseekable(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<StoredChunk> {
+  for await (const bytes of chunks) yield { bytes, stored: 0 };
+}

@@ -1,0 +1,153 @@
+/**
+ * Works out one share of a run's inputs, with no word between shards: each finds the same cuts from the same bytes.
+ *
+ * Near a file's start a cut is found by scanning up to it. Further on it is the next start tag of the right name, with
+ * the state guessed to be as it was near the start. The shard that ends there checks that guess.
+ */
+import { Extractor, type Job } from "../compile/extractor.ts";
+import { InputError } from "../errors.ts";
+import type { Entry } from "../source/listing.ts";
+import type { SourceSettings } from "../source/source.ts";
+import { type Cut, guessAt, isAtLevel, type Level, levelAt } from "./cuts.ts";
+import type { Feed, Range } from "./feed.ts";
+import { readRange } from "./range_reader.ts";
+import { asSeekable, openFeed, type SeekableFile, START } from "./seekable.ts";
+
+/** One of `count` shares of a run, counted from 1. */
+export interface Shard {
+  /** From 1 to `count`. */
+  index: number;
+  /** How many shares there are. */
+  count: number;
+}
+
+/** An entry, or what lies between two cuts of it. */
+export interface Part {
+  entry: Entry;
+  file?: SeekableFile;
+  level?: Level;
+  start?: Cut;
+  end?: Cut;
+}
+
+const STEP = 256 * 1024;
+/** The most that is read of a file to see which of its elements repeat. */
+const LONGEST_HEAD = 64 * 2 ** 20;
+
+export async function partsOf(entries: Entry[], shard: Shard, job: Job, settings: SourceSettings): Promise<Part[]> {
+  // Where a size is unknown, every input counts the same.
+  const isSized = entries.every((entry) => entry.size !== undefined);
+  const sizes = entries.map((entry) => isSized ? Math.max(entry.size!, 1) : 1);
+  const total = sizes.reduce((sum, size) => sum + size, 0);
+  let [from, to] = [shard.index - 1, shard.index].map((index) => Math.floor(total * index / shard.count));
+  const parts: Part[] = [];
+  for (const [index, entry] of entries.entries()) {
+    const size = sizes[index];
+    const isShared = from < size && to > 0 && (from > 0 || to < size);
+    const cutter = isShared && isSized && from < to ? await Cutter.of(entry, job, settings) : undefined;
+    if (cutter) parts.push(...await cutter.between(entry, from, to));
+    else if (from <= size / 2 && size / 2 < to) parts.push({ entry });
+    from -= size;
+    to -= size;
+  }
+  return parts;
+}
+
+/** Reads without keeping anything. False after an error, which the shard that owns those bytes will report. */
+function pass(extractor: Extractor, range: Range): boolean {
+  for (const [pieces] of readRange(extractor, range)) if (pieces.at(-1)?.kind === "failure") return false;
+  return true;
+}
+
+class Cutter {
+  readonly #file: SeekableFile;
+  readonly #job: Job;
+  readonly #source: string;
+  #level: Level | undefined;
+  /** The stored byte up to which cuts are found by scanning. */
+  #head = 0;
+  #afterHead: Promise<Cut | undefined> | undefined;
+
+  /** Undefined for an input that can't be cut. */
+  static async of(entry: Entry, job: Job, settings: SourceSettings): Promise<Cutter | undefined> {
+    const file = settings.mode === "repair" ? undefined : await asSeekable(entry, settings);
+    const cutter = file && new Cutter(file, job, entry.name);
+    if (cutter) await cutter.#scan((feed, extractor) => cutter.#findLevel(feed, extractor));
+    return cutter && cutter.#level ? cutter : undefined;
+  }
+
+  constructor(file: SeekableFile, job: Job, source: string) {
+    this.#file = file;
+    this.#job = job;
+    this.#source = source;
+  }
+
+  /** What lies between the cuts for two stored bytes, unless that is nothing. */
+  async between(entry: Entry, from: number, to: number): Promise<Part[]> {
+    const start = from > 0 ? await this.#cutAt(from) : undefined;
+    if (from > 0 && !start) return [];
+    const end = to < this.#file.size ? await this.#cutAt(to) : undefined;
+    const isEmpty = start && end && start.seek.stored === end.seek.stored && start.seek.skip === end.seek.skip;
+    return isEmpty ? [] : [{ entry, file: this.#file, level: this.#level, start, end }];
+  }
+
+  async #findLevel(feed: Feed, extractor: Extractor): Promise<undefined> {
+    for (let range; (range = await feed.next(STEP));) {
+      if (!pass(extractor, range)) return;
+      this.#head = range.seek.stored;
+      const { repeating } = extractor;
+      if (!repeating && range.to < LONGEST_HEAD) continue;
+      // An ancestor that gives records their values may yet repeat, and a cut inside one would lack those values.
+      const giver = extractor.outermostGiver();
+      const isSure = repeating && !(giver && giver.depth < repeating.depth);
+      if (!isSure && range.to < LONGEST_HEAD) continue;
+      const chosen = isSure ? repeating : giver;
+      this.#level = chosen && levelAt(chosen.depth, chosen.name, extractor);
+      return;
+    }
+    const { repeating } = extractor;
+    this.#head = Infinity;
+    this.#level = repeating && levelAt(repeating.depth, repeating.name, extractor);
+  }
+
+  /** The first cut at or after a stored byte. Undefined means the end of the file. */
+  async #cutAt(stored: number): Promise<Cut | undefined> {
+    if (stored <= this.#head) return await this.#scanTo(stored);
+    const known = await (this.#afterHead ??= this.#scanTo(this.#head));
+    if (!known || known.seek.stored >= stored) return known;
+    const feed = openFeed(this.#file, { stored, skip: 0 }, stored, undefined, 1);
+    try {
+      let range: Range | undefined;
+      do range = await feed.next(0, this.#level!.tag); while (range && !range.endsAtTag);
+      return range && { seek: range.seek, state: guessAt(known.state, range.to, 0) };
+    } finally {
+      await feed.close();
+    }
+  }
+
+  #scanTo(stored: number): Promise<Cut | undefined> {
+    const level = this.#level!;
+    return this.#scan(async (feed, extractor) => {
+      for (let size = await feed.distanceTo(stored), range; (range = await feed.next(size, level.tag)); size = 1) {
+        if (!pass(extractor, range)) return;
+        const { pieces, state } = range.endsAtTag ? extractor.pause() : { pieces: [], state: undefined };
+        if (pieces.at(-1)?.kind === "failure") return;
+        if (isAtLevel(state, level)) return { seek: range.seek, state };
+      }
+    });
+  }
+
+  /** Damage to the file makes for no cut, so that one shard meets it in its turn and says where it is. */
+  async #scan<T>(read: (feed: Feed, extractor: Extractor) => Promise<T | undefined>): Promise<T | undefined> {
+    const feed = openFeed(this.#file, START, 0, undefined, 1);
+    const extractor = new Extractor(this.#job, this.#source);
+    try {
+      return await read(feed, extractor);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    } finally {
+      extractor.release();
+      await feed.close();
+    }
+  }
+}

@@ -1,0 +1,90 @@
+/** A worker that reads ranges. It reports no error of the input: the main thread reads such a range again itself. */
+import { Extractor, type Job } from "../compile/extractor.ts";
+import { finishRules } from "../compile/object_path.ts";
+import type { Piece, Records } from "../compile/pieces.ts";
+import { reopenRecipe } from "../recipe/load.ts";
+import { serve } from "../thread.ts";
+import type { Outcome, Setup, Task } from "./pool.ts";
+import { readRange } from "./range_reader.ts";
+
+let job: Job;
+/** Kept from one range of an input to the next. */
+let current: Extractor | undefined;
+let lastEnd = performance.now();
+/** Tasks run one after the other, though rules may be async. */
+let turn: Promise<void> = Promise.resolve();
+
+/** Copies pieces out of the extractor's memory, into one buffer that can be handed over. */
+class Parcel {
+  bytes: Uint8Array<ArrayBuffer>;
+  readonly harvests: Piece[][] = [];
+  readonly #spans = new Map<Records, [from: number, to: number]>();
+  #length = 0;
+
+  constructor(buffer: ArrayBuffer) {
+    this.bytes = new Uint8Array(buffer);
+  }
+
+  /** False if the pieces end in a failure. */
+  async add(pieces: Piece[]): Promise<boolean> {
+    const harvest: Piece[] = [];
+    for (const piece of finishRules(pieces, job, () => Infinity)) {
+      if (piece instanceof Promise) await piece;
+      else if (piece.kind === "failure") return false;
+      else harvest.push(piece.kind === "records" ? this.#keep(piece) : piece);
+    }
+    this.harvests.push(harvest);
+    return true;
+  }
+
+  seal(): void {
+    for (const [records, span] of this.#spans) records.json = this.bytes.subarray(...span);
+  }
+
+  #keep(records: Records): Records {
+    const json = records.json!;
+    if (this.#length + json.length > this.bytes.length) {
+      const larger = new Uint8Array(2 * (this.#length + json.length));
+      larger.set(this.bytes.subarray(0, this.#length));
+      this.bytes = larger;
+    }
+    this.bytes.set(json, this.#length);
+    this.#spans.set(records, [this.#length, this.#length += json.length]);
+    records.objects = undefined;
+    return records;
+  }
+}
+
+async function perform({ source, range, guess, buffer }: Task): Promise<Outcome> {
+  const started = performance.now();
+  if (!guess || current?.scanner.settings.source !== source) {
+    current?.release();
+    current = new Extractor(job, source);
+  }
+  const extractor = current;
+  const parcel = new Parcel(buffer);
+  if (guess) extractor.restore(guess);
+  let isSound = true;
+  for (const [pieces] of readRange(extractor, range)) if (!(isSound = await parcel.add(pieces))) break;
+  const last = !isSound ? undefined : guess ? extractor.pause() : { pieces: extractor.end(), state: undefined };
+  isSound = last !== undefined && await parcel.add(last.pieces) && (!guess || last.state !== undefined);
+  // After an error or a false cut, an extractor may be in the middle of anything.
+  if (!isSound) {
+    current.release();
+    current = undefined;
+  }
+  parcel.seal();
+  const times = { idle: started - lastEnd, busy: (lastEnd = performance.now()) - started };
+  return { harvests: isSound ? parcel.harvests : undefined, state: last?.state, buffer: parcel.bytes.buffer, ...times };
+}
+
+void serve<Setup | Task, Outcome | { isReady: true }>((message, port) =>
+  turn = turn.then(async () => {
+    if ("portable" in message) {
+      job = { ...message, recipe: await reopenRecipe(message.portable), needsJson: true };
+      return port.post({ isReady: true });
+    }
+    const outcome = await perform(message);
+    port.post(outcome, [outcome.buffer]);
+  })
+);
