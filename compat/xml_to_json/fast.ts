@@ -57,6 +57,7 @@ class TokenLines {
   }
 
   aside(kind: string): void {
+    if (kind === "cdata") return;
     if (kind === "blank") return this.text(" ");
     this.endRun();
     this.#output.write("\n");

@@ -13,8 +13,8 @@ export interface Content {
 }
 
 export interface Handler extends Content {
-  /** Markup that holds no content. `blank` is a piece of the space outside the root. */
-  aside?(kind: "comment" | "instruction" | "declaration" | "doctype" | "blank"): void;
+  /** Markup that holds no content. `cdata` starts a section; `blank` is a piece of the space outside the root. */
+  aside?(kind: "comment" | "instruction" | "declaration" | "doctype" | "cdata" | "blank"): void;
   /**
    * Called after each chunk. The handler must clear the workspace's text, or keep what it still needs.
    * It gives the offset from which it needs the input as written, or Infinity.

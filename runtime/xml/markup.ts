@@ -41,6 +41,7 @@ export class Markup {
     if (input.bytes[at + 1] === QUESTION) return this.#instruction(at, end);
     if (this.#startsWith("<!--", at, end)) return this.#enter("comment", at, 4);
     if (this.#startsWith("<![CDATA[", at, end)) {
+      this.#scanner.handler.aside?.("cdata");
       if (nesting.depth > 0 || faults.isRepair) return this.#enter("CDATA section", at, 9);
       throw faults.fatal(at, "found CDATA outside the root element", "--mode repair passes over stray text");
     }
