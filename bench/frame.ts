@@ -175,7 +175,7 @@ export async function benchmark<const O extends Options>(
 ): Promise<void> {
   try {
     const command = { usage: `bun ${usage} [options]`, summary, options: { ...options, ...OPTIONS } };
-    const call = await parseCommand(command, process.argv.slice(2));
+    const call = parseCommand(command, process.argv.slice(2));
     if (!call) return;
     if (call.positionals.length !== usage.split(" ").length - 1) throw new UsageError(`usage: ${command.usage}`);
     const values = call.values as Values<O> & Values<typeof OPTIONS>;

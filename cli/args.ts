@@ -44,10 +44,10 @@ export interface Call<O extends Options> {
 const HELP: Options = { help: { short: "h", help: "Print this help." } };
 
 /** Reads a command's arguments, throwing a `UsageError` for wrong ones. After `--help` it gives undefined. */
-export async function parseCommand<const O extends Options>(
+export function parseCommand<const O extends Options>(
   command: Command<O>,
   args: string[],
-): Promise<Call<O> | undefined> {
+): Call<O> | undefined {
   const options = { ...command.options, ...HELP };
   const types = Object.entries(options).map(([name, { value, short }]) => [
     name,
@@ -57,7 +57,7 @@ export async function parseCommand<const O extends Options>(
   const { tokens, positionals } = parseArgs({ args, options: Object.fromEntries(types), strict: false, tokens: true });
   const given = tokens.filter((token) => token.kind === "option");
   if (given.some(({ name }) => name === "help")) {
-    await print(helpOf(command));
+    print(helpOf(command));
     return undefined;
   }
 

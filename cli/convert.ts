@@ -37,14 +37,14 @@ Examples:
 
 export async function convert(args: string[]): Promise<number> {
   if (args.length === 0 && await isTerminal(0)) {
-    await print(helpOf(COMMAND));
+    print(helpOf(COMMAND));
     return 0;
   }
-  const call = await parseCommand(COMMAND, args);
+  const call = parseCommand(COMMAND, args);
   if (!call) return 0;
   const { values, positionals } = call;
   if (values.version) {
-    await print(`${VERSION}\n`);
+    print(`${VERSION}\n`);
     return 0;
   }
 

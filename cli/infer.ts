@@ -19,14 +19,14 @@ const COMMAND = {
 } as const;
 
 export async function main(args: string[]): Promise<number> {
-  const call = await parseCommand(COMMAND, args);
+  const call = parseCommand(COMMAND, args);
   if (!call) return 0;
   const { values, positionals } = call;
   if (positionals.length === 0 && await isTerminal(0)) {
     throw new UsageError("infer needs an input", { hint: COMMAND.usage });
   }
   const log = new Log("warn");
-  await print(
+  print(
     await inferRecipe(positionals.length > 0 ? positionals : ["-"], {
       input: inputOf(values),
       select: values.select,

@@ -42,7 +42,7 @@ export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>)
     return await Promise.race([job(controller.signal), stuck]);
   } catch (error) {
     if (!received) throw error;
-    await print("interrupted: unfinished outputs were not kept\n", "stderr");
+    print("interrupted: unfinished outputs were not kept\n", "stderr");
     return endBy(received);
   } finally {
     stopListening();

@@ -1,18 +1,15 @@
 /** Text for people, on standard output and error. Records go through the sinks instead. */
 import { fstatSync } from "node:fs";
-import process from "node:process";
-import { SinkError } from "../runtime/errors.ts";
+import { codeOf, writeAll, writing } from "../runtime/sink/descriptor.ts";
 
-/** Resolves once the text is written, or its reader has gone. */
-export function print(text: string, to: "stdout" | "stderr" = "stdout"): Promise<void> {
-  const stream = process[to];
-  return new Promise((resolve, reject) => {
-    const settle = (error?: NodeJS.ErrnoException | null) => {
-      if (!error || error.code === "EPIPE" || to === "stderr") resolve();
-      else reject(new SinkError(`can't write to standard output: ${error.message}`, { cause: error }));
-    };
-    if (stream.listenerCount("error") === 0) stream.on("error", settle);
-    stream.write(text, settle);
+/** Writes at once. It is no failure that the reader has gone, or that there is nowhere to report one. */
+export function print(text: string, to: "stdout" | "stderr" = "stdout"): void {
+  writing("standard output", () => {
+    try {
+      writeAll(to === "stdout" ? 1 : 2, new TextEncoder().encode(text));
+    } catch (error) {
+      if (to === "stdout" && codeOf(error) !== "EPIPE") throw error;
+    }
   });
 }
 

@@ -64,7 +64,8 @@ function canBeReadTwice(input: Input): boolean {
 export async function inferRecipe(inputs: Input[], options: InferOptions): Promise<string> {
   const { input } = options;
   const { top, complete, damage } = await readSample(inputs, options).catch(async (error): Promise<Sample> => {
-    const isDamage = error instanceof InputError && error.line !== undefined;
+    // Repair would keep the entities of a missing DTD as written, in place of their text.
+    const isDamage = error instanceof InputError && error.line !== undefined && !error.hint?.includes("--dtd");
     if (!isDamage || input?.mode || !inputs.every(canBeReadTwice)) throw error;
     const sample = await readSample(inputs, { ...options, input: { ...input, mode: "repair" } });
     const [damage] = error.message.split("\n");

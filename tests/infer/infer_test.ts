@@ -11,7 +11,7 @@ function infer(documents, options = {}) {
 }
 
 async function recordsOf(xml) {
-  return parse(xml, parseYaml(await infer(xml)));
+  return parse(xml, parseYaml(await infer(xml)), { onWarning() {} });
 }
 
 async function selectOf(documents, options) {
@@ -101,6 +101,10 @@ test("inferRecipe turns to repair for damaged input, unless a mode is given", as
   const xml = "<d><r>a & b</r><r>c</r></d>";
   assert.deepEqual(await recordsOf(xml), [{ text: "a & b" }, { text: "c" }]);
   await assert.rejects(infer(xml, { input: { mode: "strict" } }), { name: "InputError", line: 1 });
+});
+
+test("inferRecipe asks for a missing DTD instead of repairing its entities", async () => {
+  await assert.rejects(infer('<!DOCTYPE d SYSTEM "d.dtd"><d><r>&own;</r></d>'), /--dtd/);
 });
 
 test("inferRecipe stops after its sample and says so", async () => {
