@@ -24,9 +24,9 @@ function fits(shown, output) {
   return new RegExp(`^${escaped.replace(/^\\\.\\\.\\\.\n/gm, "(?:[^\\n]*\\n)*?")}$`).test(output);
 }
 
-/** As a Markdown block holds it. */
+/** As a formatted Markdown block holds it: whole lines, with no space at their ends. */
 function asShown(output) {
-  return output.replaceAll("\r\n", "\n").replace(/[^\n]$(?!\n)/, "$&\n");
+  return output.replace(/[ \t\r]+$/gm, "").replace(/[^\n]$(?!\n)/, "$&\n");
 }
 
 /** Gives the page with each shown output that isn't real replaced by the real one. Throws for a wrong exit code. */

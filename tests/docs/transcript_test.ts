@@ -9,7 +9,10 @@ const read = (path) => readFileSync(join(ROOT, path), "utf8");
 
 for (const path of PAGES) {
   test(`${path} shows what its commands print`, async () => {
-    assert.equal(await withRealOutput(read(path)), read(path));
+    const shown = read(path).split("\n");
+    const real = (await withRealOutput(read(path))).split("\n");
+    const at = real.findIndex((line, i) => line !== shown[i]);
+    assert.equal(at, -1, `${path}:${at + 1} shows\n${shown[at]}\nfor\n${real[at]}\nSee \`deno task docs ${path}\`.`);
   });
 }
 
