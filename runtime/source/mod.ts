@@ -51,13 +51,18 @@ class EntrySources implements Sources {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Source> {
-    const { member, signal } = this.#settings;
+    const { member, signal, warn } = this.#settings;
     let fruitful = false;
+    let warnedOfMember = false;
     for (const [index, entry] of this.#entries.entries()) {
       signal?.throwIfAborted();
       const sources = this.#sourcesOf(entry, () => sources.return());
       for await (const source of sources) {
         fruitful = true;
+        if (member !== undefined && source.name === entry.name && !warnedOfMember) {
+          warnedOfMember = true;
+          warn(`${entry.name} is no archive, so --member doesn't apply to it`);
+        }
         yield source;
       }
       signal?.throwIfAborted();

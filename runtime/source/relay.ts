@@ -3,7 +3,8 @@
  * own, so it reads whatever this thread can, and it waits whenever it is 4 MB ahead.
  */
 import { InputError } from "../errors.ts";
-import { serve, spawn } from "../thread.ts";
+import { serve } from "../thread.ts";
+import { borrow } from "./spare_worker.ts";
 import { nextTurn } from "./turn.ts";
 
 /** The most that one read or one piece of output holds. */
@@ -65,7 +66,7 @@ export async function* relay<Job>(
     announce(INPUT_LENGTH, bytes.length - PENDING);
   }
   const fail = (thrown: unknown) => enqueue({ thrown });
-  const thread = await spawn<Start<Job>, Message>(url, {
+  const thread = await borrow<Start<Job>, Message>(url, {
     onMessage: (message) => "read" in message ? void supply(message.read).catch(fail) : enqueue(message),
     onFailure: fail,
   });
@@ -73,6 +74,7 @@ export async function* relay<Job>(
 
   // Not everything downstream takes a view of shared memory.
   const copy = new Uint8Array(PIECE);
+  let finished = false;
   try {
     control[FREE_SLOTS] = SLOTS;
     thread.post({ job, shared });
@@ -80,6 +82,7 @@ export async function* relay<Job>(
       // Even with output in hand, since the worker may be waiting for input.
       await (events.length > 0 ? nextTurn() : new Promise<void>((resolve) => wake = resolve));
       const event = events.shift()!;
+      finished = "end" in event;
       if ("end" in event) return;
       if ("thrown" in event) throw event.thrown;
       if ("failure" in event) throw new InputError(event.failure.reason, { hint: event.failure.hint });
@@ -92,7 +95,8 @@ export async function* relay<Job>(
     }
   } finally {
     for (const place of [STOPPED, INPUT_LENGTH, FREE_SLOTS]) announce(place, 1);
-    thread.terminate();
+    if (finished) thread.giveBack();
+    else thread.terminate();
   }
 }
 

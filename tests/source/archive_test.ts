@@ -139,3 +139,18 @@ test("packingOf doesn't take XML that says ustar for tar", async () => {
   const xml = `<a>${" ".repeat(254)}ustar  </a>`;
   assert.equal((await readWell(bytesOf(xml))).text, xml);
 });
+
+test("SevenZip reads one input after another, of any format, in a reused worker", async () => {
+  const inputs = [
+    await pack("zip", { "a.xml": "<zip/>" }),
+    await COMPRESSORS.xz("<xz/>"),
+    await pack("7z", { "a.xml": "<seven/>" }),
+    COMPRESSORS.zstd("<zstd/>"),
+  ];
+  assert.equal((await readWell(Array(8).fill(inputs).flat())).text, "<zip/><xz/><seven/><zstd/>".repeat(8));
+});
+
+test("openSources says once that --member doesn't apply to what is no archive", async () => {
+  const { text, warnings } = await readWell([bytesOf("<a/>"), bytesOf("<b/>")], { member: "a.xml" });
+  assert.deepEqual([text, warnings], ["<a/><b/>", ["<input> is no archive, so --member doesn't apply to it"]]);
+});

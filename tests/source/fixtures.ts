@@ -128,10 +128,13 @@ export async function withWorker(replace, use) {
   }
 }
 
-export const withoutWorkers = (use) =>
-  withWorker(() =>
-    class {
-      constructor() {
-        throw new Error("no workers here");
-      }
-    }, use);
+export async function withoutWorkers(use) {
+  // Until any spare worker has been let go.
+  await new Promise((resolve) => setTimeout(resolve, 50));
+  class Refused {
+    constructor() {
+      throw new Error("no workers here");
+    }
+  }
+  return withWorker(() => Refused, use);
+}

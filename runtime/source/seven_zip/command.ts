@@ -4,7 +4,7 @@ import { InputError } from "../../errors.ts";
 import { concat } from "../bytes.ts";
 import { corrupt, cutOff } from "../damage.ts";
 import { PIECE, type Read, relay } from "../relay.ts";
-import { ARCHIVE_PATH, GAVE_UP, type Job, runSevenZip } from "./program.ts";
+import { ARCHIVE_PATH, GAVE_UP, type Job, SevenZip } from "./program.ts";
 
 /** What may be held, as input and output together, where no worker can start. */
 const MOST_HELD = 256 * 2 ** 20;
@@ -54,7 +54,7 @@ async function* runInMemory(format: string, job: Job, read: Read): AsyncGenerato
   const outputs: (Uint8Array | string)[] = [];
   // The program sets the exit code of the thread it runs on.
   const { exitCode } = process;
-  await runSevenZip(job, {
+  await new SevenZip().run(job, {
     read: (position) => input.subarray(position, position + PIECE),
     write: (output) => outputs.push(typeof output === "string" ? output : hold(output)),
   }).finally(() => process.exitCode = exitCode ?? 0);

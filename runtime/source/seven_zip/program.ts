@@ -22,37 +22,56 @@ type Transfer = (stream: unknown, heap: Int8Array, offset: number, length: numbe
 interface Program {
   callMain(args: string[]): number;
   FS: {
-    streams: { stream_ops: { read?: Transfer; write?: Transfer } }[];
+    streams: { position: number; stream_ops: { read?: Transfer; write?: Transfer } }[];
     writeFile(path: string, content: string): void;
     lookupPath(path: string): { node: { usedBytes: number; stream_ops: { read: Transfer } } };
   };
 }
 
-/** Writes the program's standard output as bytes, and its messages as lines. */
-export async function runSevenZip({ args, size, patterns = "" }: Job, pipe: Pipe): Promise<void> {
-  const load = (await import("7z-wasm")).default as unknown as (options: object) => Promise<Program>;
-  const { FS, callMain } = await load({ printErr: pipe.write });
+/** Loading takes longer than unpacking a small file, but each run leaves its arguments on the program's stack. */
+const RUNS_PER_LOAD = 25;
+
+/** Runs jobs one after another. It must not be used again after one that has failed. */
+export class SevenZip {
+  #program?: Program;
+  #runs = 0;
+  #pipe?: Pipe;
+
+  /** Writes the program's standard output as bytes, and its messages as lines. */
+  async run(job: Job, pipe: Pipe): Promise<void> {
+    this.#pipe = pipe;
+    if (this.#runs++ % RUNS_PER_LOAD === 0) {
+      const load = (await import("7z-wasm")).default as unknown as (options: object) => Promise<Program>;
+      this.#program = await load({ printErr: (line: string) => this.#pipe!.write(line) });
+    }
+    connect(this.#program!, job, pipe);
+    try {
+      // Every message goes to standard error, and there is no progress.
+      const code = this.#program!.callMain([...job.args, "-bso2", "-bsp0", "-ba"]);
+      if (code > 1) pipe.write(`ERROR: 7-Zip ended with code ${code}`);
+    } catch (error) {
+      if (typeof error !== "number") throw error;
+      pipe.write(GAVE_UP);
+    }
+  }
+}
+
+function connect({ FS }: Program, { size, patterns = "" }: Job, pipe: Pipe): void {
   const read = cachedReader(pipe);
+  const [input, output] = FS.streams;
   FS.writeFile(PATTERNS_PATH, patterns);
   FS.writeFile(ARCHIVE_PATH, "");
   const { node } = FS.lookupPath(ARCHIVE_PATH);
   node.usedBytes = size ?? 0;
   node.stream_ops = { ...node.stream_ops, read };
-  FS.streams[0].stream_ops = { read: size === undefined ? read : () => 0 };
-  FS.streams[1].stream_ops = {
+  input.position = 0;
+  input.stream_ops = { read: size === undefined ? read : () => 0 };
+  output.stream_ops = {
     write(_, heap, offset, length) {
       pipe.write(new Uint8Array(heap.buffer, offset, length));
       return length;
     },
   };
-  try {
-    // Every message goes to standard error, and there is no progress.
-    const code = callMain([...args, "-bso2", "-bsp0", "-ba"]);
-    if (code > 1) pipe.write(`ERROR: 7-Zip ended with code ${code}`);
-  } catch (error) {
-    if (typeof error !== "number") throw error;
-    pipe.write(GAVE_UP);
-  }
 }
 
 /** 7-Zip reads headers a few bytes at a time, and each read of the pipe is a trip to another thread. */

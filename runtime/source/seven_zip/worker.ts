@@ -1,5 +1,7 @@
 /** 7-Zip can't be paused, so it runs here, where it can wait for the reader. */
 import { serveRelay } from "../relay.ts";
-import { runSevenZip } from "./program.ts";
+import { type Job, SevenZip } from "./program.ts";
 
-await serveRelay(runSevenZip);
+const program = new SevenZip();
+
+await serveRelay<Job>((job, pipe) => program.run(job, pipe));
