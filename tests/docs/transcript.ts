@@ -24,7 +24,7 @@ function fits(shown, output) {
   return new RegExp(`^${escaped.replace(/^\\\.\\\.\\\.\n/gm, "(?:[^\\n]*\\n)*?")}$`).test(output);
 }
 
-/** As a formatted Markdown block holds it: whole lines, with no space at their ends. */
+/** Whole lines, with no space at their ends. */
 function asShown(output) {
   return output.replace(/[ \t\r]+$/gm, "").replace(/[^\n]$(?!\n)/, "$&\n");
 }
@@ -47,7 +47,7 @@ export function withRealOutput(page) {
       const next = blocks[i + 1];
       const isShown = next?.[4] === "text" && !next[1] && page.slice(endOf(block), next.index).trim() === "";
       const output = asShown(stdout) + asShown(stderr);
-      if (!isShown || fits(next[5], output)) continue;
+      if (!isShown || fits(asShown(next[5]), output)) continue;
       updated += page.slice(copied, next.indices[5][0]) + output;
       copied = next.indices[5][1];
     }
