@@ -28,7 +28,8 @@ export interface Settings {
 export interface Message {
   /** Options for the parser or the builder. They are not changed. */
   options?: Options;
-  // deno-lint-ignore no-explicit-any -- a flow may put anything in a message.
+  /** Whatever the flow put there. */
+  // deno-lint-ignore no-explicit-any
   [property: string]: any;
 }
 

@@ -108,6 +108,7 @@ export interface Config {
   json?: any;
   /** Takes the finished documents, as `output` says. `abort` drops a file that is half written. */
   generator: DocumentGenerator & { abort?: () => void };
+  /** Whatever else its author put there. */
   [key: string]: any;
 }
 

@@ -43,7 +43,7 @@ export function documents(extra = []) {
   const attributes = fc.uniqueArray(attribute, { maxLength: 3, selector: ([name]) => name })
     .map((pairs) => pairs.map(([name, value]) => ` ${name}="${value}"`).join(""));
   const other = fc.oneof(
-    textOf([...PLAIN, ...BLANKS, "<", "&"]).map((content) => `<![CDATA[${content.replaceAll("]>", "")}]]>`),
+    textOf([...PLAIN, ...BLANKS, "<-", "&"]).map((content) => `<![CDATA[${content.replaceAll("]>", "")}]]>`),
     fc.constantFrom("<!-- note -->", "<?target data?>"),
   );
   const { element } = fc.letrec((tie) => ({
