@@ -9,9 +9,9 @@ import { print } from "./stdio.ts";
 export async function forEachRecipe(
   { usage, summary }: { usage: string; summary: string },
   args: string[],
-  use: (recipe: Recipe, name: string) => Promise<number>,
+  use: (recipe: Recipe, name: string) => number | Promise<number>,
 ): Promise<number> {
-  const call = await parseCommand({ usage, summary, options: VARIABLE_OPTIONS }, args);
+  const call = parseCommand({ usage, summary, options: VARIABLE_OPTIONS }, args);
   if (!call) return 0;
   if (call.positionals.length === 0) throw new UsageError("no recipe is named", { hint: `write ${usage}` });
   const variables = variablesOf(call.values.set);
@@ -21,7 +21,7 @@ export async function forEachRecipe(
       worst = Math.max(worst, await use(await loadRecipe(name, { variables }), name));
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
-      await print(`${error.message}\n`, "stderr");
+      print(`${error.message}\n`, "stderr");
       worst = 2;
     }
   }
@@ -34,8 +34,8 @@ const COMMAND = {
 };
 
 export function main(args: string[]): Promise<number> {
-  return forEachRecipe(COMMAND, args, async (_, name) => {
-    await print(`${name}: ok\n`);
+  return forEachRecipe(COMMAND, args, (_, name) => {
+    print(`${name}: ok\n`);
     return 0;
   });
 }

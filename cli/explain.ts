@@ -18,7 +18,7 @@ const COMMAND = {
 type Section = [heading: string, lines: string[]];
 
 export function main(args: string[]): Promise<number> {
-  return forEachRecipe(COMMAND, args, async (recipe, name) => {
+  return forEachRecipe(COMMAND, args, (recipe, name) => {
     const checked = checkRecipe(recipe);
     const sections: Section[] = [
       ["recipe", [name, ...recipe.description ? recipe.description.trim().split("\n") : []]],
@@ -28,7 +28,7 @@ export function main(args: string[]): Promise<number> {
     const rows = sections.flatMap(([heading, lines]) =>
       lines.map((line, index) => (index ? "" : heading).padEnd(10) + line)
     );
-    await print(`${rows.join("\n")}\n`);
+    print(`${rows.join("\n")}\n`);
     return 0;
   });
 }

@@ -17,15 +17,15 @@ const COMMAND = {
 } as const;
 
 export async function main(args: string[]): Promise<number> {
-  const call = await parseCommand(COMMAND, args);
+  const call = parseCommand(COMMAND, args);
   if (!call) return 0;
   const { values, positionals } = call;
   if (positionals.length + Object.keys(values).length > 1) {
     throw new UsageError("give one name, --rules or --schema at a time");
   }
-  if (values.schema) await print((await import("../runtime/recipe/schema.ts")).recipeSchema());
-  else if (values.rules) await print(listRules());
-  else await print(positionals.length > 0 ? await sourceOf(positionals[0]) : listRecipes());
+  if (values.schema) print((await import("../runtime/recipe/schema.ts")).recipeSchema());
+  else if (values.rules) print(listRules());
+  else print(positionals.length > 0 ? await sourceOf(positionals[0]) : listRecipes());
   return 0;
 }
 

@@ -17,10 +17,10 @@ export function main(args: string[]): Promise<number> {
     for (const { name: test, where = name, differences } of failed) {
       const more = differences.length - SHOWN_DIFFERENCES;
       const lines = [...differences.slice(0, SHOWN_DIFFERENCES), ...more > 0 ? [`and ${more} more`] : []];
-      await print(`${where}: failed: ${test}\n${lines.map((line) => `  ${line}\n`).join("")}`, "stderr");
+      print(`${where}: failed: ${test}\n${lines.map((line) => `  ${line}\n`).join("")}`, "stderr");
     }
     const tally = `${results.length - failed.length} passed, ${failed.length} failed`;
-    await print(`${name}: ${results.length === 0 ? "no tests" : tally}\n`);
+    print(`${name}: ${results.length === 0 ? "no tests" : tally}\n`);
     return failed.length > 0 ? 1 : 0;
   });
 }

@@ -79,7 +79,7 @@ tests:
         genres: [Jazz]
         styles: []
         country: null
-        released: 1999-03-00
+        released: "1999-03-00"
         master_id: 8
         is_main_release: true
         data_quality: null

@@ -36,11 +36,14 @@ const IMPLIED = new Map([
 /** txml recurses. As in browsers, elements deeper than this become siblings. */
 const DEEPEST = 512;
 
-const NAME = String.raw`[\p{L}_][\p{L}\p{N}_.-]*`;
+const LETTER = String.raw`A-Za-z_\u00c0-\u1fff\u3040-\ud7ff`;
+const NAME = String.raw`[${LETTER}][${LETTER}\d.-]*`;
+/** Bounded, so that tags which never end can't make the search quadratic. */
+const ATTRIBUTES = String.raw`[^<>=]*(?:=(?:\s*"[^"]*"|\s*'[^']*'|(?!\s*["']))[^<>=]*){0,256}`;
 const MARKUP = new RegExp(
-  String.raw`<(\/?)(${NAME}(?::${NAME})?)(?=[\s/>])((?:[^<>=]|=\s*"[^"]*"|=\s*'[^']*'|=(?!\s*["']))*)>` +
-    String.raw`|<!\[CDATA\[([^]*?)(?:\]\]>|$)|<!--[^]*?-->|<[!?][A-Za-z[][^<>]*>`,
-  "gu",
+  String.raw`<(\/?)(${NAME}(?::${NAME})?)(?=[\s/>])(${ATTRIBUTES})>` +
+    String.raw`|<!\[CDATA\[([^]*?)(?:\]\]>|$)|<!--|<[!?][A-Za-z[][^<>]*>`,
+  "g",
 );
 const ATTRIBUTE = /([^\s=/"']+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S*)))?/g;
 
@@ -61,6 +64,7 @@ function escape(text: string): string {
 function tidy(source: string): string {
   const open: { name: string; lower: string }[] = [];
   const closed = new Set(source.toLowerCase().match(/(?<=<\/)[a-z]+/g));
+  const lastCommentEnd = source.lastIndexOf("-->");
   let result = "";
   let done = 0;
   const closeFrom = (depth: number) => {
@@ -73,7 +77,12 @@ function tidy(source: string): string {
 
   MARKUP.lastIndex = 0;
   for (let match; (match = MARKUP.exec(source));) {
-    const [, slash, name, attributes, cdata = ""] = match;
+    const [whole, slash, name, attributes, cdata = ""] = match;
+    if (whole === "<!--") {
+      // A comment that never ends is text, or all that follows it would be lost.
+      if (match.index > lastCommentEnd) continue;
+      MARKUP.lastIndex = source.indexOf("-->", match.index) + "-->".length;
+    }
     result += escape(decodeHTML(source.slice(done, match.index)) + cdata);
     done = MARKUP.lastIndex;
     if (!name) continue;

@@ -29,10 +29,14 @@ export const keyCase = defineTransform({
   },
 });
 
+// As text, since a literal with Unicode classes costs every run a millisecond at start-up.
+const NAME = String.raw`[\p{L}\p{N}\p{M}]+(?:[-_. ]+[\p{L}\p{N}\p{M}]+)*`;
+/** Between words: separators, `a|B`, and `HTML|Body` but not `I|Ds`. */
+const BOUNDARY = String.raw`[-_. ]+|(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}(?!s(?!\p{Ll}))\p{Ll})`;
+
 function respell(key: string, join: (words: string[]) => string): string {
-  const name = /[\p{L}\p{N}\p{M}]+(?:[-_. ]+[\p{L}\p{N}\p{M}]+)*/gu;
-  const boundary = /[-_. ]+|(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}(?!s(?!\p{Ll}))\p{Ll})/u;
-  return key.replace(name, (found) => join(found.split(boundary).map((word) => word.toLowerCase())));
+  const wordsOf = (name: string) => name.split(new RegExp(BOUNDARY, "u")).map((word) => word.toLowerCase());
+  return key.replace(new RegExp(NAME, "gu"), (name) => join(wordsOf(name)));
 }
 
 function capitalise(word: string): string {

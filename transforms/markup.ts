@@ -47,15 +47,22 @@ function links(nodes: MarkupNode[]): string[] {
 
 function plainText(nodes: MarkupNode[]): string {
   const parts: string[] = [];
-  /** What must come between the last text and the next. */
-  let gap = "";
-  const atLineStart = () => gap.endsWith("\n") || (gap === "" && (parts.at(-1)?.endsWith("\n") ?? true));
-  const breakLine = () => gap = gap.replace(/[ \t]+$/, "") + "\n";
-  const space = () => gap ||= atLineStart() ? "" : " ";
+  // What must come between the last text and the next: line breaks, then a space or tabs.
+  let breaks = 0;
+  let padding = "";
+  const atLineStart = () => breaks > 0 || (parts.at(-1)?.endsWith("\n") ?? true);
+  function breakLine(): void {
+    breaks++;
+    padding = "";
+  }
+  function space(): void {
+    if (!atLineStart()) padding ||= " ";
+  }
   function write(text: string): void {
     if (text === "") return;
-    parts.push(parts.length > 0 ? gap + text : text);
-    gap = "";
+    parts.push(parts.length > 0 ? "\n".repeat(breaks) + padding + text : text);
+    breaks = 0;
+    padding = "";
   }
 
   function visit(node: MarkupNode, verbatim: boolean): void {
@@ -72,7 +79,7 @@ function plainText(nodes: MarkupNode[]): string {
     if (name === "br" || (BLOCKS.has(name) && !atLineStart())) breakLine();
     for (const child of node.children) visit(child, verbatim || name === "pre");
     if (BLOCKS.has(name) && !atLineStart()) breakLine();
-    if (name === "td" || name === "th") gap = gap.replace(/ $/, "") + (atLineStart() ? "" : "\t");
+    if (name === "td" || name === "th") padding = padding === " " ? "\t" : `${padding}\t`;
   }
 
   for (const node of nodes) visit(node, false);

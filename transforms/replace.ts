@@ -5,7 +5,7 @@ import { map, pattern, refine, required, text } from "../runtime/recipe/option.t
 import { defineTransform } from "../runtime/recipe/transform.ts";
 
 const replacement = map({
-  pattern: required("A JavaScript regular expression, in Unicode mode.", pattern("g")),
+  pattern: required("A JavaScript regular expression.", pattern("g")),
   with: required("What each match becomes. $1 is its first group, and $$ a dollar sign.", text({ empty: true })),
 });
 

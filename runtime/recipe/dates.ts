@@ -17,6 +17,8 @@ const ISO_BASIC = new RegExp(
   String.raw`^(\d{4})(\d\d)(\d\d)(?:T(\d\d)(\d\d)(?:(\d\d)(?:[.,](\d+))?)?${ISO_ZONE}?)?$`,
   "i",
 );
+/** Most times in dumps: in UTC or without a zone, and on a day that every month has. They need no taking apart. */
+const SURELY_VALID = /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|1\d|2[0-8])T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?Z?$/;
 const RFC_822 = new RegExp(
   String.raw`^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*(?:,\s*|\s+))?(\d\d?)\s+([a-z]+)\s+(\d{4}|\d\d)` +
     String.raw`(?:\s+(\d\d?):(\d\d)(?::(\d\d))?\s*([a-z]+|(?:GMT|UTC)?[+-]\d\d:?\d\d)?(?:\s*\([^()]*\))?)?$`,
@@ -31,7 +33,9 @@ export function dateReader(type: "datetime" | "date", { format, zone }: DateSett
     format ? `as ${format}` : "in ISO 8601 or RFC 822"
   }`;
   const hint = format ? undefined : 'other spellings need a "format", such as dd/MM/yyyy';
+  const isStandard = type === "datetime" && format === undefined && zone === undefined;
   return (text) => {
+    if (isStandard && SURELY_VALID.test(text)) return text.endsWith("Z") ? text : `${text}Z`;
     const time = read(text);
     if (!time) throw new Misfit(`expected ${wanted}, found ${quote(text)}`, { hint });
     if (!exists(time)) throw new Misfit(`expected a date and time that exist, found ${quote(text)}`);

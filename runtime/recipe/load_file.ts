@@ -11,6 +11,16 @@ import { fillVariables } from "./variables.ts";
 
 export async function loadFile(location: string, variables: Record<string, string>): Promise<Recipe> {
   const path = location.startsWith("file:") ? fileURLToPath(location) : location;
+  try {
+    return await readRecipe(path, variables);
+  } catch (cause) {
+    if ((cause as Error).name !== "NotCapable") throw cause;
+    const hint = "a recipe's variables need --allow-env, and the YAML parser reads LOG_TOKENS and LOG_STREAM";
+    throw new UsageError(`can't load the recipe ${path}: ${reasonOf(cause)}`, { hint, cause });
+  }
+}
+
+async function readRecipe(path: string, variables: Record<string, string>): Promise<Recipe> {
   const file = readRecipeFile(path);
   const written = new Place(
     /\.(ts|m?js)$/i.test(path)

@@ -106,25 +106,28 @@ export function value(): Option<Value> {
 export function pattern(flags = ""): Option<RegExp> {
   return single({ type: "string", format: "regex" }, (value, place) => {
     if (value instanceof RegExp) return new RegExp(value.source, value.flags.replace(/[gy]/g, "") + flags);
-    const source = text().read(place) ?? "";
-    try {
-      return new RegExp(source, `u${flags}`);
-    } catch {
-      // Unicode mode refuses needless escapes such as \- and \:, which people write all the time.
-      return compileLoosely(source, flags);
-    }
+    return compilePattern(text().read(place) ?? "", flags);
   });
 }
 
-function compileLoosely(source: string, flags: string): RegExp {
-  try {
-    return new RegExp(source.replace(/\\(.)/gs, escapeForUnicode), `u${flags}`);
-  } catch (cause) {
-    const why = (cause as Error).message.split(": ").at(-1)!.toLowerCase();
-    const hint =
-      "patterns are JavaScript's, in Unicode mode; write \\ before a bracket or brace that stands for itself";
-    throw new Misfit(`${quote(source)} is no regular expression: ${why}`, { hint, cause });
+/** In Unicode mode, but forgiving the needless escapes and bare braces that it refuses and people write. */
+function compilePattern(source: string, flags: string): RegExp {
+  const attempts = [() => new RegExp(source.replace(/\\(.)/gs, escapeForUnicode), `u${flags}`)];
+  // Outside Unicode mode, an escape such as \A or \p would silently match the letter.
+  const hasOddEscape = source.match(/\\./gs)?.some((escape) =>
+    /[A-Za-z]/.test(escape) && !/[dDwWsSbBnrt]/.test(escape)
+  );
+  if (!hasOddEscape) attempts.push(() => new RegExp(source, flags));
+  let cause;
+  for (const attempt of attempts) {
+    try {
+      return attempt();
+    } catch (error) {
+      cause = error as Error;
+    }
   }
+  const why = cause!.message.split(": ").at(-1)!.toLowerCase();
+  throw new Misfit(`${quote(source)} is no JavaScript regular expression: ${why}`, { cause });
 }
 
 function escapeForUnicode(escape: string, character: string): string {

@@ -2,6 +2,8 @@
 import { formatPosition, type Misfit, UsageError } from "../errors.ts";
 import { excerpt, getMark, type Mark, positionOf, type Span } from "./marks.ts";
 
+const DEEPEST = 300;
+
 /** One value of a recipe, and the way to it. */
 export class Place {
   /** What the author wrote. */
@@ -11,8 +13,9 @@ export class Place {
   /** The whole recipe's problems so far. */
   readonly problems: UsageError[];
   /** The hint for problems here that have none of their own. */
-  usage?: string;
+  usage?: () => string;
   readonly #parent?: Place;
+  readonly #depth: number;
 
   /** Without a parent, the place is a whole recipe. */
   constructor(value: unknown, key: string | number = "", parent?: Place) {
@@ -20,6 +23,10 @@ export class Place {
     this.key = key;
     this.problems = parent?.problems ?? [];
     this.#parent = parent;
+    this.#depth = parent ? parent.#depth + 1 : 0;
+    if (this.#depth > DEEPEST) {
+      throw new UsageError(`the recipe nests more than ${DEEPEST} deep`, { hint: "no part of it may hold itself" });
+    }
   }
 
   /** The place of one of this map's or list's entries. */
@@ -51,7 +58,7 @@ export class Place {
     const mark = this.#mark();
     const span = mark ? mark[part] ?? mark.value : this.#nearestSpan();
     const path = mark || !this.#parent ? "" : `${this.path}: `;
-    this.problems.push(problemAt(span, path + reason, hint ?? this.usage));
+    this.problems.push(problemAt(span, path + reason, hint ?? this.usage?.()));
   }
 
   /** Runs a check, and notes its `Misfit` as a problem here. */

@@ -48,7 +48,7 @@ export const rule: Option<RuleMaker> = single({ $ref: "#/definitions/rule" }, (v
 
 function useTransform(transform: TransformSpec<unknown>, place: Place, where: string): RuleMaker {
   const [example] = transform.examples;
-  if (example) place.usage = `for example, ${transform.name}: ${inspect(example.options)}`;
+  if (example) place.usage = () => `for example, ${transform.name}: ${inspect(example.options)}`;
   const before = place.problems.length;
   const options = transform.options.read(place);
   if (place.problems.length > before) return () => [];

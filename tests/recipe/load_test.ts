@@ -151,6 +151,9 @@ test("loadRecipe knows built-in recipes, and says what it can't find", async () 
 
 test("checkRecipe names the keys of a recipe that has no file", () => {
   assert.throws(() => checkRecipe({ fields: { a: { path: "a", lst: true } } }), /fields.a.lst: unknown key "lst"/);
+  const fields = {};
+  fields.a = { path: "a", fields };
+  assert.throws(() => checkRecipe({ fields }), { name: "UsageError", message: /hold itself/ });
   assert.throws(() => checkRecipe("feed"), { name: "UsageError", message: /loadRecipe/ });
 });
 

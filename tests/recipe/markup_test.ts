@@ -11,6 +11,7 @@ test("markup text loses nothing to untidy HTML", () => {
     const [html, text] of Object.entries({
       "a < b <3 c<": "a < b <3 c<",
       "write to <cook@example.org> or <https://example.org>": "write to <cook@example.org> or <https://example.org>",
+      "a <!-- b": "a <!-- b",
       "<b><i>x</b></i></p> y": "x y",
       '<p>cut <a href="/x': 'cut <a href="/x',
       "&mdash;&nbsp;&amp;lt; AT&T &#x1F600; &nope;": "—\u00a0&lt; AT&T 😀 &nope;",

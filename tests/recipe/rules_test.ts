@@ -116,6 +116,8 @@ test("case finds the words of acronyms, digits and other scripts", () => {
 
 test("replace takes needless escapes, and matches whole characters", () => {
   gives({ replace: { t: { pattern: "\\-\\:.", with: "" } } }, { t: "a-:😀b" }, { t: "ab" });
+  gives({ replace: { t: { pattern: "{{.*?}}", with: "" } } }, { t: "a{{b}}c" }, { t: "ac" });
+  assert.throws(() => applyRules([{ replace: { t: { pattern: "\\Aa", with: "" } } }], {}), /no JavaScript regular/);
   gives({ replace: { t: { pattern: /A/i, with: "-" } } }, { t: "aba" }, { t: "-b-" });
 });
 
