@@ -2,13 +2,17 @@ import { availableParallelism } from "node:os";
 import { InputError } from "../runtime/errors.ts";
 import type { Mode } from "../runtime/recipe/checked.ts";
 import { openSources } from "../runtime/source/mod.ts";
-import type { Input, Sources } from "../runtime/source/source.ts";
+import type { Input, Sources, SourceSettings } from "../runtime/source/source.ts";
 import type { EventReader } from "../runtime/xml/events.ts";
 import { withoutHint } from "./dialects.ts";
 import { warn as warnOnStandardError } from "./exit.ts";
 
-export function open(inputs: Input[], mode: Mode, warn = warnOnStandardError): Promise<Sources> {
-  return openSources(inputs, { mode, jobs: availableParallelism(), warn });
+export function open(
+  inputs: Input[],
+  mode: Mode,
+  { warn = warnOnStandardError, signal }: Partial<SourceSettings> = {},
+): Promise<Sources> {
+  return openSources(inputs, { mode, jobs: availableParallelism(), warn, signal });
 }
 
 /** Gives each source a reader of its own. `afterChunk` takes what a chunk gave, and reading waits for it. */
@@ -36,8 +40,7 @@ export async function readAll(
 
 function explained(error: unknown, name: string, reader: EventReader): unknown {
   if (error instanceof RangeError) {
-    const hint = "convert smaller parts, as xml-to-json -t and xml2jsonl without a filter do";
-    return new InputError(`${name}: too large or too deep to hold: ${error.message}`, { hint });
+    return new InputError(`${name}: too large or too deep to hold: ${error.message}`, { cause: error });
   }
   if (!(error instanceof InputError) || error.source !== undefined) return error;
   return new InputError(error.reason, { at: reader.interrupt(), hint: error.hint, cause: error });

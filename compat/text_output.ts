@@ -5,20 +5,27 @@ const FLUSH_CHARACTERS = 16 * 1024;
 
 const encoder = new TextEncoder();
 
+type Target = Pick<Output, "live" | "write" | "rest">;
+
 /** Gathers small texts into large writes. */
 export class TextOutput {
-  #output: Output;
+  #output: Target;
   #pending = "";
   /** Used again and again, since fresh buffers pile up faster than they are collected. */
   #bytes = new Uint8Array(8 * FLUSH_CHARACTERS);
 
-  constructor(output: Output) {
+  constructor(output: Target) {
     this.#output = output;
   }
 
   write(text: string): void {
     this.#pending += text;
     if (this.#pending.length >= FLUSH_CHARACTERS) this.flush();
+  }
+
+  writeBytes(bytes: Uint8Array): void {
+    this.flush();
+    this.#output.write(bytes);
   }
 
   flush(): void {

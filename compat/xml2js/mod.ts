@@ -29,9 +29,10 @@ export { Builder, defaults, parseString, parseStringPromise };
 export type Parser = ParserClass;
 
 /** Makes a parser, with or without `new`. */
-export const Parser: { new (options?: ParserOptions | null): Parser; (options?: ParserOptions | null): Parser } = new Proxy(ParserClass, {
-  apply: (_target, _this, [options]) => new ParserClass(options),
-}) as unknown as typeof Parser;
+export const Parser: { new (options?: ParserOptions | null): Parser; (options?: ParserOptions | null): Parser } =
+  new Proxy(ParserClass, {
+    apply: (_target, _this, [options]) => new ParserClass(options),
+  }) as unknown as typeof Parser;
 
 /** Ready-made entries for the options that take processors. */
 export const processors: typeof builtInProcessors = { ...builtInProcessors };

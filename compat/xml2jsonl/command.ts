@@ -1,4 +1,5 @@
 import { parseCommand } from "../../cli/args.ts";
+import { interruptible } from "../../cli/interrupt.ts";
 import { quote, reasonOf, RecordError, UsageError } from "../../runtime/errors.ts";
 import { locate, refuseInput } from "../../runtime/sink/destination.ts";
 import { StagedFile } from "../../runtime/sink/staged_file.ts";
@@ -30,13 +31,17 @@ export function main(args: string[]): Promise<number> {
     const { positionals: [stray], values: { input = "-", output = "-", tags, filter: module, root } } = call;
     if (stray) throw new UsageError(`unexpected argument ${quote(stray)}`, { hint: "name the input with --input" });
     const filter = module && loadFilter(module);
-    const sources = await open([input], "strict");
-    const destination = output === "-" ? undefined : locate(output);
-    if (destination) refuseInput(destination, sources.files);
-    await writeText((text) => {
-      const selection = new Selection(filter ? filtered(filter, text) : new LineBuilder(text), tags, root);
-      return readAll(sources, (source) => expatReader(selection, source), () => text.flush());
-    }, destination && new StagedFile(destination));
+    const convert = async (signal?: AbortSignal) => {
+      const sources = await open([input], "strict", { signal });
+      const destination = output === "-" ? undefined : locate(output);
+      if (destination) refuseInput(destination, sources.files);
+      await writeText((text) => {
+        const selection = new Selection(filter ? filtered(filter, text) : new LineBuilder(text), tags, root);
+        return readAll(sources, (source) => expatReader(selection, source), () => text.flush());
+      }, destination && new StagedFile(destination));
+    };
+    // Only a file has anything to clean up.
+    await (output === "-" ? convert() : interruptible(convert));
   });
 }
 

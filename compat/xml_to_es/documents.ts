@@ -29,7 +29,7 @@ export async function readDocuments(
   const takeAll = async () => {
     for (const document of documents.splice(0)) await take(document);
   };
-  const sources = await open([file], "repair", (message) => log.warn(message)).catch((error) => {
+  const sources = await open([file], "repair", { warn: (message) => log.warn(message) }).catch((error) => {
     if (!(error instanceof UsageError)) throw error;
     log.error(reasonOf(error));
   });

@@ -9,13 +9,8 @@ export function main(args: string[]): Promise<number> {
   return exitCodeOf(async () => {
     const options = parseOptions(args);
     const sources = await open(options.files, "strict");
-    const separator = !options.asArray ? "\n" : options.multiline ? ",\n" : ",";
     await writeText(async (text) => {
-      let before = "";
-      const records = new ClassicRecords(options, (json) => {
-        text.write(before + json);
-        before = separator;
-      }, warn);
+      const records = new ClassicRecords(options, text, warn);
       if (options.asArray) text.write("[");
       await readAll(sources, (source) => expatReader(records, source), () => text.flush());
       if (options.asArray) text.write("]");

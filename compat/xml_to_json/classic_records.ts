@@ -1,32 +1,40 @@
 import { quote } from "../../runtime/errors.ts";
+import type { TextOutput } from "../text_output.ts";
 import type { ClassicOptions } from "./classic_options.ts";
+import { joined, type Json, Scratch, Values } from "./held_json.ts";
 import { strip } from "./strip.ts";
 
 const TEXT_KEY = "value";
+/** How much of a record stays in memory, counting characters and `ELEMENT_COST` for each element and attribute. */
+const MOST_HELD = 2 ** 20;
+const ELEMENT_COST = 40;
 
-/** An element whose end tag is still to come. What it holds is already JSON. */
+/** An element whose end tag is still to come. */
 interface Open {
   name: string;
   attributes: string[];
-  children: Map<string, string[]> | undefined;
-  texts: string[] | undefined;
+  children: Map<string, Values> | undefined;
+  texts: Values | undefined;
   parent: Open | undefined;
 }
 
-/** Turns the selected nodes into JSON. Holds one record, and nothing outside it. */
+/** Writes the selected nodes as JSON, each once it is whole. A large one waits in a temporary file. */
 export class ClassicRecords {
   #options: ClassicOptions;
-  #onRecord: (json: string) => void;
+  #output: TextOutput;
   #warn: (message: string) => void;
   #warned = new Set<string>();
+  #scratch = new Scratch();
+  #held = 0;
+  #separator = "";
   /** Under `--skip-roots`, whether a selected element is open. */
   #inSelection = false;
   #current: Open | undefined;
   #run = "";
 
-  constructor(options: ClassicOptions, onRecord: (json: string) => void, warn: (message: string) => void) {
+  constructor(options: ClassicOptions, output: TextOutput, warn: (message: string) => void) {
     this.#options = options;
-    this.#onRecord = onRecord;
+    this.#output = output;
     this.#warn = warn;
   }
 
@@ -54,38 +62,55 @@ export class ClassicRecords {
     }
     const json = this.#jsonOf(element);
     const parent = this.#current = element.parent;
-    if (!parent) return this.#onRecord(`{"${element.name}":${json}}`);
-    const namesakes = (parent.children ??= new Map()).get(element.name);
-    if (namesakes) namesakes.push(json);
-    else parent.children.set(element.name, [json]);
+    if (!parent) return this.#write(joined(joined(`{"${element.name}":`, json), "}"));
+    let namesakes = (parent.children ??= new Map<string, Values>()).get(element.name);
+    if (!namesakes) parent.children.set(element.name, namesakes = new Values());
+    namesakes.add(json);
+    if ((this.#held += ELEMENT_COST) > MOST_HELD) this.#moveToDisk();
   }
 
   #endRun(): void {
     if (this.#run === "") return;
     const text = strip(this.#run);
     this.#run = "";
+    this.#held += text.length;
     if (text === "") {
-      if (!this.#current && this.#options.keepsNulls) this.#onRecord("null");
-    } else if (this.#current) (this.#current.texts ??= []).push(JSON.stringify(text));
-    else this.#onRecord(`{"${TEXT_KEY}":${JSON.stringify(text)}}`);
+      if (!this.#current && this.#options.keepsNulls) this.#write("null");
+    } else if (this.#current) (this.#current.texts ??= new Values()).add(JSON.stringify(text));
+    else this.#write(`{"${TEXT_KEY}":${JSON.stringify(text)}}`);
   }
 
-  #jsonOf({ name, attributes, children, texts }: Open): string {
-    if (texts && !children && attributes.length === 0 && !this.#options.uncollapsed?.test(name)) return texts[0];
+  #jsonOf({ name, attributes, children, texts }: Open): Json {
+    if (texts && !children && attributes.length === 0 && !this.#options.uncollapsed?.test(name)) return texts.json();
     let members = "";
-    let textHasKey = true;
+    let isTextKeyTaken = children?.has(TEXT_KEY);
     for (let i = 0; i < attributes.length; i += 2) {
       const key = attributes[i];
       members += `${members && ","}"${key}":${JSON.stringify(attributes[i + 1])}`;
+      this.#held += ELEMENT_COST + attributes[i + 1].length;
       if (children?.delete(key)) this.#reportClash(name, key, "child");
-      if (key === TEXT_KEY) textHasKey = false;
+      if (key === TEXT_KEY) isTextKeyTaken = true;
     }
-    if (children) { for (const [key, values] of children) members += `${members && ","}"${key}":${oneOrList(values)}`; }
-    if (texts) {
-      if (textHasKey && !children?.has(TEXT_KEY)) members += `${members && ","}"${TEXT_KEY}":${oneOrList(texts)}`;
-      else this.#reportClash(name, TEXT_KEY, "text");
+    if (texts && isTextKeyTaken) this.#reportClash(name, TEXT_KEY, "text");
+    else if (texts) (children ??= new Map()).set(TEXT_KEY, texts);
+    let json: Json = members;
+    for (const [key, values] of children ?? []) json = joined(joined(json, `${json && ","}"${key}":`), values.json());
+    return joined(joined("{", json), "}");
+  }
+
+  #moveToDisk(): void {
+    for (let element = this.#current; element; element = element.parent) {
+      element.texts?.moveTo(this.#scratch);
+      element.children?.forEach((values) => values.moveTo(this.#scratch));
     }
-    return `{${members}}`;
+    this.#held = 0;
+  }
+
+  #write(record: Json): void {
+    const { asArray, multiline } = this.#options;
+    this.#scratch.drain(joined(this.#separator, record), this.#output);
+    this.#separator = !asArray ? "\n" : multiline ? ",\n" : ",";
+    this.#held = 0;
   }
 
   #reportClash(element: string, key: string, loser: string): void {
@@ -93,8 +118,4 @@ export class ClassicRecords {
     if (!this.#warned.has(message)) this.#warn(message);
     this.#warned.add(message);
   }
-}
-
-function oneOrList(values: string[]): string {
-  return values.length === 1 ? values[0] : `[${values.join(",")}]`;
 }

@@ -48,6 +48,18 @@ test(
   }),
 );
 
+const ITEMS = Array.from({ length: 30_000 }, (_, n) => ({ n: `${n}`, value: "é".repeat(n % 50 + 1) }));
+const GROUP = `<g>${ITEMS.map(({ n, value }) => `<i n="${n}">${value}</i>t<j/>`).join("")}</g>`;
+
+test(
+  "xml-to-json writes records too large for memory in order",
+  inFolder({ "big.xml": `<r><e/>${GROUP}<e/>${GROUP}</r>` }, async ({ run }) => {
+    const g = { i: ITEMS, j: ITEMS.map(() => ({})), value: ITEMS.map(() => "t") };
+    assert.ok((await run("xml-to-json big.xml")).out === JSON.stringify({ r: { e: [{}, {}], g: [g, g] } }));
+    assert.ok((await run("xml-to-json -at g big.xml")).out === JSON.stringify([{ g }, { g }]));
+  }),
+);
+
 test("parseOptions refuses what getopt does", () => {
   for (const args of [["-x"], ["--no"], ["-t"], ["--as-array=1"], ["-ta", "-tb"], ["--no-collapse-text=("]]) {
     assert.throws(() => parseOptions(["a.xml", ...args]), { name: "UsageError" });

@@ -1,0 +1,97 @@
+/** JSON that can't be written yet, since children are grouped by name. What outgrows memory waits on disk. */
+import { closeSync, openSync, readSync, unlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { writeAll, writing } from "../../runtime/sink/descriptor.ts";
+import { TextOutput } from "../text_output.ts";
+
+/** Bytes in the scratch file. */
+interface Extent {
+  from: number;
+  to: number;
+}
+
+export type Json = string | (string | Extent)[];
+
+export function joined(first: Json, second: Json): Json {
+  return typeof first === "string" && typeof second === "string" ? first + second : [first, second].flat();
+}
+
+/** The values under one key: bare if there is one, else an array. */
+export class Values {
+  #count = 0;
+  #earlier: (string | Extent)[] | undefined;
+  #latest = "";
+
+  add(json: Json): void {
+    if (this.#count++ > 0) this.#latest += ",";
+    if (typeof json === "string") this.#latest += json;
+    else {
+      this.#earlier = [...this.#earlier ?? [], this.#latest, ...json];
+      this.#latest = "";
+    }
+  }
+
+  moveTo(scratch: Scratch): void {
+    if (this.#latest === "" && typeof this.#earlier?.at(-1) === "object") return;
+    const pieces = [...this.#earlier ?? [], this.#latest];
+    this.#earlier = pieces.map((piece) => typeof piece === "string" ? scratch.store(piece) : piece);
+    this.#latest = "";
+  }
+
+  json(): Json {
+    const all = joined(this.#earlier ?? "", this.#latest);
+    return this.#count === 1 ? all : joined(joined("[", all), "]");
+  }
+}
+
+const NAME = "a temporary file";
+const COPY_BYTES = 256 * 1024;
+
+/** A temporary file, made at its first use. It has no name, so that not even a kill leaves it behind. */
+export class Scratch {
+  #fd: number | undefined;
+  #length = 0;
+  #text = new TextOutput({
+    live: false,
+    rest() {},
+    write: (bytes) => {
+      writing(NAME, () => writeAll(this.#fd ??= openNameless(), bytes));
+      this.#length += bytes.length;
+    },
+  });
+
+  store(text: string): Extent {
+    const from = this.#length;
+    this.#text.write(text);
+    this.#text.flush();
+    return { from, to: this.#length };
+  }
+
+  /** Writes a record out, and lets go of all that was stored for it. */
+  drain(json: Json, output: TextOutput): void {
+    if (typeof json === "string") output.write(json);
+    else {
+      const buffer = new Uint8Array(COPY_BYTES);
+      for (const piece of json) typeof piece === "string" ? output.write(piece) : this.#copy(piece, buffer, output);
+    }
+    if (this.#fd !== undefined) closeSync(this.#fd);
+    this.#fd = undefined;
+    this.#length = 0;
+  }
+
+  #copy({ from, to }: Extent, buffer: Uint8Array, output: TextOutput): void {
+    while (from < to) {
+      const count = writing(NAME, () => readSync(this.#fd!, buffer, 0, Math.min(buffer.length, to - from), from));
+      output.writeBytes(buffer.subarray(0, count));
+      from += count;
+    }
+  }
+}
+
+function openNameless(): number {
+  const path = join(tmpdir(), `xmladle-${crypto.randomUUID()}`);
+  const fd = openSync(path, "wx+", 0o600);
+  unlinkSync(path);
+  return fd;
+}
