@@ -30,9 +30,9 @@ function writeExactly(value: unknown): string | undefined {
   return `{${members.map(([key, member]) => `${JSON.stringify(key)}:${writeExactly(member)}`).join(",")}}`;
 }
 
-/** False only if compact JSON surely has no integer beyond 2^53. */
+/** False only if JSON surely has no integer beyond 2^53. */
 export function mayHoldBigint(json: string): boolean {
-  return json.length >= 16 && !json.startsWith('"') && /(?:^|[:,[])-?\d{16}/.test(json);
+  return json.length >= 16 && !json.startsWith('"') && /(?:^|[:,[\s])-?\d{16}/.test(json);
 }
 
 /** No key can be this, as XML names and the recipe's are never a lone surrogate. */

@@ -1,0 +1,108 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { everyByte, read } from "./read.ts";
+
+/** Checks the records, and that there is a report at each of these positions and no other. */
+function repairs(xml, select, records, positions) {
+  for (const cuts of [[], everyByte(xml)]) {
+    const result = read(xml, { select, input: { mode: "repair" } }, cuts);
+    assert.deepEqual([result.records, result.error], [records, undefined]);
+    assert.deepEqual(
+      result.notices.map((notice) => notice.split(": ")[0]),
+      positions,
+      result.notices.join("\n"),
+    );
+  }
+}
+
+const text = (value) => ({ "#text": value });
+
+test("repair keeps damaged text and attributes", () => {
+  repairs("<d><r>AT&T &odd; 1 < 2 ]]></r></d>", "r", [
+    text("AT&T &odd; 1 < 2 ]]>"),
+  ], ["1:9", "1:12", "1:20", "1:24"]);
+  repairs('<d><r a=1 b="x<&y"c=/p/q/></d>', "r", [{
+    "@a": "1",
+    "@b": "x<&y",
+    "@c": "/p/q",
+  }], ["1:9", "1:15", "1:16", "1:19", "1:21"]);
+  const bytes = Uint8Array.from(
+    "<d><r>\x80 caf\xe9</r></d>",
+    (character) => character.charCodeAt(0),
+  );
+  repairs(bytes, "r", [text("€ café")], ["1:7", "1:12"]);
+});
+
+test("Mender closes elements whose end tags are missing or misspelt", () => {
+  repairs("<d><r><a>1</r><r><a>2</b><c/></r></d>", "r", [{ a: "1" }, {
+    a: "2",
+    c: "",
+  }], ["1:11", "1:22"]);
+  repairs("<d><r>1<r>2</d>", "r", [text("1"), text("2")], ["1:8", "1:12"]);
+  repairs("<d><row>1</rwo>\n<row>2</x>\n</d>", undefined, [
+    text("1"),
+    text("2"),
+  ], ["1:10", "2:7"]);
+  repairs("<d><r><a>1", "r", [{ a: "1" }], ["1:11", "1:11", "1:11"]);
+  repairs('<d><r>1</r><r k="', "r", [text("1")], ["1:12", "1:18"]);
+});
+
+test("Mender passes over end tags that close nothing", () => {
+  repairs("<d><r>a</b>c</r></r><r><a/></b><c/></r></d>", "r", [text("ac"), {
+    a: "",
+    c: "",
+  }], ["1:8", "1:17", "1:28"]);
+});
+
+test("Mender finds records whose start tags are misspelt or missing", () => {
+  repairs(
+    '<d><rr k="1"><a>1</a></r><r/></d>',
+    "r",
+    [{ "@k": "1", a: "1" }, {}],
+    ["1:4"],
+  );
+  for (const select of ["r", "/d/r", undefined]) {
+    repairs("<d><r><a>1</a></r>\n<a>2</a><b/></r></d>", select, [{ a: "1" }, {
+      a: "2",
+      b: "",
+    }], ["2:1"]);
+    repairs('<d><r/><x k="2">t</r></d>', select, [{}, {
+      "@k": "2",
+      "#text": "t",
+    }], ["1:8"]);
+  }
+  repairs("<d><a>1</a></r><r/></d>", "r", [{ a: "1" }, {}], ["1:4"]);
+});
+
+test("Mender opens a record at a start tag that lost its name, even if the end tag before it is lost too", () => {
+  const records = [{ "@n": "1", a: "x" }, { "@n": "2", "@k": "y z", a: "w" }];
+  repairs(
+    `<R n="1"><a>x</a></R>\n n="2" k='y z'>\n<a>w</a></R>`,
+    "R",
+    records,
+    ["2:15"],
+  );
+  repairs(`<R n="1"><a>x</a>\n n="2" k='y z'>\n<a>w</a></R>`, "R", records, [
+    "2:15",
+    "2:15",
+  ]);
+  repairs('<d><row n="1"/>\nrow n="2"/></d>', undefined, [{ "@n": "1" }, {
+    "@n": "2",
+  }], ["2:11"]);
+  repairs('<d><r>say n="2"&gt; or 3 > 2</r></d>', "r", [
+    text('say n="2"> or 3 > 2'),
+  ], []);
+});
+
+test("Mender reports stray text between records, and leaves other elements there alone", () => {
+  repairs("junk<d><h>head</h><r/>\n  q<r/><h><r/></h></d>", "r", [{}, {}, {}], [
+    "1:1",
+    "2:3",
+  ]);
+  const { records } = read("<d><h>1</h><r/><h>2</h><r/></d>", {
+    select: "r",
+    fields: { h: "../h" },
+    input: { mode: "repair" },
+  });
+  assert.deepEqual(records, [{ h: "1" }, { h: "2" }]);
+});
