@@ -6,6 +6,8 @@ import { openStream, type Stored } from "./stored.ts";
 
 /** Milliseconds to wait before each new try at the same byte. */
 const RETRY_DELAYS = [0, 250, 1000, 4000];
+/** Milliseconds of silence after which a download that can go on elsewhere counts as dropped. */
+const STALL_TIME = 60_000;
 
 export function listUrl(text: string): Entry {
   if (!URL.canParse(text)) throw new UsageError(`${text.replace(/\/\/.*@/, "//")}: is not a valid URL`);
@@ -44,6 +46,7 @@ class Download {
   /** What tells that a later answer is of the same file. */
   #version?: string;
   #resumable = true;
+  #sendsRanges = false;
 
   constructor(url: URL, headers: Record<string, string>) {
     this.#url = url;
@@ -65,13 +68,14 @@ class Download {
     }
     const { headers } = response;
     // What `fetch` has unpacked by itself no longer has the server's offsets.
-    this.#resumable = (headers.get("content-encoding") ?? "identity") === "identity";
+    this.#resumable = isAsStored(response);
     if (this.#resumable && headers.has("content-length")) this.#size = Number(headers.get("content-length"));
     this.#version = versionOf(response);
     this.#adopt(response, 0);
+    this.#sendsRanges = headers.get("accept-ranges") === "bytes";
     const size = this.#size;
     const readAt = (position: number, length: number) => this.#readAt(position, length);
-    const seekable = size !== undefined && headers.get("accept-ranges") === "bytes" ? { size, readAt } : undefined;
+    const seekable = size !== undefined && this.#sendsRanges ? { size, readAt } : undefined;
     return { chunks: this.#chunks(), size, version: this.#version, seekable, close };
   }
 
@@ -88,6 +92,7 @@ class Download {
   async #readAt(position: number, length: number): Promise<Uint8Array> {
     if (this.#size !== undefined && position >= this.#size) return new Uint8Array(0);
     for (let tries = 0;; tries++) {
+      const stall = this.#sendsRanges ? setTimeout(() => this.#request.abort(), STALL_TIME) : undefined;
       try {
         if (!this.#body || position !== this.#position) await this.#resume(position);
         const chunk = await this.#body!.read(length) ?? new Uint8Array(0);
@@ -101,6 +106,8 @@ class Download {
           throw this.#brokenOff(position, describe(cause), cause);
         }
         await new Promise((resolve) => setTimeout(resolve, RETRY_DELAYS[tries]));
+      } finally {
+        clearTimeout(stall);
       }
     }
   }
@@ -115,7 +122,9 @@ class Download {
     if (resized || (version && (versionOf(response) ?? version) !== version)) {
       throw this.#brokenOff(position, "the file has changed on the server");
     }
-    if (Number(start) !== position) throw this.#brokenOff(position, "the server doesn't send ranges");
+    if (Number(start) !== position || !isAsStored(response)) {
+      throw this.#brokenOff(position, "the server doesn't send ranges");
+    }
     this.#adopt(response, position);
   }
 
@@ -137,6 +146,10 @@ class Download {
       cause,
     });
   }
+}
+
+function isAsStored({ headers }: Response): boolean {
+  return (headers.get("content-encoding") ?? "identity") === "identity";
 }
 
 /** `If-Range` takes no weak tag. */

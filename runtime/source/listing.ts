@@ -21,6 +21,9 @@ const STANDARD_INPUT = ["-", "/dev/stdin", "/dev/fd/0"];
 
 /** The entries of all inputs. A missing or unreadable file, and a folder or glob without XML, is a `UsageError`. */
 export async function listInputs(inputs: Input[], settings: Pick<SourceSettings, "warn">): Promise<Entry[]> {
+  if (inputs.filter((input) => STANDARD_INPUT.includes(input as string)).length > 1) {
+    throw new UsageError("standard input is named twice, and can be read only once");
+  }
   const lists: Entry[][] = [];
   for (const input of inputs) {
     lists.push(

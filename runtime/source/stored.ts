@@ -102,6 +102,9 @@ export async function openStandardInput(): Promise<Stored> {
     const readAt = descriptorReader(0, size);
     return { chunks: untilEmpty(() => readAt(null, CHUNK)), size, seekable: { size, readAt }, close() {} };
   }
+  // Deno's `process.stdin` can't give up a read that is waiting, which would keep the process alive.
+  const { Deno } = globalThis as { Deno?: { stdin: { readable: ReadableStream<Uint8Array> } } };
+  if (Deno) return openStream(Deno.stdin.readable);
   // The runtime's own stream waits without blocking, also on a descriptor that is set not to block.
   const { stdin } = (await import("node:process")).default;
   return { chunks: stdin[Symbol.asyncIterator](), close: () => void stdin.destroy() };

@@ -1,4 +1,5 @@
 import assert from "node:assert/strict";
+import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import {
   bytesOf,
@@ -153,4 +154,10 @@ test("SevenZip reads one input after another, of any format, in a reused worker"
 test("openSources says once that --member doesn't apply to what is no archive", async () => {
   const { text, warnings } = await readWell([bytesOf("<a/>"), bytesOf("<b/>")], { member: "a.xml" });
   assert.deepEqual([text, warnings], ["<a/><b/>", ["<input> is no archive, so --member doesn't apply to it"]]);
+});
+
+test("unpackArchive reads a member whose name is not UTF-8", async () => {
+  const zip = Buffer.from(await pack("zip", { "cafX.xml": "<a/>" })).toString("latin1");
+  const renamed = bytesOf(Buffer.from(zip.replaceAll("cafX", "caf\x82"), "latin1"));
+  assert.deepEqual((await readWell(renamed, { member: "*.xml" })).texts, { "<input>/caf\ufffd.xml": "<a/>" });
 });

@@ -1,4 +1,4 @@
-/** Copies standard input to standard output through `openSources`. */
+/** Copies standard input to standard output through `openSources`, up to the word "last". */
 import { writeSync } from "node:fs";
 import { openSources } from "../../runtime/source/mod.ts";
 
@@ -9,5 +9,8 @@ for await (
     warn() {},
   })
 ) {
-  for await (const chunk of source.chunks) writeSync(1, chunk);
+  for await (const chunk of source.chunks) {
+    writeSync(1, chunk);
+    if (new TextDecoder().decode(chunk).includes("last")) break;
+  }
 }

@@ -147,3 +147,16 @@ test("Download reads an archive by ranges, or whole from a server without them",
     },
   );
 });
+
+test("Download reads what the server compresses unasked, and never joins it at a wrong offset", async () => {
+  const body = COMPRESSORS.gzip(XML);
+  await withServer((request) => {
+    const answer = ranged(body, request);
+    answer.headers["content-encoding"] = "gzip";
+    return { ...answer, most: request.path === "/dropped" ? 20_000 : undefined };
+  }, async (host) => {
+    assert.equal((await readWell(`http://${host}/whole`)).text, XML);
+    const { text, error } = await read(`http://${host}/dropped`);
+    assert.ok(error ? XML.startsWith(text) && /broke off/.test(error.message) : text === XML);
+  });
+});

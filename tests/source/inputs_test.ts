@@ -29,11 +29,12 @@ test("openSources refuses a wrong call before reading anything", async () => {
       ["absent/*.xml", /nothing matches it as a glob/],
       ["<a/>", /found XML text/],
       ["ftp://user:secret@localhost/a.xml", /^can't read ftp:\/\/ URLs/],
+      [["-", "/dev/stdin"], /named twice/],
       [42, /type number/],
       [bytesOf("<a/>"), /unknown encoding/, { encoding: "klingon" }],
     ]
   ) {
-    await assert.rejects(open([bytesOf("<a/>"), input], settings), {
+    await assert.rejects(open([bytesOf("<a/>"), input].flat(), settings), {
       name: "UsageError",
       message,
     });
@@ -189,17 +190,17 @@ test("openSources gives what came before a stream's failure, then an InputError"
   ]);
 });
 
-test("openSources hands on standard input before it ends", async () => {
+test("openSources hands on standard input before it ends, and lets go of it when left", async () => {
   const script = fileURLToPath(new URL("echo_input.ts", import.meta.url));
   const child = spawn(
     process.execPath,
     "Deno" in globalThis ? ["run", "-A", script] : [script],
   );
   const closed = once(child, "close");
-  for (const piece of ["<d><r>1</r>", "<r>2</r></d>"]) {
+  for (const piece of ["<d><r>1</r>", "<r>last</r>"]) {
     child.stdin.write(piece);
     assert.equal(String(await once(child.stdout, "data")), piece);
   }
-  child.stdin.end();
   assert.equal((await closed)[0], 0);
+  child.stdin.destroy();
 });

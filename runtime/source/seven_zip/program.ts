@@ -35,14 +35,12 @@ const RUNS_PER_LOAD = 25;
 export class SevenZip {
   #program?: Program;
   #runs = 0;
-  #pipe?: Pipe;
 
   /** Writes the program's standard output as bytes, and its messages as lines. */
   async run(job: Job, pipe: Pipe): Promise<void> {
-    this.#pipe = pipe;
     if (this.#runs++ % RUNS_PER_LOAD === 0) {
-      const load = (await import("7z-wasm")).default as unknown as (options: object) => Promise<Program>;
-      this.#program = await load({ printErr: (line: string) => this.#pipe!.write(line) });
+      const load = (await import("7z-wasm")).default as unknown as () => Promise<Program>;
+      this.#program = await load();
     }
     connect(this.#program!, job, pipe);
     try {
@@ -58,7 +56,7 @@ export class SevenZip {
 
 function connect({ FS }: Program, { size, patterns = "" }: Job, pipe: Pipe): void {
   const read = cachedReader(pipe);
-  const [input, output] = FS.streams;
+  const [input, output, messages] = FS.streams;
   FS.writeFile(PATTERNS_PATH, patterns);
   FS.writeFile(ARCHIVE_PATH, "");
   const { node } = FS.lookupPath(ARCHIVE_PATH);
@@ -66,11 +64,23 @@ function connect({ FS }: Program, { size, patterns = "" }: Job, pipe: Pipe): voi
   node.stream_ops = { ...node.stream_ops, read };
   input.position = 0;
   input.stream_ops = { read: size === undefined ? read : () => 0 };
-  output.stream_ops = {
-    write(_, heap, offset, length) {
-      pipe.write(new Uint8Array(heap.buffer, offset, length));
-      return length;
-    },
+  output.stream_ops = { write: writerTo(pipe.write) };
+  // Emscripten's own decoding garbles a member's name that is not UTF-8.
+  const decoder = new TextDecoder();
+  let unfinished = "";
+  messages.stream_ops = {
+    write: writerTo((bytes) => {
+      const lines = (unfinished + decoder.decode(bytes, { stream: true })).split("\n");
+      unfinished = lines.pop()!;
+      for (const line of lines) pipe.write(line);
+    }),
+  };
+}
+
+function writerTo(take: (bytes: Uint8Array) => void): Transfer {
+  return (_, heap, offset, length) => {
+    take(new Uint8Array(heap.buffer, offset, length));
+    return length;
   };
 }
 
