@@ -23,7 +23,7 @@ const COMMAND = {
 };
 
 export async function main(args: string[]): Promise<number> {
-  const call = await parseCommand(COMMAND, args);
+  const call = parseCommand(COMMAND, args);
   if (!call) return 0;
   const { values: { root, record, output = "-" }, positionals } = call;
   const log = new Log("warn");

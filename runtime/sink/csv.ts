@@ -8,7 +8,7 @@ import type { Encoder, OpenFile, PrepareFormat } from "./file_format.ts";
 import { formatOf } from "./formats.ts";
 import { columnNames, Layout, type Slot } from "./layout.ts";
 import type { SinkContext } from "./sink.ts";
-import { openSpool } from "./spool.ts";
+import { openSpool, type Piece } from "./spool.ts";
 
 const FORMULA = /^[=+\-@\t\r]/;
 const PLAIN_NUMBER = /^[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?$/;
@@ -73,16 +73,10 @@ function openCsv(file: OpenFile, dialect: Dialect, context: SinkContext, count: 
   if (direct && !saved) writeHeader();
   const spool = direct ? undefined : file.spool();
 
-  function finish(): void {
-    if (spool && spool.length > 0) {
-      writeHeader();
-      for (const { bytes, tag: width } of spool.pieces()) {
-        // A row of no cells looks like a row of one empty cell.
-        const missing = layout.slots.length - Math.max(width, 1);
-        file.output.write(missing > 0 ? widen(bytes, separator.charCodeAt(0), missing) : bytes);
-      }
-    }
-    count(formulas);
+  function writeSpooled({ bytes, tag: width }: Piece): void {
+    // A row of no cells looks like a row of one empty cell.
+    const missing = layout.slots.length - Math.max(width, 1);
+    file.output.write(missing > 0 ? widen(bytes, separator.charCodeAt(0), missing) : bytes);
   }
 
   return {
@@ -112,8 +106,18 @@ function openCsv(file: OpenFile, dialect: Dialect, context: SinkContext, count: 
         flush();
       }
     },
-    finish,
-    salvage: finish,
+    async finish() {
+      if (spool?.length) {
+        writeHeader();
+        await spool.replay(writeSpooled, context.signal);
+      }
+      count(formulas);
+    },
+    salvage() {
+      if (!spool?.length || context.signal?.aborted) return;
+      writeHeader();
+      for (const piece of spool.pieces()) writeSpooled(piece);
+    },
     checkpoint: (): Saved => ({ slots: structuredClone(layout.slots), formulas }),
   };
 }

@@ -1,6 +1,7 @@
 /** Writing to a file descriptor, and what its failures mean. */
 import { writeSync } from "node:fs";
 import { reasonOf, SinkError, XmladleError } from "../errors.ts";
+import { prepareWrite } from "./deno_stdout.ts";
 
 /** The reader of a pipe has gone, as after `| head`. */
 export class PipeClosed extends SinkError {
@@ -43,13 +44,14 @@ const LONGEST_WAIT_MS = 20;
 
 /** Writes every byte. A full pipe that doesn't block is waited for asleep, so that a slow reader slows the run. */
 export function writeAll(fd: number, bytes: Uint8Array): void {
+  const mayRetry = prepareWrite(fd, bytes);
   let wait = SHORTEST_WAIT_MS;
   for (let done = 0; done < bytes.length;) {
     try {
       done += writeSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_WRITE));
       wait = SHORTEST_WAIT_MS;
     } catch (error) {
-      if (codeOf(error) !== "EAGAIN" && codeOf(error) !== "EINTR") throw error;
+      if (!mayRetry || !["EAGAIN", "EINTR"].includes(codeOf(error))) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, wait);
       wait = Math.min(wait * 2, LONGEST_WAIT_MS);
     }

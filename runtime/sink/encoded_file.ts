@@ -1,7 +1,7 @@
 import type { Columns } from "../recipe/checked.ts";
 import type { Encoder, FileFormat, Output } from "./file_format.ts";
 import type { Batch } from "./sink.ts";
-import type { Spool } from "./spool.ts";
+import type { Spool, SpoolPlace } from "./spool.ts";
 
 export interface SavedFile {
   records: number;
@@ -16,7 +16,7 @@ export interface FileSetup {
   format: FileFormat;
   output: Output;
   /** Where a spool would go. Default: the system's folder for temporary files. */
-  spoolPath?: string;
+  spoolPlace?: SpoolPlace;
   columns?: Columns;
   mayBuffer: boolean;
   resume?: { state?: SavedFile };
@@ -31,13 +31,13 @@ export class EncodedFile {
   #encoder?: Encoder;
   #spool?: Spool;
 
-  constructor({ format, output, spoolPath, columns, mayBuffer, resume }: FileSetup) {
+  constructor({ format, output, spoolPlace, columns, mayBuffer, resume }: FileSetup) {
     const saved = resume?.state;
     this.records = saved?.records ?? 0;
     this.#output = output;
     this.#resumable = resume !== undefined;
     try {
-      const spool = () => this.#spool ??= format.openSpool!(spoolPath, resume && (saved?.spool ?? 0));
+      const spool = () => this.#spool ??= format.openSpool!(spoolPlace, resume && (saved?.spool ?? 0));
       if (saved?.spool !== undefined) spool();
       if (saved?.finished) return;
       this.#encoder = format.open({ output, columns, mayBuffer: mayBuffer && !resume, state: saved?.encoder, spool });
@@ -71,11 +71,11 @@ export class EncodedFile {
     };
   }
 
-  finish(): void {
+  async finish(): Promise<void> {
     const encoder = this.#encoder;
     if (!encoder) return;
     this.#encoder = undefined;
-    encoder.finish();
+    await encoder.finish();
     this.#output.finish();
     if (!this.#resumable) this.#removeSpool();
   }

@@ -1,6 +1,6 @@
 /** The contract between the sink that handles files and the formats that fill them. */
 import type { Columns } from "../recipe/checked.ts";
-import type { Spool } from "./spool.ts";
+import type { Spool, SpoolPlace } from "./spool.ts";
 import type { Batch, SinkContext, SinkSpec } from "./sink.ts";
 
 /** Where one file's bytes go. */
@@ -36,7 +36,7 @@ export interface OpenFile {
 export interface Encoder {
   /** Gives the number of records taken, which is all but the refused. */
   write(batch: Batch): number;
-  finish(): void;
+  finish(): void | Promise<void>;
   /** What it must be told to go on from here. Its output and its spool are looked after. */
   checkpoint?(): unknown;
   /** Writes the records it holds back, when a run to a live output fails. */
@@ -46,7 +46,7 @@ export interface Encoder {
 export interface FileFormat {
   open(file: OpenFile): Encoder;
   /** Only the formats that spool bring the code for it. */
-  openSpool?(path: string | undefined, length: number | undefined): Spool;
+  openSpool?(place: SpoolPlace | undefined, length: number | undefined): Spool;
   /** Gives the warnings that sum up all files, once they are finished. */
   report?(): void;
 }

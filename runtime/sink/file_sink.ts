@@ -31,8 +31,8 @@ export async function openFileSink(to: string, format: FileFormat, context: Sink
       if (file.live) file.rest();
     },
     checkpoint: () => Promise.resolve(file.checkpoint()),
-    finish() {
-      file.finish();
+    async finish() {
+      await file.finish();
       format.report?.();
     },
     commit: () => file.commit(),

@@ -8,19 +8,6 @@ const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const VALID_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?$/;
 const MAY_LOSE_DIGITS = /[:,[]\s*-?(\d{16}|\d+[.eE])/;
 
-/** `JSON.parse`, but an integer beyond 2^53 is a `bigint`. */
-export function parseJson(text: string): Value {
-  if (!/[:,[]-?\d{16}/.test(text)) return JSON.parse(text);
-  const revive = (value: unknown, source: string) =>
-    typeof value === "number" && !Number.isSafeInteger(value) && /^-?\d+$/.test(source) ? BigInt(source) : value;
-  const exact = (value: Value, sources: Value): Value => {
-    if (typeof value !== "object" || value === null) return revive(value, sources as string) as Value;
-    const pairs = Object.entries(value).map(([key, item]) => [key, exact(item, (sources as XmlRecord)[key])] as const);
-    return Array.isArray(value) ? pairs.map(([, item]) => item) : Object.fromEntries(pairs);
-  };
-  return exact(JSON.parse(text), parseWithNumbersAsText(text));
-}
-
 function parseWithNumbersAsText(text: string): Value {
   return JSON.parse(text.replace(TOKEN, (token) => VALID_NUMBER.test(token) ? `"${token}"` : token));
 }

@@ -85,6 +85,10 @@ export function typeOf(slot: Slot, value: Value = null): ColumnType {
   return slot.declared ?? typeTaking(slot.seen | kindOf(value)) ?? { base: "string", list: false };
 }
 
+export function mayHoldBigint({ seen }: Slot): boolean {
+  return ((seen | seen >> ITEMS) & (BIG_INTEGER | NESTED)) !== 0;
+}
+
 /** What to tell the user about a column whose values have no type in common. */
 export function mixtureWarning({ key, seen, declared }: Slot, destination: string): string | undefined {
   if (declared || typeTaking(seen)) return undefined;

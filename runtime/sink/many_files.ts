@@ -83,7 +83,7 @@ class ManyFiles implements Sink {
     const folder = dirname(`${this.#names.template.start}x`);
     const destination = locate(join(folder, escapeName(this.#pattern).slice(-200)));
     makeFolders(destination);
-    this.#log = openSpool(beside(destination.path, "files", true), length);
+    this.#log = openSpool({ path: beside(destination.path, "files", true), name: this.#pattern }, length);
     const latest = new Map<string, Place & { state: SavedFile }>();
     for (const { bytes } of this.#log.pieces()) {
       const saved = JSON.parse(new TextDecoder().decode(bytes));
@@ -121,7 +121,7 @@ class ManyFiles implements Sink {
     oldest.file.rest();
   }
 
-  write(batches: Batch[]): void {
+  async write(batches: Batch[]): Promise<void> {
     for (const whole of batches) {
       const batch = this.#share(whole);
       if (!batch) continue;
@@ -132,7 +132,7 @@ class ManyFiles implements Sink {
           const some = indexes.slice(done, done + this.#recordsPerFile - entry.file.records);
           entry.file.write(pick(some));
           done += some.length;
-          if (entry.file.records === this.#recordsPerFile) entry.file.finish();
+          if (entry.file.records === this.#recordsPerFile) await entry.file.finish();
         }
       }
     }
@@ -175,9 +175,9 @@ class ManyFiles implements Sink {
     return file.records === 0 && (part > 1 || this.#names.fields.length > 0);
   }
 
-  finish(): void {
+  async finish(): Promise<void> {
     for (const entry of this.#all) {
-      if (!this.#isStray(entry)) entry.file.finish();
+      if (!this.#isStray(entry)) await entry.file.finish();
     }
     this.#format.report?.();
     if (this.#all.length === 0) this.#context.warn(`there were no records, so no file ${this.#pattern} was written`);

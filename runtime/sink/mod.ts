@@ -36,14 +36,12 @@ export async function openSinks(specs: SinkSpec[], context: SinkContext): Promis
   if (specs.length > 1) await refuseTwins(specs);
   const states = context.resume?.state as unknown[] | undefined;
   const sinks: Sink[] = [];
+  const refusers = new Map<string, SinkSpec>();
   try {
     for (const spec of specs) {
-      sinks.push(
-        await openSink(spec, specs.length === 1, {
-          ...context,
-          resume: context.resume && { state: states?.[sinks.length] },
-        }),
-      );
+      const resume = context.resume && { state: states?.[sinks.length] };
+      const refuse = specs.length === 1 ? context.refuse : refusingOnce(spec, refusers, context);
+      sinks.push(await openSink(spec, specs.length === 1, { ...context, resume, refuse }));
     }
   } catch (error) {
     await abortAll(sinks, context);
@@ -60,6 +58,20 @@ async function openSink(spec: SinkSpec, alone: boolean, context: SinkContext): P
   const format = module.prepare(spec, context);
   if (/[{}]/.test(to)) return (await import("./many_files.ts")).openManyFiles(spec, format, context);
   return openFileSink(to, format, context);
+}
+
+/** Far more than one chunk of input gives, and the sinks are never further apart. */
+const REFUSALS_REMEMBERED = 100_000;
+
+/** A record that several sinks refuse is reported and counted once. `refusers` says who was first, by position. */
+function refusingOnce(spec: SinkSpec, refusers: Map<string, SinkSpec>, context: SinkContext): SinkContext["refuse"] {
+  return (origin, why) => {
+    const place = `${origin.source}:${origin.line}:${origin.column}`;
+    if ((refusers.get(place) ?? spec) !== spec) return;
+    if (refusers.size === REFUSALS_REMEMBERED) refusers.clear();
+    refusers.set(place, spec);
+    context.refuse(origin, why);
+  };
 }
 
 /** Two sinks with one file would overwrite each other. */

@@ -4,7 +4,7 @@ import { isGzipped } from "./formats.ts";
 import type { SinkContext } from "./sink.ts";
 import { StagedFile } from "./staged_file.ts";
 
-export type FileOpener = (name: string, setup: Omit<FileSetup, "output" | "spoolPath">) => EncodedFile;
+export type FileOpener = (name: string, setup: Omit<FileSetup, "output" | "spoolPlace">) => EncodedFile;
 
 /** Loads what files named like `to` need, so that each can then be opened without waiting. */
 export async function fileOpener(to: string, context: SinkContext): Promise<FileOpener> {
@@ -15,7 +15,9 @@ export async function fileOpener(to: string, context: SinkContext): Promise<File
     const resume = setup.resume && { state: setup.resume.state?.output };
     const stage = (state: unknown) => new StagedFile(destination, resume && { state });
     const output = gzip ? new gzip.GzipOutput(stage, resume?.state) : stage(resume?.state);
-    const spoolPath = destination.inPlace ? undefined : beside(destination.path, "spool", resume !== undefined);
-    return new EncodedFile({ ...setup, output, spoolPath });
+    const spoolPlace = destination.inPlace
+      ? undefined
+      : { path: beside(destination.path, "spool", resume !== undefined), name };
+    return new EncodedFile({ ...setup, output, spoolPlace });
   };
 }

@@ -2,24 +2,45 @@
  * Parquet. One row group is kept in memory. If the recipe doesn't give every column's type, the records first wait in a
  * spool on disk until the schema is known.
  */
+import zlib from "node:zlib";
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
-import { toJson } from "../json.ts";
+import { parseJson, toJson } from "../json.ts";
 import type { Value, XmlRecord } from "../value.ts";
 import { eachRecord, picker } from "./batches.ts";
 import { checkInt64, isDate, isDatetime, isTooPrecise, precisionWarning, textOf } from "./cells.ts";
 import type { Encoder, OpenFile, Output, PrepareFormat } from "./file_format.ts";
 import { displayName } from "./formats.ts";
-import { parseJson } from "./json_reader.ts";
-import { columnNames, type ColumnType, Layout, mixtureWarning, type Slot, typeOf, wrongType } from "./layout.ts";
+import {
+  columnNames,
+  type ColumnType,
+  Layout,
+  mayHoldBigint,
+  mixtureWarning,
+  type Slot,
+  typeOf,
+  wrongType,
+} from "./layout.ts";
 import type { SinkContext } from "./sink.ts";
 import { openSpool } from "./spool.ts";
 
 type SchemaElement = ParquetWriter["schema"][number];
 
-/** What a row group may take in memory: its text, and so much for each cell. */
-const GROUP_BYTES = 24 * 2 ** 20;
-const CELL_BYTES = 16;
+/** What a row group may take in memory, counting its text and so much for each cell. Encoding it takes ten times that. */
+const GROUP_BYTES = 12 * 2 ** 20;
+const CELL_BYTES = 24;
+const TEXT_BYTES = 120;
+const PAGE_BYTES = 250_000;
 const DAY_MS = 86_400_000;
+
+const encoder = new TextEncoder();
+
+/** The runtime's zstd is quicker than the writer's own Snappy, which is left for a Node that has none. */
+const COMPRESSION = typeof zlib.zstdCompressSync === "function"
+  ? {
+    codec: "ZSTD" as const,
+    compressors: { ZSTD: (page: Uint8Array) => zlib.zstdCompressSync(page) },
+  }
+  : {};
 
 const TYPES: Record<ColumnType["base"], { element: Partial<SchemaElement>; convert(value: Value): unknown }> = {
   string: {
@@ -104,17 +125,18 @@ function openParquet(file: OpenFile, name: string, warnings: Set<string>, contex
       return taken.length;
     },
     checkpoint: () => structuredClone(layout.slots),
-    finish() {
+    async finish() {
       // Readers refuse a file without a column.
       if (layout.slots.length === 0) layout.add("#text");
       const groups = new RowGroups(file.output, layout.slots);
       const decoder = new TextDecoder();
-      for (const { bytes } of spool.pieces()) {
+      const mayHaveBigints = layout.slots.some(mayHoldBigint);
+      await spool.replay(({ bytes }) => {
         for (const line of decoder.decode(bytes.subarray(0, -1)).split("\n")) {
-          const record = parseJson(line) as XmlRecord;
+          const record = parseJson(line, mayHaveBigints) as XmlRecord;
           groups.add(layout.slots.map(({ key }) => Object.hasOwn(record, key) ? record[key] : null));
         }
-      }
+      }, context.signal);
       groups.finish();
       for (const slot of layout.slots) {
         const warning = mixtureWarning(slot, name);
@@ -130,6 +152,8 @@ class RowGroups {
   readonly #bytes = new ByteWriter();
   readonly #writer: ParquetWriter;
   readonly #columns: { name: string; type: ColumnType; convert(value: Value): unknown; data: unknown[] }[];
+  readonly #texts = new Uint8Array(GROUP_BYTES);
+  #textEnd = 0;
   #weight = 0;
 
   constructor(output: Output, slots: Slot[]) {
@@ -142,6 +166,7 @@ class RowGroups {
     const schema = this.#columns.flatMap(({ name, type }) => schemaOf(name, type));
     this.#writer = new ParquetWriter({
       writer: this.#bytes,
+      ...COMPRESSION,
       schema: [{ name: "root", num_children: slots.length }, ...schema],
     });
   }
@@ -157,16 +182,31 @@ class RowGroups {
   }
 
   #cell(value: Value, convert: (value: Value) => unknown): unknown {
-    const cell = value === null || value === undefined ? null : convert(value);
-    this.#weight += typeof cell === "string" ? CELL_BYTES + cell.length : CELL_BYTES;
-    return cell;
+    this.#weight += CELL_BYTES;
+    if (value === null || value === undefined) return null;
+    const cell = convert(value);
+    return typeof cell === "string" ? this.#encode(cell) : cell;
+  }
+
+  /** Text waits as UTF-8 in one reused buffer, so that the garbage collector never has to move it. */
+  #encode(text: string): Uint8Array {
+    const start = this.#textEnd;
+    let bytes: Uint8Array;
+    if (start + text.length * 3 <= this.#texts.length) {
+      this.#textEnd += encoder.encodeInto(text, this.#texts.subarray(start)).written;
+      bytes = this.#texts.subarray(start, this.#textEnd);
+    } else bytes = encoder.encode(text);
+    this.#weight += TEXT_BYTES + bytes.length;
+    return bytes;
   }
 
   #flush(): void {
     const columnData = this.#columns.map(({ name, data }) => ({ name, data }));
-    if (columnData[0].data.length > 0) this.#writer.write({ columnData, rowGroupSize: columnData[0].data.length });
+    if (columnData[0].data.length > 0) {
+      this.#writer.write({ columnData, rowGroupSize: columnData[0].data.length, pageSize: PAGE_BYTES });
+    }
     for (const column of this.#columns) column.data = [];
-    this.#weight = 0;
+    this.#textEnd = this.#weight = 0;
     this.#drain();
   }
 

@@ -6,6 +6,18 @@ import { writing } from "./descriptor.ts";
 import { GrowingFile } from "./growing_file.ts";
 
 const HEADER_BYTES = 8;
+const TURN_BYTES = 8 * 2 ** 20;
+
+/** `name` is the destination, for messages. */
+export interface SpoolPlace {
+  path: string;
+  name: string;
+}
+
+export interface Piece {
+  bytes: Uint8Array;
+  tag: number;
+}
 
 /** Scratch space on disk: pieces of bytes, each with a number, read back in order. Holds one piece in memory. */
 export class Spool extends GrowingFile {
@@ -14,8 +26,20 @@ export class Spool extends GrowingFile {
     this.write(bytes);
   }
 
+  /** Like `pieces`, but lets the event loop turn now and then, so that a long replay can be interrupted. */
+  async replay(take: (piece: Piece) => void, signal: AbortSignal | undefined): Promise<void> {
+    let sinceTurn = 0;
+    for (const piece of this.pieces()) {
+      take(piece);
+      if ((sinceTurn += piece.bytes.length) < TURN_BYTES) continue;
+      sinceTurn = 0;
+      await new Promise((resolve) => setTimeout(resolve));
+      signal?.throwIfAborted();
+    }
+  }
+
   /** A piece is valid until the next is asked for. */
-  *pieces(): Generator<{ bytes: Uint8Array; tag: number }> {
+  *pieces(): Generator<Piece> {
     this.rest();
     const fd = writing(this.path, () => openSync(this.path, "r"));
     try {
@@ -45,8 +69,8 @@ export class Spool extends GrowingFile {
   }
 }
 
-/** Makes a spool, in the folder for temporary files unless `path` is given, or cuts it back to `length`. */
-export function openSpool(path: string | undefined, length: number | undefined): Spool {
-  path ??= join(tmpdir(), `xmladle-${crypto.randomUUID()}.spool`);
-  return new Spool(path, path, { length, mode: 0o600 });
+/** Makes a spool, in the folder for temporary files unless `place` is given, or cuts it back to `length`. */
+export function openSpool(place: SpoolPlace | undefined, length: number | undefined): Spool {
+  const path = place?.path ?? join(tmpdir(), `xmladle-${crypto.randomUUID()}.spool`);
+  return new Spool(path, place?.name ?? path, { length, mode: 0o600 });
 }

@@ -13,6 +13,8 @@ import { openSqlSink } from "./sql_sink.ts";
 import { checkSqlName } from "./sql_table.ts";
 
 const LOCK_WAIT_MS = 5000;
+/** Even at the most columns, this stays under the 32,766 values that a statement may have. */
+const ROWS_PER_INSERT = 16;
 
 export const open: OpenSink = async (spec, context) => {
   const destination = locate(spec.to as string);
@@ -74,6 +76,7 @@ class Sqlite implements Database<SQLInputValue> {
   /** The new file, until it is renamed. */
   #staged?: string;
   #connection?: DatabaseSync;
+  #changesInPlace = false;
   #removeFolders?: () => void;
   readonly #inserts = new Map<string, StatementSync>();
 
@@ -134,9 +137,12 @@ class Sqlite implements Database<SQLInputValue> {
     // A file that is thrown away on failure needs no journal.
     if (this.#staged && !this.#resume) this.run("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF");
     this.run("BEGIN IMMEDIATE");
+    this.#changesInPlace = !this.#staged;
   }
 
   run(statement: string): void {
+    // Any other statement may change a table's columns.
+    this.#inserts.clear();
     this.#use((connection) => connection.exec(statement));
   }
 
@@ -154,18 +160,28 @@ class Sqlite implements Database<SQLInputValue> {
   }
 
   load(staging: string, width: number, rows: SQLInputValue[][]): void {
-    this.#use((connection) => {
-      const shape = `${staging}/${width}`;
-      let insert = this.#inserts.get(shape);
-      if (!insert) {
-        const columns = stagedColumns(width);
-        insert = connection.prepare(
-          `INSERT INTO ${identifier(staging)} (${columns}) VALUES (${columns.map(() => "?")})`,
-        );
-        this.#inserts.set(shape, insert);
+    this.#use(() => {
+      const several = this.#insert(staging, width, ROWS_PER_INSERT);
+      let done = 0;
+      for (; done + ROWS_PER_INSERT <= rows.length; done += ROWS_PER_INSERT) {
+        several.run(...([] as SQLInputValue[]).concat(...rows.slice(done, done + ROWS_PER_INSERT)));
       }
-      for (const row of rows) insert.run(...row);
+      const one = this.#insert(staging, width, 1);
+      for (; done < rows.length; done++) one.run(...rows[done]);
     });
+  }
+
+  #insert(staging: string, width: number, rows: number): StatementSync {
+    const shape = `${staging}/${width}/${rows}`;
+    if (!this.#inserts.has(shape)) {
+      const columns = stagedColumns(width);
+      const values = new Array(rows).fill(`(${columns.map(() => "?")})`);
+      this.#inserts.set(
+        shape,
+        this.#connection!.prepare(`INSERT INTO ${identifier(staging)} (${columns}) VALUES ${values}`),
+      );
+    }
+    return this.#inserts.get(shape)!;
   }
 
   lock(): void {}
@@ -213,6 +229,8 @@ class Sqlite implements Database<SQLInputValue> {
   abort(): void {
     try {
       if (this.#connection?.isTransaction) this.run("ROLLBACK");
+      // After a failed write SQLite leaves the rolling back to the next reader, so be that reader.
+      if (this.#changesInPlace) this.#connection?.exec("SELECT count(*) FROM sqlite_schema");
     } finally {
       this.#close();
       if (this.#staged && !this.#resume) {

@@ -6,6 +6,11 @@ import { folderTest } from "./support.ts";
 
 const POSTGRES = process.env.XMLADLE_TEST_POSTGRES;
 
+// The runtimes count skipped tests, but don't show the reason.
+if (!POSTGRES) {
+  console.warn("Skipping the PostgreSQL tests: XMLADLE_TEST_POSTGRES is not set. .ci/with-postgres sets it.");
+}
+
 export function sqliteTest(name, body) {
   folderTest(`sqlite ${name}`, (folder) => {
     const to = folder.path("out.sqlite");
@@ -25,8 +30,7 @@ export function sqliteTest(name, body) {
 
 /** Each test has a schema of its own. */
 export function postgresTest(name, body) {
-  const why = POSTGRES ? "" : " (skipped: XMLADLE_TEST_POSTGRES is not set; .ci/with-postgres sets it)";
-  folderTest(`postgres ${name}${why}`, async (folder) => {
+  folderTest(`postgres ${name}`, async (folder) => {
     const schema = `test_${crypto.randomUUID().slice(-12)}`;
     const to = `${POSTGRES}${POSTGRES.includes("?") ? "&" : "?"}search_path=${schema}`;
     const bigint = { to: 20, from: [20], parse: Number, serialize: String };
@@ -44,7 +48,7 @@ export function postgresTest(name, body) {
       await rows(`DROP SCHEMA ${schema} CASCADE`);
       await sql.end();
     }
-  }, { skip: !POSTGRES });
+  }, { skip: !POSTGRES && "needs XMLADLE_TEST_POSTGRES: see .ci/with-postgres" });
 }
 
 export function databaseTest(name, body) {
