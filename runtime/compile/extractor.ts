@@ -37,6 +37,8 @@ export interface ExtractorState {
 /** How much input after the first record is still surveyed, for the sake of tables that have none. */
 const SURVEYED_BYTES = 2 ** 20;
 
+const ROW = P.START_TAG | P.SELF_CLOSING;
+
 const takesMarkup = (field: Field): boolean => field.take === "xml" || (field.fields?.some(takesMarkup) ?? false);
 
 /**
@@ -71,6 +73,8 @@ export class Extractor implements Handler {
   #heldDepth = 0;
   #heldFrom = 0;
   #shallowestSinceRecord = 0;
+  /** The name of the record that has just ended, if the same name in the same place is sure to be one. */
+  #row = -1;
 
   constructor(job: Job, source: string) {
     const { recipe: { tables, input, namespaces, errors } } = this.#job = job;
@@ -171,8 +175,9 @@ export class Extractor implements Handler {
     const { nesting, input, entities } = this.scanner;
     const tree = this.#tree;
     const { depth, scope } = nesting;
+    this.#row = -1;
     if (depth === 1) this.#root = nesting.nameAt(1);
-    if (this.#survey && input.base + input.tokenFrom < this.#surveyEnd) this.#survey.note(nesting.nameAt(depth), depth);
+    if (this.#isSurveying) this.#survey!.note(nesting.nameAt(depth), depth);
     const frame = this.#selector.open(name, attributesFrom, attributesTo, scope);
     const isWanted = frame !== undefined && this.#begin(frame, name, attributesFrom, attributesTo);
     if (tree.current < 0) {
@@ -189,7 +194,7 @@ export class Extractor implements Handler {
     if (this.#tree.current >= 0) this.#tree.text(from, to);
   }
 
-  close(): void {
+  close(name: number): void {
     const selector = this.#selector;
     let node = -1;
     if (this.#tree.current >= 0) {
@@ -197,9 +202,27 @@ export class Extractor implements Handler {
       this.#sourceText?.closed(node);
       if (node === 0) this.#checkSize(this.scanner.input.tokenTo);
     }
+    this.#row = -1;
     if (selector.idle > 0) return void selector.idle--;
     if (node >= 0) this.#finish(selector.frame, node);
+    // The roots are the prolog's business, and what a tag declares may be what made it a record.
+    const { nesting } = this.scanner;
+    const isRow = node === 0 && selector.goesByName && nesting.depth > 1 && !nesting.declares && this.repeating;
+    if (isRow) this.#row = name;
     selector.close();
+  }
+
+  absorb(token: number, end: number): number {
+    const row = this.#row;
+    if (this.#sourceText) return token;
+    if (this.#tree.current < 0) return row < 0 ? token : this.#absorbRows(row, token, end);
+    const selector = this.#selector;
+    if (!selector.isQuiet || this.#isSurveying) return token;
+    const { nesting, settings } = this.scanner;
+    const { depth } = nesting;
+    token = this.#tree.absorb(token, end, nesting, settings.limits.depth - depth);
+    selector.idle += nesting.depth - depth;
+    return token;
   }
 
   settle(): number {
@@ -211,6 +234,26 @@ export class Extractor implements Handler {
       this.#makeWriters();
     }
     return this.#sourceText?.start ?? Infinity;
+  }
+
+  get #isSurveying(): boolean {
+    return this.#survey !== undefined && this.scanner.input.base + this.scanner.input.tokenFrom < this.#surveyEnd;
+  }
+
+  /** After a record that is one tag, the same tag again must be a record too, so the paths need not run. */
+  #absorbRows(name: number, token: number, end: number): number {
+    const { input, nesting, settings } = this.scanner;
+    const tree = this.#tree;
+    for (; token < end; token += P.TOKEN_SIZE) {
+      const { tape } = this.#space;
+      if (tape[token + P.KIND] === P.TEXT) continue;
+      if (tape[token + P.KIND] !== ROW || tape[token + P.TAG_NAME] !== name) break;
+      input.tokenFrom = tape[token + P.INPUT_FROM];
+      if (tape[token + P.INPUT_TO] - input.tokenFrom > settings.limits.record) break;
+      tree.open(name, tape[token + P.SPAN_FROM], tape[token + P.SPAN_TO], nesting.scope);
+      this.#writeRecord(0, tree.close(), 0);
+    }
+    return token;
   }
 
   #mender(scanner: Scanner, selects: Step[][]): Mender {
@@ -255,9 +298,13 @@ export class Extractor implements Handler {
   /** Writes the element as a record, and only then keeps it for the records that follow. */
   #finish({ threads, threadCount }: Frame, node: number): void {
     const { states } = this.#selector;
+    const { nesting } = this.scanner;
     for (let at = 0; at < threadCount; at += 2) {
       const { matcher, context, table } = states[threads[at]];
-      if (!matcher && !context) this.#writeRecord(table, node);
+      if (matcher || context) continue;
+      if (!this.#matched[table]) this.#noteFirstRecord(table);
+      this.#noteRepeat();
+      this.#writeRecord(table, node, nesting.depth);
     }
     for (let at = 0; at < threadCount; at += 2) {
       const { matcher, context, take } = states[threads[at]];
@@ -272,20 +319,19 @@ export class Extractor implements Handler {
     this.#selector.store(context, anchor, this.#writers[context.table].capture(context.field, node, part, name));
   }
 
-  #writeRecord(table: number, node: number): void {
-    const { input, nesting, settings: { source } } = this.scanner;
+  /** `depth` is the record's among the open elements, or 0 if it is the current token alone. */
+  #writeRecord(table: number, node: number, depth: number): void {
+    const { input, settings: { source } } = this.scanner;
     const { recipe: { tables, errors }, needsOrigins } = this.#job;
     const output = this.#output;
     const start = output.at;
     const xml = errors.rejects === undefined ? undefined : this.#sourceText!.outer(node);
-    if (!this.#matched[table]) this.#noteFirstRecord(table);
-    this.#noteRepeat();
     let rulesDone: number;
     try {
       rulesDone = this.#writers[table].write(node);
     } catch (error) {
       if (error instanceof OutOfMemory) throw error;
-      return this.#add(refusal({ ...input.placeOf(nesting.depth), xml }, error));
+      return this.#add(refusal({ ...depth ? input.placeOf(depth) : input.locate(), xml }, error));
     }
     output.byte(NEWLINE);
     this.#recordsEnd = output.at;
@@ -299,7 +345,7 @@ export class Extractor implements Handler {
     }
     records.length++;
     if (!needsOrigins && rulesDone === tables[table].rules.length) return;
-    const { line, column, offset } = input.placeOf(nesting.depth);
+    const { line, column, offset } = depth ? input.placeOf(depth) : input.locate();
     records.points.push(line, column, offset);
     if (xml !== undefined) records.xml.push(xml);
   }

@@ -2,12 +2,12 @@
 import { toJson } from "../json.ts";
 import type { Field } from "../recipe/checked.ts";
 import type { Vocabulary } from "./matchers.ts";
-import type { Output } from "./output.ts";
+import type { Kept, Output } from "./output.ts";
 import { AT_RECORD, parseField, type Path, type Surroundings } from "./path.ts";
 import { TreePath } from "./tree_path.ts";
 
 /** A value from outside the record, converted when it was read. It is an error only for a record that needs it. */
-export type Captured = { json: string } | { reason: string; hint?: string };
+export type Captured = { json: Kept } | { reason: string; hint?: string };
 
 /** The alternatives of a field that start at one ancestor of the record. */
 export interface Context {

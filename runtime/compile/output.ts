@@ -14,6 +14,12 @@ export const [QUOTE, COMMA, OPEN_BRACKET, CLOSE_BRACKET, OPEN_BRACE, CLOSE_BRACE
   new TextEncoder()
     .encode('",[]{}\n');
 
+/** JSON as plain data: its text, or its bytes. */
+export type Kept = string | number[];
+
+/** Up to this many bytes, a loop is quicker than `TextDecoder` and `TextEncoder`. */
+const SHORT = 128;
+
 /** Stands for a conversion that no kernel does. */
 export const NO_KERNEL = -1;
 
@@ -128,6 +134,25 @@ export class Output {
     const json = this.#region.read(start, this.at);
     this.at = start;
     return json;
+  }
+
+  /** Like `take`, but quicker for what is short. */
+  keep(start: number): Kept {
+    if (this.at - start > SHORT) return this.take(start);
+    const { bytes } = this.#region;
+    const kept: number[] = [];
+    for (let at = start; at < this.at; at++) kept.push(bytes[at]);
+    this.at = start;
+    return kept;
+  }
+
+  kept(json: Kept): void {
+    if (typeof json === "string") return this.json(json);
+    this.hasBigints ||= json.length >= 16 && json[0] !== QUOTE;
+    this.#reserve(json.length);
+    const { bytes } = this.#region;
+    for (let index = 0; index < json.length; index++) bytes[this.at + index] = json[index];
+    this.at += json.length;
   }
 
   #reserve(length: number): void {

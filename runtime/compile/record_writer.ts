@@ -82,7 +82,7 @@ export class RecordWriter {
     const start = this.#output.at;
     try {
       if (field.take !== "exists") this.#match(field, node, part, name, this.#plain.slot(""));
-      return { json: this.#output.take(start) };
+      return { json: this.#output.keep(start) };
     } catch (error) {
       if (!(error instanceof XmladleError)) throw error;
       this.#giveUp(start);
@@ -194,7 +194,7 @@ export class RecordWriter {
   }
 
   #writeCaptured(field: FieldPlan, value: Captured): void {
-    if ("json" in value) return this.#output.json(value.json);
+    if ("json" in value) return this.#output.kept(value.json);
     throw new Misfit(value.reason, { hint: value.hint, notes: field.where ? [`field: ${field.where}`] : [] });
   }
 

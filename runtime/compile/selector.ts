@@ -51,6 +51,8 @@ const emptyCell = (): Cell => ({ values: [], isMissed: false });
 
 export class Selector {
   readonly states: State[] = [];
+  /** Whether an element's name and place alone decide that it is a record, and nothing else comes of it. */
+  readonly goesByName: boolean;
   /** The innermost frame's index, which is its element's depth. */
   depth = 0;
   /** The open elements below it, in which no thread is alive. */
@@ -66,6 +68,8 @@ export class Selector {
   constructor(selects: Step[][][], contexts: Context[], vocabulary: Vocabulary, onLate: (context: Context) => void) {
     this.#contexts = contexts;
     this.#onLate = onLate;
+    this.goesByName = selects.length === 1 && contexts.length === 0 &&
+      selects[0].flat().every((step) => step.predicates.length === 0);
     const add = ({ steps, take, attribute }: Omit<Path, "up">, table: number, context?: Context): number => {
       const first = this.states.length;
       for (const step of [...steps, undefined]) {
@@ -118,6 +122,14 @@ export class Selector {
     if (frame.threadCount > 2) this.#keepOutermost(frame);
     if (this.#contexts.length > 0) this.#anchorContexts(frame);
     return frame;
+  }
+
+  /** Whether no path can match anything inside the innermost open element. */
+  get isQuiet(): boolean {
+    if (this.idle > 0) return true;
+    const { threads, threadCount } = this.frame;
+    for (let at = 0; at < threadCount; at += 2) if (this.states[threads[at]].matcher) return false;
+    return true;
   }
 
   /** Whether the innermost open element is a record of a table. */

@@ -2,7 +2,7 @@
 import * as P from "../kernels/protocol.ts";
 import { NameMatcher, StepMatcher, type Vocabulary } from "./matchers.ts";
 import type { Path } from "./path.ts";
-import { END, FROM, NAME, NODE_SIZE, PARENT, TEXT, TO, type Tree } from "./tree.ts";
+import { END, FROM, NAME, NAMESAKE, NODE_SIZE, PARENT, TEXT, TO, type Tree } from "./tree.ts";
 
 /** What a match takes from its element, unless it is an attribute, which goes by its index. */
 export const WHOLE = -1;
@@ -77,9 +77,14 @@ export class TreePath {
     const wanted = step.name.id;
     const end = nodes[parent + END];
     if (step.counterCount > 0) counters.fill(0);
-    for (let child = parent + NODE_SIZE; child < end; child = nodes[child + END]) {
+    // Going by name passes over the other children, but through the whole tree, so it is only for the outermost.
+    const isByName = parent === 0 && wanted >= 0;
+    const link = isByName ? NAMESAKE : END;
+    let child = isByName ? tree.firstNamed(wanted) : parent + NODE_SIZE;
+    for (child ||= nodes[NAMESAKE]; child > 0 && child < end; child = nodes[child + link]) {
       const name = nodes[child + NAME];
       if (wanted >= 0 ? name !== wanted : name === TEXT || !step.name.matches(name, tree.scopeOf(child))) continue;
+      if (nodes[child + PARENT] !== parent) continue;
       if (step.passes(nodes[child + FROM], nodes[child + TO], tree.scopeOf(child), counters, 0)) {
         this.#follow(tree, child, index + 1, matches);
       }

@@ -16,6 +16,12 @@ export interface Handler extends Content {
   /** Markup that holds no content. `cdata` starts a section; `blank` is a piece of the space outside the root. */
   aside?(kind: "comment" | "instruction" | "declaration" | "doctype" | "cdata" | "blank"): void;
   /**
+   * A shortcut, offered after tags where nothing stands between lexer and handler. The handler may take plain tokens
+   * off the tape itself, from `token` on, and gives the first that it left. It must see that the tags it takes nest and
+   * keep to the depth limit, and `adopt` in the scanner's nesting those that it leaves open.
+   */
+  absorb?(token: number, end: number): number;
+  /**
    * Called after each chunk. The handler must clear the workspace's text, or keep what it still needs.
    * It gives the offset from which it needs the input as written, or Infinity.
    */

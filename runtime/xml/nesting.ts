@@ -17,24 +17,29 @@ export class Nesting implements Structure {
   readonly names: number[] = [];
   /** Set before `open` when the tag may declare namespaces. */
   mayDeclare = false;
+  readonly checksNamespaces: boolean;
   /** By depth, from 0 outside the root. */
   readonly #scopes: Scope[] = [OUTERMOST_SCOPE];
   readonly #scanner: Scanner;
   readonly #input: InputBuffer;
   readonly #handler: Handler;
   readonly #deepest: number;
-  readonly #checksNamespaces: boolean;
 
   constructor(scanner: Scanner, handler: Handler) {
     this.#scanner = scanner;
     this.#input = scanner.input;
     this.#handler = handler;
     this.#deepest = scanner.settings.limits.depth;
-    this.#checksNamespaces = scanner.faults.isStrict && !scanner.settings.ignoreNamespaces;
+    this.checksNamespaces = scanner.faults.isStrict && !scanner.settings.ignoreNamespaces;
   }
 
   get scope(): Scope {
     return this.#scopes[this.depth];
+  }
+
+  /** Whether the innermost open element declares namespaces. */
+  get declares(): boolean {
+    return this.#scopes[this.depth] !== this.#scopes[this.depth - 1];
   }
 
   /** The name of the open element at a depth, counted from 1. */
@@ -47,11 +52,19 @@ export class Nesting implements Structure {
     if (depth === 0) this.#scanner.prolog.beginRoot();
     if (depth === this.#deepest) throw this.#scanner.faults.limit(this.#input.tokenFrom, "depth");
     let scope = this.#scopes[depth];
-    if (this.mayDeclare || this.#checksNamespaces) scope = this.#enterScope(scope, name, attributesFrom, attributesTo);
+    if (this.mayDeclare || this.checksNamespaces) scope = this.#enterScope(scope, name, attributesFrom, attributesTo);
     this.names[depth] = name;
     this.#scopes[this.depth = depth + 1] = scope;
     this.#input.enter();
     this.#handler.open(name, attributesFrom, attributesTo);
+  }
+
+  /** Notes a plain start tag that the handler has taken off the tape by itself. */
+  adopt(name: number, at: number): void {
+    this.names[this.depth] = name;
+    this.#scopes[this.depth + 1] = this.#scopes[this.depth++];
+    this.#input.tokenFrom = at;
+    this.#input.enter();
   }
 
   text(from: number, to: number, isCdata: boolean): void {
@@ -103,7 +116,7 @@ export class Nesting implements Structure {
   #enterScope(outer: Scope, name: number, from: number, to: number): Scope {
     const scope = this.mayDeclare ? bind(this.#scanner, outer, from, to) : outer;
     this.mayDeclare = false;
-    const fault = this.#checksNamespaces && namespaceFault(this.#scanner, name, from, to, scope);
+    const fault = this.checksNamespaces && namespaceFault(this.#scanner, name, from, to, scope);
     if (fault) this.#scanner.faults.untidy(this.#input.tokenFrom, fault);
     return scope;
   }

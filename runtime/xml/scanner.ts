@@ -245,10 +245,13 @@ export class Scanner {
   }
 
   #play(isCdata: boolean): void {
-    const { space, input } = this;
+    const { space, input, handler, nesting } = this;
     const structure = this.#structure;
     const length = space.registers[P.TAPE_LENGTH];
-    for (let token = 0; token < length; token += P.TOKEN_SIZE) {
+    const hasDefaults = this.prolog.dtd.attributes.size > 0;
+    const isDirect = structure === nesting && !nesting.checksNamespaces && !hasDefaults && !input.pinned;
+    const mayAbsorb = isDirect && handler.absorb !== undefined;
+    for (let token = 0; token < length;) {
       const { tape } = space; // a handler may have grown the memory
       const kind = tape[token + P.KIND];
       const name = tape[token + P.TAG_NAME];
@@ -256,15 +259,17 @@ export class Scanner {
       const to = tape[token + P.SPAN_TO];
       input.tokenFrom = tape[token + P.INPUT_FROM];
       input.tokenTo = tape[token + P.INPUT_TO];
-      if (kind === P.TEXT) structure.text(from, to, isCdata);
-      else if (kind === P.END_TAG) {
-        if (this.#entityDepth > 0 && this.nesting.depth <= this.#entityDepth) throw this.#unbalancedEntity();
-        structure.close(name);
-      } else {
-        if (kind & P.IRREGULAR || this.prolog.dtd.attributes.size > 0) this.#openIrregular(name, from, to);
-        else structure.open(name, from, to);
-        if (kind & P.SELF_CLOSING) structure.close(name);
+      token += P.TOKEN_SIZE;
+      if (kind === P.TEXT) {
+        structure.text(from, to, isCdata);
+        continue;
       }
+      if (kind === P.END_TAG) {
+        if (this.#entityDepth > 0 && nesting.depth <= this.#entityDepth) throw this.#unbalancedEntity();
+      } else if (kind & P.IRREGULAR || hasDefaults) this.#openIrregular(name, from, to);
+      else structure.open(name, from, to);
+      if (kind & (P.END_TAG | P.SELF_CLOSING)) structure.close(name);
+      if (mayAbsorb) token = handler.absorb!(token, length);
     }
   }
 

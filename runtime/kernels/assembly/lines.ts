@@ -28,8 +28,22 @@ export function countLines(from: usize, to: usize): u32 {
   const returns = v128.load(RETURNS);
   let lines: u32 = 0;
   let at = start;
+  // Most input has no CR, and is counted with less work until one shows up. A lane counts up to 255.
+  while (at + 63 * 64 <= end) {
+    let counts = i8x16.splat(0);
+    let anyReturn = i8x16.splat(0);
+    for (let block = at; block < at + 63 * 64; block += 64) {
+      const a = v128.load(block), b = v128.load(block, 16), c = v128.load(block, 32), d = v128.load(block, 48);
+      counts = i8x16.sub(counts, i8x16.add(i8x16.eq(a, lineFeeds), i8x16.eq(b, lineFeeds)));
+      counts = i8x16.sub(counts, i8x16.add(i8x16.eq(c, lineFeeds), i8x16.eq(d, lineFeeds)));
+      anyReturn = v128.or(anyReturn, v128.or(i8x16.eq(a, returns), i8x16.eq(b, returns)));
+      anyReturn = v128.or(anyReturn, v128.or(i8x16.eq(c, returns), i8x16.eq(d, returns)));
+    }
+    if (v128.any_true(anyReturn)) break;
+    lines += sumOfBytes(counts);
+    at += 63 * 64;
+  }
   while (at + 32 <= end) {
-    // A lane counts up to 255.
     const last = min(end - 32, at + 126 * 32);
     let counts = i8x16.splat(0);
     for (; at <= last; at += 32) {
