@@ -1,29 +1,20 @@
 /** The file from which a run goes on after a crash. docs/big-jobs.md describes its format. */
-import { createHash } from "node:crypto";
-import {
-  closeSync,
-  existsSync,
-  fsyncSync,
-  mkdirSync,
-  openSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
 import type { Job } from "../compile/extractor.ts";
-import { reasonOf, SinkError, UsageError } from "../errors.ts";
-import type { Portable } from "../recipe/portable.ts";
+import { reasonOf, UsageError } from "../errors.ts";
 import type { Entries } from "../run/ledger.ts";
-import { displayName, formatOf, FORMATS } from "../sink/formats.ts";
 import type { Entry } from "../source/listing.ts";
+import { removeJson, saveJson } from "./durable.ts";
+import { changeBetween, type Identity, identityOf, stemFor } from "./identity.ts";
 import type { Foothold } from "./schedule.ts";
 import type { Shard } from "./shards.ts";
 
+/** Every later release must read this format. */
 const VERSION = 1;
-const MOST_BYTES_BETWEEN = 60e6;
+/** Goes up whenever `ExtractorState` changes its form or meaning. A cut of another version is dropped. */
+const CUT_VERSION = 1;
+/** A chunk or a range may come on top of these. */
+const MOST_BYTES_BETWEEN = 55e6;
 const MOST_MILLISECONDS_BETWEEN = 900;
 
 /** How far a run has got. The events between the foothold and the ledger's count are read again, and passed over. */
@@ -34,74 +25,43 @@ export interface Progress {
   rejects?: unknown;
 }
 
-/** What must be the same for a run to go on. */
-interface Identity {
-  recipe: string;
-  options: string;
-  /** A digest for each input. */
-  inputs: string[];
-}
-
-const digest = (value: unknown): string =>
-  createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
-
-/** Beside the first output that is a file, or in the working folder if all are servers. */
-function pathFor({ recipe: { sinks } }: Job, shard: Shard | undefined): string {
-  const named = sinks.filter((sink) => typeof sink.to === "string" && sink.to !== "-");
-  if (named.length === 0) throw new UsageError("--resume needs an output to go on with", { hint: "give -o FILE" });
-  const file = named.find((sink) => FORMATS[formatOf(sink)!].kind !== "server")?.to as string | undefined;
-  const ending = `${shard ? `.${shard.index}-of-${shard.count}` : ""}.checkpoint`;
-  if (file === undefined) {
-    return `xmladle-${digest(named.map(({ to, table }) => [displayName(to as string), table]))}${ending}`;
-  }
-  if (!file.includes("{")) return file + ending;
-  return join(dirname(`${file.slice(0, file.indexOf("{"))}_`), `xmladle-${digest(file)}${ending}`);
-}
-
-async function versionOf(entry: Entry): Promise<unknown> {
-  if (entry.path !== undefined) return [entry.size, statSync(entry.path).mtimeMs];
-  if (!/^https?:/i.test(entry.name)) {
-    const hint = "give a file or a URL, so that a change of the input can be noticed";
-    throw new UsageError(`--resume can't read ${entry.name} a second time`, { hint });
-  }
-  const stored = await entry.open();
-  stored.close();
-  return [stored.size, stored.version];
+interface Header extends Identity {
+  version: number;
+  cutVersion: number;
+  limit?: number;
 }
 
 export class Checkpoint {
   readonly path: string;
   /** What an earlier attempt left. */
   readonly saved: Progress | undefined;
-  readonly #identity: Identity;
+  readonly #header: Header;
   #lastBytes = 0;
   #lastTime = performance.now();
 
   /** Throws a `UsageError`, and leaves the file as it is, if that is of another recipe or other inputs. */
-  static async open(job: Job, entries: Entry[], options: { shard?: Shard; limit?: number }): Promise<Checkpoint> {
-    const portable = job.recipe.portable as Portable | undefined;
-    if (!portable) {
-      const hint = "put the recipe in a module of its own, and get it with loadRecipe";
-      throw new UsageError("resuming can't tell whether this recipe's functions have changed", { hint });
-    }
-    const inputs: string[] = [];
-    for (const entry of entries) inputs.push(digest([entry.name, await versionOf(entry)]));
-    const identity = { recipe: digest([portable.recipe, job.dtd?.text]), options: digest([options.limit]), inputs };
-    return new Checkpoint(pathFor(job, options.shard), identity, entries);
+  static async open(
+    job: Job,
+    entries: Entry[],
+    { shard, limit }: { shard?: Shard; limit?: number },
+    stem = stemFor(job.recipe.sinks),
+  ): Promise<Checkpoint> {
+    if (stem === undefined) throw new UsageError("--resume needs an output to go on with", { hint: "give -o FILE" });
+    const path = `${stem}${shard ? `.${shard.index}-of-${shard.count}` : ""}.checkpoint`;
+    const header = { version: VERSION, cutVersion: CUT_VERSION, ...await identityOf(job, entries), limit };
+    return new Checkpoint(path, header, entries);
   }
 
-  private constructor(path: string, identity: Identity, entries: Entry[]) {
+  private constructor(path: string, header: Header, entries: Entry[]) {
     this.path = path;
-    this.#identity = identity;
+    this.#header = header;
     if (!existsSync(path)) return;
     const file = this.#read();
-    const changed = entries.find((_, index) => file.inputs[index] !== identity.inputs[index]);
-    if (file.recipe !== identity.recipe) throw this.#refusal("the recipe or its options have changed");
-    if (file.options !== identity.options) throw this.#refusal("the limit has changed");
-    if (file.inputs.length !== entries.length) throw this.#refusal("the list of inputs has changed");
-    if (changed) throw this.#refusal(`the input ${changed.name} has changed`);
+    const change = file.limit === header.limit ? changeBetween(file, header, entries) : "the limit has changed";
+    if (change) throw this.#refusal(change);
+    if (file.cutVersion !== CUT_VERSION) delete file.foothold.cut;
     this.saved = file;
-    this.#lastBytes = file.foothold.bytes;
+    this.#lastBytes = file.ledger.bytes;
   }
 
   isDue(bytes: number): boolean {
@@ -109,39 +69,29 @@ export class Checkpoint {
       performance.now() - this.#lastTime > MOST_MILLISECONDS_BETWEEN;
   }
 
-  /** Replaces the file in one step, durably. What the sinks' states refer to must be durable already. */
+  /** What the sinks' states refer to must be durable already. */
   save(progress: Progress): void {
-    const { path } = this;
-    try {
-      mkdirSync(dirname(path), { recursive: true });
-      const descriptor = openSync(`${path}.new`, "w");
-      try {
-        writeFileSync(descriptor, JSON.stringify({ version: VERSION, ...this.#identity, ...progress }));
-        fsyncSync(descriptor);
-      } finally {
-        closeSync(descriptor);
-      }
-      renameSync(`${path}.new`, path);
-    } catch (cause) {
-      throw new SinkError(`can't write the checkpoint ${path}: ${reasonOf(cause)}`, { cause });
-    }
+    saveJson(this.path, { ...this.#header, ...progress });
     this.#lastBytes = progress.ledger.bytes;
     this.#lastTime = performance.now();
   }
 
   remove(): void {
-    rmSync(this.path, { force: true });
+    removeJson(this.path);
   }
 
-  #read(): Identity & Progress {
-    let file: Identity & Progress & { version?: number };
+  #read(): Header & Progress {
+    let file: (Header & Progress) | null;
     try {
       file = JSON.parse(readFileSync(this.path, "utf8"));
     } catch (error) {
       throw this.#refusal(`it can't be read: ${reasonOf(error)}`);
     }
-    if (file?.version === VERSION) return file;
-    throw this.#refusal(`its format is version ${file?.version}, and this xmladle reads version ${VERSION}`);
+    if (file && file.version > VERSION) {
+      throw this.#refusal(`its format is version ${file.version}, and this xmladle reads version ${VERSION}`);
+    }
+    if (file?.version === VERSION && file.inputs && file.foothold && file.ledger && file.sinks) return file;
+    throw this.#refusal("it is no checkpoint of xmladle's");
   }
 
   #refusal(why: string): UsageError {

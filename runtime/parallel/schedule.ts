@@ -1,5 +1,5 @@
 import type { ExtractorState, Job } from "../compile/extractor.ts";
-import { InputError } from "../errors.ts";
+import { InputError, UsageError } from "../errors.ts";
 import { firstUnsettled } from "../compile/mapping.ts";
 import type { Ledger } from "../run/ledger.ts";
 import { type Harvest, type Reading, readSource } from "../run/reading.ts";
@@ -8,10 +8,10 @@ import { readEntries } from "../source/mod.ts";
 import type { Source, Sources, SourceSettings } from "../source/source.ts";
 import { type Cut, leadAlike } from "./cuts.ts";
 import { type Crew, Dealer } from "./dealer.ts";
-import { type Feed, FileFeed, type StoredChunk, StreamFeed } from "./feed.ts";
+import { type Feed, FileFeed, type Seek, type StoredChunk, StreamFeed } from "./feed.ts";
 import { type Outcome, Pool, TASKS_PER_WORKER } from "./pool.ts";
-import { asSeekable, openFeed, START } from "./seekable.ts";
-import { type Part, partsOf, type Shard } from "./shards.ts";
+import { asSeekable, isSameSeek, openFeed, START } from "./seekable.ts";
+import { type Part, partsOf, type Shard, spanOf } from "./shards.ts";
 import { relocator } from "./true_lines.ts";
 
 /** A place from which a run can be read again, with what the ledger said there. */
@@ -20,11 +20,14 @@ export interface Foothold {
   part: number;
   /** Among the documents in that part, as an archive has several. */
   member: number;
-  /** Without one, the document's start. */
-  cut?: Cut;
+  /** Where the part starts, if that is inside a file. */
+  start?: Seek;
+  /** At the document's start. */
   events: number;
   bytes: number;
   sources: number;
+  /** A later place in the document. It only saves time, so a release that can't use it may drop it. */
+  cut?: Cut & { events: number; bytes: number };
 }
 
 export interface ScheduleOptions {
@@ -47,7 +50,7 @@ const LONG_RUN = 250;
 export class Schedule implements Reading {
   source = "";
   foothold: Foothold;
-  readonly #parts: Part[];
+  readonly parts: Part[];
   readonly #sources: Sources;
   readonly #settings: SourceSettings;
   readonly #options: ScheduleOptions;
@@ -72,8 +75,14 @@ export class Schedule implements Reading {
   private constructor(parts: Part[], job: Job, ledger: Ledger, settings: SourceSettings, options: ScheduleOptions) {
     const started = performance.now();
     const [first, last] = [parts[0], parts.at(-1)];
-    this.foothold = options.resume?.from ?? { part: 0, member: 0, events: 0, bytes: 0, sources: 0 };
-    this.#parts = parts;
+    this.foothold = options.resume?.from ??
+      { part: 0, member: 0, start: first?.start?.seek, events: 0, bytes: 0, sources: 0 };
+    if (!isSameSeek(this.foothold.start, parts[this.foothold.part]?.start?.seek)) {
+      throw new UsageError("can't resume: this release of xmladle cuts the input elsewhere", {
+        hint: "finish with the release that began, or do all shards again",
+      });
+    }
+    this.parts = parts;
     this.#settings = settings;
     this.#options = options;
     this.#sources = readEntries(parts.slice(this.foothold.part).map(({ entry }) => entry), {
@@ -85,7 +94,7 @@ export class Schedule implements Reading {
       this.foothold.part === 0 ? first?.start?.seek.stored ?? 0 : 0,
       last?.end ? last.file!.size - last.end.seek.stored : 0,
     ];
-    if (first?.start?.state.scanner.isRelative) ledger.relocate = relocator(first.entry.name, first.file!, first.start);
+    if (first) ledger.relocate = relocator(spanOf(first));
     this.#crew = {
       job,
       ledger,
@@ -93,7 +102,7 @@ export class Schedule implements Reading {
       wantsWorkers: () =>
         (this.total ?? 0) - this.done() > options.bytesWorthWorkers || performance.now() - started > LONG_RUN,
       onRange: (stored) => this.#stored = stored,
-      onCut: options.resume && ((cut) => this.#setFoothold(this.foothold.part, this.foothold.member, cut)),
+      onCut: options.resume && job.recipe.parallel ? (cut) => this.#noteCut(cut) : undefined,
     };
   }
 
@@ -111,7 +120,7 @@ export class Schedule implements Reading {
     let [part, member] = [from.part, -1];
     try {
       for await (const source of this.#sources) {
-        for (member++; this.#parts[part].entry !== source.entry; member = 0) part++;
+        for (member++; this.parts[part].entry !== source.entry; member = 0) part++;
         const isFirst = part === from.part && member === from.member;
         if (part === from.part && member < from.member) { for await (const _ of source.chunks); }
         else if (this.#isSmall(source, part) && !(isFirst && from.cut)) yield* this.#readAhead(source, part);
@@ -131,8 +140,8 @@ export class Schedule implements Reading {
   }
 
   #isSmall({ file }: Source, part: number): boolean {
-    const isWhole = this.#parts[part].file === undefined;
-    return isWhole && this.#parts.length > 1 && file !== undefined && file.size > 0 && file.size <= SMALL_FILE;
+    const isWhole = this.parts[part].file === undefined;
+    return isWhole && this.parts.length > 1 && file !== undefined && file.size > 0 && file.size <= SMALL_FILE;
   }
 
   async *#readAhead(source: Source, part: number): AsyncGenerator<Harvest> {
@@ -171,10 +180,10 @@ export class Schedule implements Reading {
 
   async *#read(source: Source, index: number, member: number, from: Cut | undefined): AsyncGenerator<Harvest> {
     const { job, ledger } = this.#crew;
-    const part = this.#parts[index];
+    const part = this.parts[index];
     const start = from ?? part.start;
     this.source = source.name;
-    this.#setFoothold(index, member, from);
+    if (!from) this.#setFoothold(index, member);
     const feed = await this.#feedOf(source, part, start);
     if (!feed) return yield* readSource(source, job, ledger);
     const dealer = new Dealer(feed, source.name, this.#crew, start?.state);
@@ -209,9 +218,15 @@ export class Schedule implements Reading {
   }
 
   /** Functions that may keep state must see every record again, so their run has no foothold but its start. */
-  #setFoothold(part: number, member: number, cut?: Cut): void {
+  #setFoothold(part: number, member: number): void {
     const { job, ledger: { entries: { events, bytes, sources } } } = this.#crew;
-    if (job.recipe.parallel) this.foothold = { part, member, cut, events, bytes, sources };
+    const start = this.parts[part].start?.seek;
+    if (job.recipe.parallel) this.foothold = { part, member, start, events, bytes, sources };
+  }
+
+  #noteCut(cut: Cut): void {
+    const { events, bytes } = this.#crew.ledger.entries;
+    this.foothold = { ...this.foothold, cut: { ...cut, events, bytes } };
   }
 }
 

@@ -15,6 +15,10 @@ export interface SeekableFile {
 
 export const START: Seek = { stored: 0, skip: 0 };
 
+export function isSameSeek(a: Seek | undefined, b: Seek | undefined): boolean {
+  return a?.stored === b?.stored && a?.skip === b?.skip;
+}
+
 async function* bzip2Chunks(path: string, from: number, jobs: number): AsyncGenerator<StoredChunk> {
   const { readBzip2Blocks } = await import("../source/bzip2/mod.ts");
   const file = openFile(path, from);

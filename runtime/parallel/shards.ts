@@ -9,9 +9,9 @@ import { InputError } from "../errors.ts";
 import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
 import { type Cut, guessAt, isAtLevel, type Level, levelAt } from "./cuts.ts";
-import type { Feed, Range } from "./feed.ts";
+import type { Feed, Range, Seek } from "./feed.ts";
 import { readRange } from "./range_reader.ts";
-import { asSeekable, openFeed, type SeekableFile, START } from "./seekable.ts";
+import { asSeekable, isSameSeek, openFeed, type SeekableFile, START } from "./seekable.ts";
 
 /** One of `count` shares of a run, counted from 1. */
 export interface Shard {
@@ -28,6 +28,20 @@ export interface Part {
   level?: Level;
   start?: Cut;
   end?: Cut;
+}
+
+/** A part as plain data, without the states at its cuts. */
+export interface Span {
+  source: string;
+  start?: Seek;
+  end?: Seek;
+  /** The file, if positions in this part are counted from its start rather than the file's. */
+  relativeIn?: SeekableFile;
+}
+
+export function spanOf({ entry, file, start, end }: Part): Span {
+  const relativeIn = start?.state.scanner.isRelative ? file : undefined;
+  return { source: entry.name, start: start?.seek, end: end?.seek, relativeIn };
 }
 
 const STEP = 256 * 1024;
@@ -87,7 +101,7 @@ class Cutter {
     const start = from > 0 ? await this.#cutAt(from) : undefined;
     if (from > 0 && !start) return [];
     const end = to < this.#file.size ? await this.#cutAt(to) : undefined;
-    const isEmpty = start && end && start.seek.stored === end.seek.stored && start.seek.skip === end.seek.skip;
+    const isEmpty = start && end && isSameSeek(start.seek, end.seek);
     return isEmpty ? [] : [{ entry, file: this.#file, level: this.#level, start, end }];
   }
 

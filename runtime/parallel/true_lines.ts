@@ -3,9 +3,9 @@ import type { Position } from "../errors.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import { InputBuffer, type Point } from "../xml/input_buffer.ts";
 import { CHUNK_SIZE } from "../xml/scanner.ts";
-import { type Cut, shift } from "./cuts.ts";
+import { shift } from "./cuts.ts";
 import { RangeFile } from "./feed.ts";
-import type { SeekableFile } from "./seekable.ts";
+import type { Span } from "./shards.ts";
 
 function pointAt(path: string, offset: number): Point {
   const space = Workspace.acquire();
@@ -27,14 +27,14 @@ function pointAt(path: string, offset: number): Point {
 }
 
 /** Plain files are counted through on the first message. That would take too long for bzip2, so its name says where. */
-export function relocator(source: string, file: SeekableFile, start: Cut): (at: Position) => Position {
+export function relocator({ source, start, relativeIn: file }: Span): (at: Position) => Position {
   let point: Point | undefined;
   return (at) => {
-    if (at.source !== source) return at;
-    if (!file.isBzip2) return shift(at, point ??= pointAt(file.path, start.seek.stored));
+    if (!file || at.source !== source) return at;
+    if (!file.isBzip2) return shift(at, point ??= pointAt(file.path, start!.stored));
     return {
       ...at,
-      source: `${source} (lines counted from the shard's start, in the block at byte ${start.seek.stored})`,
+      source: `${source} (lines counted from the shard's start, in the block at byte ${start!.stored})`,
     };
   };
 }

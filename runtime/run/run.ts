@@ -1,20 +1,19 @@
 /** Takes inputs to sinks. */
 import { unlessAborted } from "../abort.ts";
 import type { Job } from "../compile/extractor.ts";
-import { refusal } from "../compile/pieces.ts";
 import { UsageError } from "../errors.ts";
 import type { Checkpoint } from "../parallel/checkpoint.ts";
 import type { Schedule } from "../parallel/schedule.ts";
-import type { Shard } from "../parallel/shards.ts";
+import type { Part, Shard } from "../parallel/shards.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
 import { openSinks } from "../sink/mod.ts";
-import type { Batch, Sink } from "../sink/sink.ts";
+import type { Batch, Sink, SinkContext } from "../sink/sink.ts";
 import type { StagedFile } from "../sink/staged_file.ts";
 import { type Entry, listInputs } from "../source/listing.ts";
 import { readEntries } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
 import { nextTurn } from "../source/turn.ts";
-import { jobForSinks, withShardNames } from "./job.ts";
+import { jobForSinks, refuseReplacing, sinkContext, withShardNames } from "./job.ts";
 import { Ledger, type Report } from "./ledger.ts";
 import { type Harvest, type Reading, readInTurn } from "./reading.ts";
 import { openRejects } from "./rejects.ts";
@@ -53,6 +52,16 @@ export interface RunOptions extends ReadOptions {
   onProgress?(progress: Progress): void;
 }
 
+/** Keeps a resumable shard's work in a place of its own, from which the shards are joined later. */
+export interface Host {
+  /** The checkpoint's path, without its ending. */
+  stem: string;
+  /** Stands in for the recipe's sinks. */
+  openSinks(context: SinkContext): Promise<Sink>;
+  /** Called while the checkpoint is still there, so that a crash leaves that or what this saves. */
+  onCommit(entries: Ledger["entries"], parts: Part[]): void;
+}
+
 /** Reading and writing a file never wait, so timers and signal handlers get their turn this often, in milliseconds. */
 const LONGEST_TURN = 25;
 /** Input up to this size is over before anything but a plain loop could pay off, unless rules are slow. */
@@ -65,22 +74,28 @@ export function warnerOf(options: ReadOptions): (message: string) => void {
 }
 
 /** Runs a recipe. If it fails or is aborted, the sinks are left as they were. */
-export async function execute(recipe: CheckedRecipe, inputs: Input[], options: RunOptions = {}): Promise<Report> {
+export async function execute(
+  recipe: CheckedRecipe,
+  inputs: Input[],
+  options: RunOptions = {},
+  host?: Host,
+): Promise<Report> {
   const started = performance.now();
   const { signal, shard } = options;
   const warn = warnerOf(options);
   checkCounts(options);
+  if (shard && shard.index > 1 && !host) refuseReplacing(recipe);
   const job = jobForSinks(recipe = shard ? withShardNames(recipe, shard) : recipe);
   const ledger = new Ledger(job, options.limit, warn);
   const entries = await listInputs(inputs, { warn });
   const files = entries.flatMap((entry) => entry.path ?? []);
   const checkpoint = options.resume
-    ? await (await import("../parallel/checkpoint.ts")).Checkpoint.open(job, entries, options)
+    ? await (await import("../parallel/checkpoint.ts")).Checkpoint.open(job, entries, options, host?.stem)
     : undefined;
   const saved = checkpoint?.saved;
   if (saved) {
     warn(`resuming from ${checkpoint.path}, after ${saved.ledger.records} records`);
-    ledger.resume(saved.ledger, saved.foothold);
+    ledger.resume(saved.ledger, { ...saved.foothold, ...saved.foothold.cut });
   }
   const reading = await beginReading(entries, job, ledger, options, checkpoint);
   let sink: Sink | undefined;
@@ -95,15 +110,9 @@ export async function execute(recipe: CheckedRecipe, inputs: Input[], options: R
 
   try {
     rejects = openRejects(recipe, files, ledger, checkpoint && { state: saved?.rejects });
-    sink = await openSinks(recipe.sinks, {
-      tables: recipe.tables.flatMap(({ name, columns }) => name === undefined ? [] : [{ name, columns }]),
-      columns: recipe.tables[0].name === undefined ? recipe.tables[0].columns : undefined,
-      inputs: files,
-      signal,
-      resume: checkpoint && { state: saved?.sinks },
-      warn,
-      refuse: (origin, why) => ledger.takeBack(refusal(origin, why)),
-    });
+    const resume = checkpoint && { state: saved?.sinks };
+    const context = sinkContext(recipe, ledger, { inputs: files, signal, resume, warn });
+    sink = await (host?.openSinks(context) ?? openSinks(recipe.sinks, context));
     if (checkpoint && !saved) await save();
     let turnEnd = performance.now() + LONGEST_TURN;
     for await (const harvest of ledger.isFull ? [] : reading) {
@@ -129,9 +138,10 @@ export async function execute(recipe: CheckedRecipe, inputs: Input[], options: R
     rejects?.abort();
     throw error;
   }
+  host?.onCommit(ledger.entries, (reading as Schedule).parts);
   checkpoint?.remove();
   if (checkpoint) await sink.forget?.();
-  ledger.close();
+  if (!host) ledger.close();
   const { records, skipped, repairs, bytes } = ledger.entries;
   return { records, skipped, repairs, bytes, seconds: (performance.now() - started) / 1000 };
 }

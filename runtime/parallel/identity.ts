@@ -1,0 +1,74 @@
+/** Tells whether work that an earlier attempt left is of the same recipe and inputs, and names the place for it. */
+import { createHash } from "node:crypto";
+import { statSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type { Job } from "../compile/extractor.ts";
+import { UsageError } from "../errors.ts";
+import type { Portable } from "../recipe/portable.ts";
+import { displayName, formatOf, FORMATS } from "../sink/formats.ts";
+import type { SinkSpec } from "../sink/sink.ts";
+import type { Entry } from "../source/listing.ts";
+
+/** Digests only, since a recipe or a URL may hold a password. */
+export interface Identity {
+  recipe: string;
+  inputCount: number;
+  /** One for each input, or for each group of them where there are very many. */
+  inputs: string[];
+}
+
+const MOST_DIGESTS = 1000;
+
+const groupSize = (entries: Entry[]): number => Math.ceil(entries.length / MOST_DIGESTS);
+
+function digest(value: unknown): string {
+  return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
+}
+
+async function versionOf(entry: Entry): Promise<unknown> {
+  // The runtimes differ in the fraction of a millisecond that they report.
+  if (entry.path !== undefined) return [entry.size, Math.floor(statSync(entry.path).mtimeMs)];
+  if (!/^https?:/i.test(entry.name)) {
+    throw new UsageError(`can't read ${entry.name} a second time, as resuming must`, { hint: "give a file or a URL" });
+  }
+  const stored = await entry.open();
+  stored.close();
+  return [stored.size, stored.version];
+}
+
+export async function identityOf({ recipe, dtd }: Job, entries: Entry[]): Promise<Identity> {
+  const portable = recipe.portable as Portable | undefined;
+  if (!portable) {
+    const hint = "put the recipe in a module of its own, and get it with loadRecipe";
+    throw new UsageError("resuming can't tell whether this recipe's functions have changed", { hint });
+  }
+  const versions: unknown[] = [];
+  for (const entry of entries) versions.push([entry.name, await versionOf(entry)]);
+  const inputs: string[] = [];
+  for (let at = 0; at < entries.length;) inputs.push(digest(versions.slice(at, at += groupSize(entries))));
+  return { recipe: digest([portable.recipe, dtd?.text]), inputCount: entries.length, inputs };
+}
+
+/** What differs, in words. `entries` are the inputs of `now`. */
+export function changeBetween(before: Identity, now: Identity, entries: Entry[]): string | undefined {
+  if (before.recipe !== now.recipe) return "the recipe or its options have changed";
+  if (before.inputCount !== now.inputCount) return "the list of inputs has changed";
+  const group = now.inputs.findIndex((input, index) => input !== before.inputs[index]);
+  if (group < 0) return undefined;
+  const size = groupSize(entries);
+  return `the input ${entries[group * size].name}${size > 1 ? ` or one soon after it` : ""} has changed`;
+}
+
+/** The folder that holds every file that a name with `{...}` may stand for. */
+export function fixedFolder(name: string): string {
+  return dirname(name.replace(/[{}].*/s, "_"));
+}
+
+/** The first output that is a file, to be given an ending. A name is made up for a pattern, and if all are servers. */
+export function stemFor(sinks: SinkSpec[]): string | undefined {
+  const named = sinks.filter((sink) => typeof sink.to === "string" && sink.to !== "-");
+  if (named.length === 0) return undefined;
+  const file = named.find((sink) => FORMATS[formatOf(sink)!].kind !== "server")?.to as string | undefined;
+  if (file === undefined) return `xmladle-${digest(named.map(({ to, table }) => [displayName(to as string), table]))}`;
+  return /[{}]/.test(file) ? join(fixedFolder(file), `xmladle-${digest(file)}`) : file;
+}
