@@ -1,4 +1,5 @@
 import { quote } from "../../runtime/errors.ts";
+import { jsonString } from "../json_string.ts";
 import type { TextOutput } from "../text_output.ts";
 import type { ClassicOptions } from "./classic_options.ts";
 import { joined, type Json, Scratch, Values } from "./held_json.ts";
@@ -76,7 +77,7 @@ export class ClassicRecords {
     this.#held += text.length;
     if (text === "") {
       if (!this.#current && this.#options.keepsNulls) this.#write("null");
-    } else if (this.#current) (this.#current.texts ??= new Values()).add(JSON.stringify(text));
+    } else if (this.#current) (this.#current.texts ??= new Values()).add(jsonString(text));
     else this.#write(`{"${TEXT_KEY}":${JSON.stringify(text)}}`);
   }
 

@@ -1,6 +1,7 @@
 import { UsageError } from "../../runtime/errors.ts";
 import { nestedSoupReader } from "../dialects.ts";
 import { exitCodeOf } from "../exit.ts";
+import { jsonString } from "../json_string.ts";
 import { open, readAll } from "../reading.ts";
 import { type TextOutput, writeText } from "../text_output.ts";
 import { strip } from "./strip.ts";
@@ -67,7 +68,13 @@ class TokenLines {
     if (this.#run === "") return;
     const text = strip(this.#run);
     this.#run = "";
-    this.#output.write(text === "" ? "\n" : `${this.#followsItem ? "," : ""}${JSON.stringify(text)}\n`);
-    if (text !== "") this.#followsItem = true;
+    if (text !== "") {
+      if (this.#followsItem) this.#output.write(",");
+      const json = jsonString(text);
+      if (typeof json === "string") this.#output.write(json);
+      else for (const piece of json) this.#output.write(piece);
+      this.#followsItem = true;
+    }
+    this.#output.write("\n");
   }
 }

@@ -14,7 +14,9 @@ interface Extent {
 export type Json = string | (string | Extent)[];
 
 export function joined(first: Json, second: Json): Json {
-  return typeof first === "string" && typeof second === "string" ? first + second : [first, second].flat();
+  return typeof first === "string" && typeof second === "string"
+    ? first + second
+    : ([] as (string | Extent)[]).concat(first, second);
 }
 
 /** The values under one key: bare if there is one, else an array. */
@@ -27,15 +29,26 @@ export class Values {
     if (this.#count++ > 0) this.#latest += ",";
     if (typeof json === "string") this.#latest += json;
     else {
-      this.#earlier = [...this.#earlier ?? [], this.#latest, ...json];
-      this.#latest = "";
+      this.#endLatest();
+      for (const piece of json) this.#earlier!.push(piece);
     }
   }
 
   moveTo(scratch: Scratch): void {
-    if (this.#latest === "" && typeof this.#earlier?.at(-1) === "object") return;
-    const pieces = [...this.#earlier ?? [], this.#latest];
-    this.#earlier = pieces.map((piece) => typeof piece === "string" ? scratch.store(piece) : piece);
+    const stored: Extent[] = [];
+    this.#endLatest();
+    for (const piece of this.#earlier!) {
+      const extent = typeof piece === "string" ? scratch.store(piece) : piece;
+      const last = stored.at(-1);
+      if (last?.to === extent.from) last.to = extent.to;
+      else stored.push(extent);
+    }
+    this.#earlier = stored;
+  }
+
+  #endLatest(): void {
+    this.#earlier ??= [];
+    if (this.#latest !== "") this.#earlier.push(this.#latest);
     this.#latest = "";
   }
 

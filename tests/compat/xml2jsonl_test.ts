@@ -103,3 +103,12 @@ test(
     assert.equal(read("out.jsonl"), "earlier");
   }),
 );
+
+test(
+  "xml2jsonl writes a long text as the library reads it",
+  inFolder({}, async ({ run }) => {
+    const xml = `<r><p><n>${'😀"'.repeat(1_500_000)}</n>x</p><q/></r>`;
+    const records = await processed("", { inputStream: Readable.from([xml]) });
+    assert.ok((await run("xml2jsonl", xml)).out === records.map((record) => `${JSON.stringify(record)}\n`).join(""));
+  }),
+);

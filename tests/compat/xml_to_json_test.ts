@@ -48,7 +48,10 @@ test(
   }),
 );
 
-const ITEMS = Array.from({ length: 30_000 }, (_, n) => ({ n: `${n}`, value: "é".repeat(n % 50 + 1) }));
+const ITEMS = Array.from(
+  { length: 30_000 },
+  (_, n) => ({ n: `${n}`, value: "é".repeat(n % 9999 ? n % 50 + 1 : 40_000) }),
+);
 const GROUP = `<g>${ITEMS.map(({ n, value }) => `<i n="${n}">${value}</i>t<j/>`).join("")}</g>`;
 
 test(
