@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { once } from "node:events";
+import process from "node:process";
 import { test } from "node:test";
 import { inShell, outcomeOf } from "../shell.ts";
 
@@ -13,7 +14,8 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
       const child = shell.start("exec xmladle announce.ts -o out/a.jsonl -o out/b.csv --report out/run.json", "pipe");
       child.stdin.write(`<d>${"<r>1</r>".repeat(200)}`);
       await once(child.stdout, "readable");
-      child.kill(signal);
+      // On Deno `child.kill` also closes the input, which would race the signal.
+      process.kill(child.pid, signal);
       const { code, stderr } = await outcomeOf(child);
       assert.deepEqual([code, stderr], [signal, "interrupted: unfinished outputs were not kept\n"]);
       assert.deepEqual([shell.list("out"), shell.read("out/a.jsonl")], [["a.jsonl"], "earlier\n"]);
