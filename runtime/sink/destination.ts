@@ -81,7 +81,7 @@ function digest(text: string): string {
 }
 
 /** Makes the folders above a destination. The result removes them again, as far as they are empty. */
-export function makeFolders({ name, path }: Destination): () => void {
+export function makeFolders({ name, path }: Pick<Destination, "name" | "path">): () => void {
   const missing: string[] = [];
   writing(name, () => {
     for (let folder = dirname(path); !statSync(folder, { throwIfNoEntry: false }); folder = dirname(folder)) {

@@ -234,7 +234,7 @@ class Elasticsearch implements Sink {
 
 function keep(document: Document): void {
   const origin = document.origin();
-  Object.assign(document, { source: Uint8Array.from(document.source), origin: () => origin, kept: true });
+  Object.assign(document, { source: new Uint8Array(document.source), origin: () => origin, kept: true });
 }
 
 function idOf(record: XmlRecord, key: string): string | Misfit {

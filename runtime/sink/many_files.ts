@@ -1,10 +1,10 @@
 /**
  * Records dealt out to files by `{table}`, `{part}` and `{field}`. Only the files written last hold a handle and a
- * buffer. Every file is staged until the run has succeeded, which takes about a kilobyte of memory for each.
+ * buffer. Every file is staged until the run has succeeded, which takes a few kilobytes of memory for each.
  */
-import { dirname, join } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import { eachRecord, picker, utf8 } from "./batches.ts";
-import { beside, locate, makeFolders } from "./destination.ts";
+import { beside, makeFolders } from "./destination.ts";
 import type { EncodedFile, SavedFile } from "./encoded_file.ts";
 import type { FileFormat } from "./file_format.ts";
 import { escapeName, FileNames } from "./file_names.ts";
@@ -81,9 +81,9 @@ class ManyFiles implements Sink {
 
   #openLog(length = 0): void {
     const folder = dirname(`${this.#names.template.start}x`);
-    const destination = locate(join(folder, escapeName(this.#pattern).slice(-200)));
-    makeFolders(destination);
-    this.#log = openSpool({ path: beside(destination.path, "files", true), name: this.#pattern }, length);
+    const [name, path] = [this.#pattern, resolve(folder, escapeName(relative(folder, this.#pattern)))];
+    makeFolders({ name, path });
+    this.#log = openSpool({ path: beside(path, "files", true), name }, length);
     const latest = new Map<string, Place & { state: SavedFile }>();
     for (const { bytes } of this.#log.pieces()) {
       const saved = JSON.parse(new TextDecoder().decode(bytes));

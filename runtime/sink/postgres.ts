@@ -110,17 +110,21 @@ class Postgres implements Database<string> {
     return declared ? postgresType(declared) : "text";
   }
 
-  readonly cell = (value: Value, { key, stored, declared }: Slot): string => {
-    if (!declared) [value].flat().forEach(checkInt64);
-    const cell = copyCell(value, stored!);
-    if (
-      stored!.startsWith("timestamp") && !this.#warned.has(key) && [value].flat().some((v) => isTooPrecise(String(v)))
-    ) {
+  readonly cell = (value: Value, slot: Slot): string => {
+    const cell = copyCell(value, slot.stored!);
+    if (Array.isArray(value)) { for (const item of value) this.#inspect(item, slot); }
+    else this.#inspect(value, slot);
+    return cell;
+  };
+
+  #inspect(value: Value, { key, stored, declared }: Slot): void {
+    // It is loaded as text, but may yet become a `bigint`.
+    if (!declared) checkInt64(value);
+    if (typeof value === "string" && stored!.startsWith("timestamp") && isTooPrecise(value) && !this.#warned.has(key)) {
       this.#warned.add(key);
       this.#context.warn(precisionWarning(key, this.product));
     }
-    return cell;
-  };
+  }
 
   async #use<T>(action: () => Promise<T>): Promise<T> {
     try {

@@ -82,11 +82,13 @@ function literal(value: Value, type: string): string {
   return value.includes("\0") ? refuseNul() : textOf(value);
 }
 
-const SPECIAL = /[\\\t\n\r]/;
-
 /** A value for a column of this SQL type. */
 export function copyCell(value: Value, type: string): string {
+  if (type === "bigint" && Number.isSafeInteger(value)) return String(value);
   const text = literal(value, type);
-  if (!SPECIAL.test(text)) return text;
+  // JSON's escapes are much quicker to make, and COPY reads them all alike but for \u.
+  const escaped = JSON.stringify(text);
+  if (escaped.length === text.length + 2) return text;
+  if (!escaped.includes("\\u")) return escaped.slice(1, -1);
   return text.replaceAll("\\", "\\\\").replaceAll("\n", "\\n").replaceAll("\r", "\\r").replaceAll("\t", "\\t");
 }

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
+import fc from "fast-check";
 import { openSinks } from "../../runtime/sink/mod.ts";
 import { databaseTest, postgresTest, sqliteTest } from "./databases.ts";
 import { batchOf, columnsOf, contextOf, load } from "./support.ts";
@@ -48,6 +49,13 @@ postgresTest("has the recipe's types", async ({ to, rows, columns }) => {
     RECORD.l,
     RECORD.o,
   ]]);
+});
+
+databaseTest("stores any text as it is", async ({ to, rows }) => {
+  const text = fc.string({ unit: fc.constantFrom(..."\\\\uNx0.\t\r\n\b\f\v\x01\x7f\"'{},é😀") });
+  const texts = fc.sample(text, { seed: 1, numRuns: 500 });
+  await load(to, [texts.map((s) => ({ s }))]);
+  assert.deepEqual((await rows("SELECT s FROM t")).flat().sort(), texts.sort());
 });
 
 postgresTest("takes other columns' types from all their values", async ({ to, rows, columns }) => {
