@@ -1,25 +1,34 @@
 /** The object path: makes objects of JSON lines, and applies the rules that couldn't be settled. */
 import { Misfit, RecordError } from "../errors.ts";
-import { parseJson, toJson } from "../json.ts";
+import { parseJson } from "../json.ts";
 import type { Rule, RuleResult } from "../recipe/checked.ts";
 import type { XmlRecord } from "../value.ts";
 import type { Job } from "./extractor.ts";
+import { LineEncoder } from "./line_encoder.ts";
+import { CLOSE_BRACKET, COMMA, NEWLINE, OPEN_BRACKET } from "./output.ts";
 import { originOf, type Piece, type Records, refusal } from "./pieces.ts";
 
-const NEWLINE = 0x0a;
 /** Shorter than the longest string of any runtime. */
 const LONGEST_TEXT = 2 ** 28;
 
-const encoder = new TextEncoder();
+const scratch = new Uint8Array(2 ** 19);
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** JSON lines as one array, which parses much faster than each line does. Valid until the next call. */
+function asArray(lines: Uint8Array): Uint8Array {
+  const array = lines.length < scratch.length
+    ? scratch.subarray(0, lines.length + 1)
+    : new Uint8Array(lines.length + 1);
+  array.set(lines, 1);
+  for (let at = 1; (at = array.indexOf(NEWLINE, at)) >= 0;) array[at] = COMMA;
+  array[0] = OPEN_BRACKET;
+  array[lines.length] = CLOSE_BRACKET;
+  return array;
+}
 
 /** Each line's record, or what kept it from being made. */
 function parseLines({ json, hasBigints }: Records): (XmlRecord | Misfit)[] {
-  if (json!.length < LONGEST_TEXT) {
-    const lines = decoder.decode(json).split("\n");
-    lines.pop();
-    return lines.map((line) => parseJson(line, hasBigints) as XmlRecord);
-  }
+  if (json!.length < LONGEST_TEXT) return parseJson(decoder.decode(asArray(json!)), hasBigints) as XmlRecord[];
   const records: (XmlRecord | Misfit)[] = [];
   for (let start = 0, end; (end = json!.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
     try {
@@ -40,7 +49,10 @@ export function objectsOf(records: Records): XmlRecord[] {
 }
 
 export function jsonOf(records: Records): Uint8Array {
-  return records.json ??= encoder.encode(`${records.objects!.map(toJson).join("\n")}\n`);
+  if (records.json) return records.json;
+  const lines = new LineEncoder(0);
+  lines.add(records.objects!, 0);
+  return records.json = lines.finish();
 }
 
 /** Adds what the rules from `index` on make of a record to `results`. Gives a promise only if a rule does. */
@@ -101,7 +113,7 @@ function* finishRecords(
   wanted: () => number,
 ): Generator<Piece | Promise<void>> {
   const inputs = parseLines(piece);
-  let results = new Results(piece, job);
+  let results = new Results(piece, job, piece.json!.length);
   let most = wanted();
   for (let index = 0; index < inputs.length; index++) {
     let failure: { error: unknown } | undefined;
@@ -118,7 +130,7 @@ function* finishRecords(
     if (!failure && !waiting && results.objects.length < most) continue;
     yield* results.finish(rules.length);
     if (failure) yield refusalOf(piece, index, failure.error);
-    results = new Results(piece, job);
+    results = new Results(piece, job, 0);
     most = wanted();
   }
   yield* results.finish(rules.length);
@@ -135,22 +147,23 @@ class Results {
   readonly objects: XmlRecord[] = [];
   readonly #piece: Records;
   readonly #job: Job;
-  readonly #lines: string[] = [];
+  readonly #lines: LineEncoder | undefined;
   readonly #points: number[] = [];
   readonly #xml: string[] = [];
   #accepted = 0;
 
-  constructor(piece: Records, job: Job) {
+  constructor(piece: Records, job: Job, expectedBytes: number) {
     this.#piece = piece;
     this.#job = job;
+    this.#lines = job.needsJson ? new LineEncoder(expectedBytes) : undefined;
   }
 
   /** Keeps the objects added since the last call, as coming from the record at an index. */
   accept(index: number): void {
     const { points, xml } = this.#piece;
-    for (let at = this.#accepted; at < this.objects.length; at++) {
-      if (this.#job.needsJson) this.#lines.push(toJson(this.objects[at]));
-      if (this.#job.needsOrigins) this.#points.push(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
+    this.#lines?.add(this.objects, this.#accepted);
+    for (let at = this.#accepted; at < this.objects.length && this.#job.needsOrigins; at++) {
+      this.#points.push(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
       if (xml.length > 0) this.#xml.push(xml[index]);
     }
     this.#accepted = this.objects.length;
@@ -159,9 +172,7 @@ class Results {
   *finish(rulesDone: number): Generator<Records> {
     const length = this.objects.length = this.#accepted;
     if (length === 0) return;
-    const text = this.#job.needsJson ? `${this.#lines.slice(0, length).join("\n")}\n` : undefined;
-    const json = text === undefined ? undefined : encoder.encode(text);
-    const made = { length, json, objects: this.objects, points: this.#points, xml: this.#xml };
+    const made = { length, json: this.#lines?.finish(), objects: this.objects, points: this.#points, xml: this.#xml };
     yield { ...this.#piece, ...made, rulesDone, hasBigints: true };
   }
 }

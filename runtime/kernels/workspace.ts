@@ -13,6 +13,8 @@ export interface Kernels {
   findForbidden(from: number, to: number): number;
   /** The line ends in a span of the input. `COLUMNS` gets the number of characters after the last. */
   countLines(from: number, to: number): number;
+  /** Escapes the first bytes of the input into the start of the text, and gives their length there. */
+  escapeJson(length: number): number;
   /** Copies constants to the output. */
   writeBytes(at: number, constant: number, length: number): void;
   /** Copies text to the output. */

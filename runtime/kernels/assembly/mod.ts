@@ -4,3 +4,4 @@ export { lex } from "./lexer";
 export { findForbidden, validUtf8 } from "./characters";
 export { countLines } from "./lines";
 export { writeAttributes, writeBytes, writeText, writeValue } from "./json";
+export { escapeJson } from "./text";

@@ -23,7 +23,7 @@ import {
   TAB,
   ZERO,
 } from "./ascii";
-import { textEnd } from "./regions";
+import { input, text, textEnd } from "./regions";
 
 /** The delimiter of CDATA, which no byte equals. */
 export const NO_DELIMITER: u32 = 0x100;
@@ -206,4 +206,30 @@ export function decodeText(from: usize, delimiter: u32): usize {
   }
   textTop = top;
   return at;
+}
+
+export function escapeJson(length: usize): usize {
+  const quotes = v128.load8_splat(PLAIN + QUOTE * 8);
+  const backslashes = v128.load(BACKSLASHES);
+  const lastControl = v128.load(LAST_CONTROL);
+  let at = input;
+  let top = text;
+  store<u8>(input + length, QUOTE);
+  while (true) {
+    const bytes = v128.load(at);
+    v128.store(top, bytes);
+    const escaped = v128.or(i8x16.eq(bytes, backslashes), i8x16.le_u(bytes, lastControl));
+    const hits = i8x16.bitmask(v128.or(i8x16.eq(bytes, quotes), escaped));
+    if (!hits) {
+      at += 16;
+      top += 16;
+      continue;
+    }
+    at += ctz(hits);
+    top += ctz(hits);
+    if (at == input + length) return top - text;
+    const spelling = load<u64>(ESCAPED + byteAt(at++) * 8);
+    store<u64>(top, spelling);
+    top += usize(spelling >> 56);
+  }
 }
