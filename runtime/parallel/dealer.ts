@@ -113,8 +113,8 @@ export class Dealer {
         turns.push({ range });
         continue;
       }
-      // A worker may expand entities by what its own range allows, and beyond that the main thread decides.
-      const guess = guessAt(this.#guess!, range.from, job.recipe.input.limits.expansion + 100 * range.from);
+      // The guess is that entities have used up all but half the fixed allowance. Beyond that the main thread decides.
+      const guess = guessAt(this.#guess!, range.from, job.recipe.input.limits.expansion / 2 + 100 * range.from);
       turns.push({ range, guess, outcome: pool.submit({ source: this.#source, range, guess }) });
     }
     return turns.shift();
@@ -132,6 +132,7 @@ export class Dealer {
 
   async #usableOutcome({ guess, outcome: coming }: Turn): Promise<Outcome | undefined> {
     if (!coming || !this.#state || !leadAlike(this.#state, guess!, this.#level!, true)) return undefined;
+    if (this.#state.scanner.expanded > guess!.scanner.expanded) return undefined;
     const asked = performance.now();
     const outcome = await coming;
     if (outcome instanceof InputError) throw outcome;
