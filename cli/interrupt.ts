@@ -6,6 +6,8 @@ import { print } from "./stdio.ts";
 const SIGNALS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 type Signal = keyof typeof SIGNALS;
 
+const SIGNAL_DELAY_MS = 1000;
+
 /**
  * Runs a job that Ctrl-C, SIGTERM and a closed terminal abort through its signal. Once it has cleaned up, the process
  * ends by that signal, which is what stops a shell's loop. A second signal doesn't wait.
@@ -32,9 +34,11 @@ export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>)
   });
   listeners.forEach((listener, event) => process.on(event, listener));
 
-  function endBy(signal: Signal): never {
+  async function endBy(signal: Signal): Promise<never> {
     stopListening();
     if (process.platform !== "win32") process.kill(process.pid, signal);
+    // On Deno another thread acts on the signal, a moment later.
+    await new Promise((resolve) => setTimeout(resolve, SIGNAL_DELAY_MS));
     process.exit(SIGNALS[signal]);
   }
 
@@ -42,7 +46,7 @@ export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>)
     return await Promise.race([job(controller.signal), stuck]);
   } catch (error) {
     if (!received) throw error;
-    print("interrupted: unfinished outputs were not kept\n", "stderr");
+    print("interrupted before the end\n", "stderr");
     return endBy(received);
   } finally {
     stopListening();

@@ -17,7 +17,7 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
       // On Deno `child.kill` also closes the input, which would race the signal.
       process.kill(child.pid, signal);
       const { code, stderr } = await outcomeOf(child);
-      assert.deepEqual([code, stderr], [signal, "interrupted: unfinished outputs were not kept\n"]);
+      assert.deepEqual([code, stderr], [signal, "interrupted before the end\n"]);
       assert.deepEqual([shell.list("out"), shell.read("out/a.jsonl")], [["a.jsonl"], "earlier\n"]);
     }));
 }
