@@ -9,10 +9,15 @@ export async function exitCodeOf(command: () => Promise<void>): Promise<number> 
     return 0;
   } catch (error) {
     if (error instanceof PipeClosed) return 0;
-    if (!(error instanceof XmladleError)) throw error;
-    await print(`${error.message}\n`, "stderr");
+    if (error instanceof XmladleError) await print(`${error.message}\n`, "stderr");
+    else if (isEngineLimit(error)) await print(`a record is too large or too deep: ${error.message}\n`, "stderr");
+    else throw error;
     return 1;
   }
+}
+
+function isEngineLimit(error: unknown): error is RangeError {
+  return error instanceof RangeError && /call stack|string length|memory/i.test(error.message);
 }
 
 export function warn(message: string): void {

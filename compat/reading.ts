@@ -30,7 +30,7 @@ export async function readAll(
       }
       reader.end();
     } catch (error) {
-      throw withoutHint(explained(error, name, reader));
+      throw withoutHint(placed(error, reader));
     } finally {
       // The records before an error count too.
       await afterChunk?.();
@@ -38,10 +38,8 @@ export async function readAll(
   }
 }
 
-function explained(error: unknown, name: string, reader: EventReader): unknown {
-  if (error instanceof RangeError) {
-    return new InputError(`${name}: too large or too deep to hold: ${error.message}`, { cause: error });
-  }
+/** A source that breaks off doesn't know how far the text had got. */
+function placed(error: unknown, reader: EventReader): unknown {
   if (!(error instanceof InputError) || error.source !== undefined) return error;
   return new InputError(error.reason, { at: reader.interrupt(), hint: error.hint, cause: error });
 }

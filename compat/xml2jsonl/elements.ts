@@ -43,7 +43,11 @@ export class ElementBuilder implements RecordBuilder {
 
 export function applyFilter(filter: Filter, record: object): object | undefined {
   const result = filter(record);
-  if (result instanceof Promise) throw new TypeError("it gave a promise, but a filter must be synchronous");
+  if (result instanceof Promise) {
+    // The error below ends the run, so the promise's own outcome must not end it a second time.
+    Promise.allSettled([result]);
+    throw new TypeError("it gave a promise, but a filter must be synchronous");
+  }
   return !result ? undefined : typeof result === "object" ? result : record;
 }
 

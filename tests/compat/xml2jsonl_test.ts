@@ -64,6 +64,7 @@ const FILES = {
   "edit.js": 'exports.filter = (record) => record.__t === "q" ? { new: 1 } : record.__t === "pa" && delete record.__c;',
   "throws.js": 'exports.filter = () => { throw new Error("mine"); };',
   "none.js": "",
+  "later.js": 'exports.filter = () => Promise.reject(new Error("mine"));',
 };
 
 test(
@@ -91,6 +92,7 @@ test(
     for (
       const [line, reason] of [
         ["--output out.jsonl --filter throws.js", /record 1: mine/],
+        ["--filter later.js", /must be synchronous\n$/],
         ["--filter none.js", /no function "filter"/],
         ["--filter absent.js", /can't load absent.js/],
         ["--input in.xml --output in.xml", /both an input and an output/],

@@ -9,7 +9,7 @@ import { inFolder } from "./scratch.ts";
 
 const MAPPING = { properties: { n: { type: "long" } } };
 const FILES = {
-  "docs/a.json": '[{"id":"a/1","n":9007199254740993},{"id":2}]',
+  "docs/a.json": '[{"id":"a/1","n": 9007199254740993},{"id":2}]',
   "docs/b.txt": "left out",
   "docs/deeper/c.json": '{"id":"left out"}',
   "one": '{"id":"one"}',
