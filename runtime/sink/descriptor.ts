@@ -72,6 +72,10 @@ export class Gatherer {
     this.#direct = direct;
   }
 
+  get room(): number {
+    return this.#capacity - this.#used;
+  }
+
   write(bytes: Uint8Array): void {
     const isLarge = bytes.length >= this.#direct;
     if (isLarge || this.#used + bytes.length > this.#capacity) this.flush();

@@ -196,7 +196,7 @@ function checkFile(to: string, name: FormatName, hasParts: boolean, problem: Pro
   if (isGzipped(to) && kind !== "text") problem("to", `${name} can't be gzipped`, "leave out .gz");
   if (to === "-" && kind === "database") problem("to", `${name} needs a file`, "give -o FILE");
   if (kind === "database") {
-    if (/\{[^{}]+\}/.test(to)) {
+    if (/\{(?!shard\})[^{}]+\}/.test(to)) {
       problem(
         "to",
         "a database's name can't hold {...}",

@@ -20,7 +20,7 @@ interface Saved {
 export class GzipOutput implements Output {
   readonly live: boolean;
   readonly #inner: Output;
-  readonly #gatherer = new Gatherer((bytes) => this.#deflate(bytes), PIECE_BYTES, PIECE_BYTES / 2);
+  readonly #gatherer = new Gatherer((bytes) => this.#deflate(bytes), PIECE_BYTES, PIECE_BYTES);
   #crc: number;
   #size: number;
 
@@ -39,8 +39,13 @@ export class GzipOutput implements Output {
     this.#size += bytes.length;
   }
 
+  /** Pieces are cut by size alone, so that the file doesn't depend on how the records were batched. */
   write(bytes: Uint8Array): void {
-    this.#gatherer.write(bytes);
+    while (bytes.length > 0) {
+      const fitting = bytes.subarray(0, this.#gatherer.room || PIECE_BYTES);
+      this.#gatherer.write(fitting);
+      bytes = bytes.subarray(fitting.length);
+    }
   }
 
   rest(): void {

@@ -39,6 +39,11 @@ export interface SinkContext {
   signal?: AbortSignal;
   /** Present under `--resume`. `state` is what the last saved checkpoint holds, so absent on the first attempt. */
   resume?: { state?: unknown };
+  /**
+   * Says that this run is one of several that fill the same SQL tables and are finished in order. `placed` gathers the
+   * tables put in place so far, which later runs add to. Only the last run makes a table that has no rows.
+   */
+  share?: { placed: Set<string>; isLast: boolean };
   warn(message: string): void;
   /** Reports a record that can't be stored. Throws a `RecordError` unless the policy skips it. */
   refuse(origin: Origin, why: Misfit): void;

@@ -88,10 +88,16 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
       return { run, tables: [...tables.values()].map((table) => table.save()) };
     },
     async finish() {
-      if (settings.published) return;
+      const { placed = new Set(), isLast = true } = context.share ?? {};
       await database.lock();
-      for (const table of tables.values()) await table.publish();
-      if (context.resume) await database.run(`CREATE TABLE ${database.qualify(receipt)} (done integer)`);
+      for (const [name, table] of tables) {
+        if (table.isEmpty && !isLast) continue;
+        if (!settings.published) await table.publish(placed.has(name) ? "append" : settings.ifExists);
+        placed.add(name);
+      }
+      if (context.resume && !settings.published) {
+        await database.run(`CREATE TABLE ${database.qualify(receipt)} (done integer)`);
+      }
     },
     commit: () => database.commit(),
     abort: () => database.abort(),

@@ -86,6 +86,10 @@ export class SqlTable {
     return new SqlTable(saved, staging, settings);
   }
 
+  get isEmpty(): boolean {
+    return this.#state.rows + this.#state.blanks === 0;
+  }
+
   save(): SavedTable {
     return { ...this.#state, slots: structuredClone(this.#layout.slots) };
   }
@@ -176,14 +180,14 @@ export class SqlTable {
   }
 
   /** Puts the rows in place, in a transaction that is still to be committed. */
-  async publish(): Promise<void> {
+  async publish(ifExists: TableSettings["ifExists"]): Promise<void> {
     const [database, { name }, { slots }] = [this.#database, this.#state, this.#layout];
-    const { key, ifExists, context } = this.#settings;
+    const { key, context } = this.#settings;
     // Another run, such as another shard, may have made the table meanwhile.
     const found = await database.columnsOf(name);
     if (found && ifExists === "fail") throw alreadyThere(name, database);
     const target = ifExists === "append" ? found : undefined;
-    if (target && this.#state.rows + this.#state.blanks === 0) return;
+    if (target && this.isEmpty) return;
     for (const part of key) if (!this.#slotNamed(part)) this.#layout.add(part);
     // A table needs a column.
     if (slots.length === 0) this.#layout.add(target?.[0]?.name ?? "#text");

@@ -32,6 +32,13 @@ folderTest("gzip is one member however long, so that DecompressionStream reads i
   assert.equal(await new Response(stream).text(), chunks.map(([record]) => `${JSON.stringify(record)}\n`).join(""));
 });
 
+folderTest("gzip gives the same bytes however the records are batched", async ({ path }) => {
+  const records = Array.from({ length: 40 }, (_, n) => ({ text: `${n} `.repeat(30_000) }));
+  await load(path("a.jsonl.gz"), [records]);
+  await load(path("b.jsonl.gz"), records.map((record) => [record]));
+  assert.ok(readFileSync(path("a.jsonl.gz")).equals(readFileSync(path("b.jsonl.gz"))));
+});
+
 folderTest("openSinks makes valid files from no records", async ({ path, read }) => {
   await load(["a.jsonl", "a.json", "a.csv", "a.xml", "a.jsonl.gz"].map(path), [], {
     columns: columnsOf({ id: "int" }),

@@ -135,6 +135,19 @@ databaseTest("replaces or appends only when the run succeeds", async ({ to, rows
   assert.deepEqual([await tables(), await rows("SELECT * FROM t")], [["t"], [["y"]]]);
 });
 
+databaseTest("lets the shares of one job replace a table once between them", async ({ to, rows }) => {
+  await load(to, [[{ n: 0 }]]);
+  const placed = new Set();
+  const share = (chunks, isLast) =>
+    load({ to, table: "t", ifExists: "replace" }, chunks, { share: { placed, isLast } });
+  await share([], false);
+  assert.deepEqual(await rows("SELECT * FROM t"), [[0]]);
+  await share([[{ n: 1 }]], false);
+  await share([[{ n: 2 }]], false);
+  await share([], true);
+  assert.deepEqual(await rows("SELECT * FROM t"), [[1], [2]]);
+});
+
 databaseTest("keeps the latest record of each key", async ({ to, rows }) => {
   const spec = { to, key: ["a", "b"], ifExists: "append" };
   const record = (a, b, v) => ({ "@a": a, b, v });
