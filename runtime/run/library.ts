@@ -48,7 +48,7 @@ export function parse<const R extends Recipe>(
   const job = jobForObjects({ ...checked, input });
   const ledger = new Ledger(job, options.limit, warnerOf(options));
   const rejects = openRejects(checked, [], ledger);
-  const extractor = new Extractor(job, "input");
+  const extractor = new Extractor(job, "<input>");
 
   function* harvests(): Generator<Harvest> {
     try {

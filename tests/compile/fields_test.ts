@@ -59,7 +59,7 @@ test("a value that turns up after a record needed it warns once", () => {
   assert.equal(warnings.length, 1);
   assert.match(
     warnings[0],
-    /^input:1:15: field "v": "..\/t" turns up only after a record that needed it/,
+    /^<input>:1:15: field "v": "..\/t" turns up only after a record that needed it/,
   );
 });
 
@@ -75,7 +75,7 @@ test("an ancestor's value that doesn't fit fails only the records that need it",
   );
   assert.throws(
     () => column("<d><t>x</t>\n<r/></d>", "r", field),
-    /input:2:1: field "v": expected an integer, found "x"/,
+    /<input>:2:1: field "v": expected an integer, found "x"/,
   );
 });
 
@@ -123,7 +123,7 @@ test("type xml is the markup as written, unless an entity or a repair is in it",
     parse(xml, {
       fields: { v: { path: ".", type: "xml" } },
       input: { mode },
-    })[0].v;
+    }, { onWarning() {} })[0].v;
   assert.equal(
     inner("<d><r>a &#38;<b k='1' /><!-- c -->\r\n<![CDATA[<]]></r></d>"),
     "a &#38;<b k='1' /><!-- c -->\n<![CDATA[<]]>",

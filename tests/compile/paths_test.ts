@@ -97,7 +97,7 @@ test("a select that matches nothing warns with the paths there are", () => {
     { onWarning },
   );
   assert.deepEqual(warnings, [
-    'input: select "item" matches nothing; the input has /feed, /feed/entry, /feed/id, /feed/entry/t',
+    '<input>: select "item" matches nothing; the input has /feed, /feed/entry, /feed/id, /feed/entry/t',
     'table bs: select "b" matches nothing; the input has /d, /d/a',
   ]);
 });

@@ -50,7 +50,7 @@ test("RecordWriter applies settled rules on bytes, and leaves a record that they
   }]);
   assert.throws(
     () => json('<r a="one"/>', { rules }),
-    /input:1:4: field "n": expected an integer, found "one"\n {2}rule: /,
+    /<input>:1:4: field "n": expected an integer, found "one"\n {2}rule: /,
   );
 });
 

@@ -93,7 +93,7 @@ test("parse ignores the declared encoding of text, and refuses half a character 
   );
   assert.throws(
     () => parse("<d>\n<r>\ud83d</r></d>"),
-    /input:2:4: .*half of a surrogate pair/,
+    /<input>:2:4: .*half of a surrogate pair/,
   );
   assert.throws(
     () =>

@@ -150,7 +150,7 @@ test("readDoctype applies entities with markup, defaults and attribute types", (
   );
   assert.throws(
     using("\n<!ENTITY e>"),
-    /input:2:11: in the DTD: expected a space/,
+    /<input>:2:11: in the DTD: expected a space/,
   );
 });
 
