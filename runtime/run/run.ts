@@ -130,6 +130,8 @@ export async function execute(
     }
     await sink.finish();
     rejects?.finish();
+    // Ctrl-C also ends a pipe's writer, and repair may have mended that early end before the signal has been handled.
+    if (signal && ledger.entries.repairs > 0) await new Promise((resolve) => setTimeout(resolve, 2 * LONGEST_TURN));
     signal?.throwIfAborted();
     await sink.commit();
     rejects?.commit();
