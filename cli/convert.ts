@@ -12,7 +12,7 @@ import { type Command, helpOf, parseCommand, twoColumns } from "./args.ts";
 import { summaryOf } from "./figures.ts";
 import { interruptible } from "./interrupt.ts";
 import { Log } from "./log.ts";
-import { CONVERT_OPTIONS, overridesOf, shardOf, variablesOf } from "./options.ts";
+import { CONVERT_OPTIONS, type ConvertCall, overridesOf, shardOf, variablesOf } from "./options.ts";
 import { isTerminal, print } from "./stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 import { VERSION } from "./version.ts";
@@ -42,22 +42,14 @@ export async function convert(args: string[]): Promise<number> {
   }
   const call = parseCommand(COMMAND, args);
   if (!call) return 0;
-  const { values, positionals } = call;
+  const { values } = call;
   if (values.version) {
     print(`${VERSION}\n`);
     return 0;
   }
 
-  const variables = variablesOf(values.set);
   const shard = shardOf(values.shard);
-  const overrides = overridesOf(call);
-  const [first] = positionals;
-  const hasRecipe = first !== undefined && isRecipeArgument(first);
-  if (first !== undefined && !hasRecipe) await refuseLostRecipe(positionals);
-  const recipe = checkRecipe(withOverrides(hasRecipe ? await loadRecipe(first, { variables }) : {}, overrides));
-  const inputs = positionals.slice(hasRecipe ? 1 : 0);
-  if (inputs.length === 0) inputs.push("-");
-
+  const { recipe, inputs } = await conversionOf(call);
   const log = new Log(values["log-level"] ?? (!values.quiet && await isTerminal(2) ? "info" : "warn"));
   if (inputs.includes("-") && await isTerminal(0)) log.say("info", "reading XML from the terminal; Ctrl-D ends it");
   const report = await interruptible(async (signal) => {
@@ -69,6 +61,19 @@ export async function convert(args: string[]): Promise<number> {
   });
   log.say("info", summaryOf(report));
   return 0;
+}
+
+/** The recipe, with the options over it, and the inputs that a call names. */
+export async function conversionOf(call: ConvertCall): Promise<{ recipe: CheckedRecipe; inputs: string[] }> {
+  const { values, positionals } = call;
+  const variables = variablesOf(values.set);
+  const overrides = overridesOf(call);
+  const [first] = positionals;
+  const hasRecipe = first !== undefined && isRecipeArgument(first);
+  if (first !== undefined && !hasRecipe) await refuseLostRecipe(positionals);
+  const recipe = checkRecipe(withOverrides(hasRecipe ? await loadRecipe(first, { variables }) : {}, overrides));
+  const inputs = positionals.slice(hasRecipe ? 1 : 0);
+  return { recipe, inputs: inputs.length > 0 ? inputs : ["-"] };
 }
 
 /** A misplaced or misspelt recipe deserves better than being read as an input. */

@@ -37,7 +37,7 @@ export const CONVERT_OPTIONS = {
   version: { help: "Print the version." },
 } as const satisfies Options;
 
-type ConvertCall = Call<typeof CONVERT_OPTIONS>;
+export type ConvertCall = Omit<Call<typeof CONVERT_OPTIONS>, "order"> & { order: string[] };
 
 /** Undefined where nothing is left, so that an option not given overrides nothing. */
 function given<T extends object>(object: T): T | undefined {

@@ -14,5 +14,6 @@ export const SUBCOMMANDS: Record<string, Subcommand> = {
   explain: { summary: "Print a recipe's plan.", load: () => import("./explain.ts") },
   recipes: { summary: "List the built-in recipes, or print one.", load: () => import("./recipes.ts") },
   "to-xml": { summary: "Turn JSON or JSONL into XML.", load: () => import("./to_xml.ts") },
+  slurm: { summary: "Convert as a Slurm job array.", load: () => import("./slurm/mod.ts") },
   ...olderTools,
 };

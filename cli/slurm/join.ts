@@ -1,0 +1,193 @@
+/** The job that follows the array: checks that the shards are all there and meet, and puts their work in place. */
+import { join } from "node:path";
+import { InputError, RecordError } from "../../runtime/errors.ts";
+import { fixedFolder } from "../../runtime/parallel/identity.ts";
+import { isSameSeek } from "../../runtime/parallel/seekable.ts";
+import { relocator } from "../../runtime/parallel/true_lines.ts";
+import { sinkContext, withShardNames } from "../../runtime/run/job.ts";
+import { Ledger, type Report } from "../../runtime/run/ledger.ts";
+import { utf8 } from "../../runtime/sink/batches.ts";
+import { formatOf, FORMATS } from "../../runtime/sink/formats.ts";
+import { openSinks } from "../../runtime/sink/mod.ts";
+import type { Batch, Sink, SinkContext } from "../../runtime/sink/sink.ts";
+import type { StagedFile } from "../../runtime/sink/staged_file.ts";
+import { nextTurn } from "../../runtime/source/turn.ts";
+import { summaryOf } from "../figures.ts";
+import { append, filesIn, type Staged, stageFile, stageParts } from "./gather.ts";
+import { failureOf, warningsOf } from "./logs.ts";
+import { type NamedSink, type Plan, sinksBy } from "./plan.ts";
+import { readRecordSpool } from "./record_spool.ts";
+import type { Receipt, WorkFolder } from "./work_folder.ts";
+
+/** Gives the closing summary. If it fails, the shards' work stays. */
+export async function runJoin(
+  plan: Plan,
+  work: WorkFolder,
+  { signal, warn }: { signal: AbortSignal; warn(message: string): void },
+): Promise<string> {
+  const missing = work.missing();
+  if (missing.length > 0) throw await failureOf(missing, work);
+  const summary = work.read("joined") ?? await new Join(plan, work, signal, warn).run();
+  work.remove();
+  return summary;
+}
+
+/** Each input must be covered from its start to its end, every shard going on where the one before stopped. */
+function checkMeeting(receipts: Receipt[], { entries, shards }: Plan): void {
+  const hint = "all tasks must run the same release of xmladle; delete the work folder and start again";
+  let entry = 0;
+  let reached: Receipt["spans"][number]["end"];
+  for (const [before, { spans }] of receipts.entries()) {
+    for (const { source, start, end } of spans) {
+      if (source !== entries[entry]?.name || !isSameSeek(start, reached)) {
+        throw new InputError(`shard ${before + 1}/${shards} doesn't start where those before it end`, { hint });
+      }
+      if (!(reached = end)) entry++;
+    }
+  }
+  if (entry < entries.length) throw new InputError(`no shard has read ${entries[entry].name} to its end`, { hint });
+}
+
+class Join {
+  readonly #plan: Plan;
+  readonly #work: WorkFolder;
+  readonly #signal: AbortSignal;
+  readonly #receipts: Receipt[];
+  readonly #ledger: Ledger;
+  readonly #context: SinkContext;
+  /** In the order of their commits. */
+  readonly #staged: Staged[] = [];
+
+  constructor(plan: Plan, work: WorkFolder, signal: AbortSignal, warn: (message: string) => void) {
+    this.#plan = plan;
+    this.#work = work;
+    this.#signal = signal;
+    this.#receipts = work.indexes.map((index) => work.read(`${index}/done`)!);
+    this.#ledger = new Ledger(plan.job, undefined, warn);
+    this.#context = sinkContext(plan.job.recipe, this.#ledger, { inputs: plan.files, signal, warn });
+  }
+
+  async run(): Promise<string> {
+    const { job: { recipe }, report: reportName } = this.#plan;
+    checkMeeting(this.#receipts, this.#plan);
+    for await (const warning of warningsOf(this.#work)) this.#context.warn(warning);
+    this.#addUp();
+    let report: Report;
+    let loaded: Sink[];
+    try {
+      await this.#replay();
+      for (const [number, sink] of sinksBy("gathered", recipe).entries()) await this.#gather(sink, number);
+      report = this.#report();
+      if (reportName) await this.#fill(reportName, (file) => file.write(utf8(`${JSON.stringify(report)}\n`)));
+      loaded = await this.#placeTables();
+      for (; this.#staged.length > 0; this.#staged.shift()) await this.#staged[0].commit();
+    } catch (error) {
+      for (const staged of this.#staged.toReversed()) await staged.abort();
+      throw error;
+    }
+    this.#work.save("joined", summaryOf(report));
+    for (const sink of loaded) await sink.forget?.();
+    this.#ledger.close();
+    return summaryOf(report);
+  }
+
+  #addUp(): void {
+    const sum = this.#ledger.entries;
+    for (const { ledger } of this.#receipts) {
+      for (const key of ["skipped", "repairs", "bytes"] as const) sum[key] += ledger[key];
+    }
+    const { max } = this.#plan.job.recipe.errors;
+    if (sum.skipped <= max) return;
+    throw new RecordError(`the shards skipped ${sum.skipped} records, more than errors.max allows (${max})`);
+  }
+
+  /** A record that a shard wrote counts, unless a sink refused it in the replay. */
+  #report(): Report {
+    const { skipped, repairs, bytes } = this.#ledger.entries;
+    const read = this.#receipts.reduce((sum, { ledger }) => sum + ledger.records + ledger.skipped, 0);
+    const seconds = (Date.now() - this.#work.read("plan")!.created) / 1000;
+    return { records: read - skipped, skipped, repairs, bytes, seconds };
+  }
+
+  #stage(name: string): StagedFile {
+    const file = stageFile(name, this.#plan.files);
+    this.#staged.push({ commit: () => file.commit(), abort: () => file.forget() });
+    return file;
+  }
+
+  async #fill(name: string, write: (file: StagedFile) => void | Promise<void>): Promise<void> {
+    const file = this.#stage(name);
+    await write(file);
+    file.finish();
+  }
+
+  /** Writes the replayed sinks, and with them the rejects, to which they may add. */
+  async #replay(): Promise<void> {
+    const [{ recipe }, ledger, work] = [this.#plan.job, this.#ledger, this.#work];
+    const specs = sinksBy("replayed", recipe);
+    const sink = specs.length > 0 ? await openSinks(specs, this.#context) : undefined;
+    if (sink) this.#staged.push(sink);
+    const rejects = recipe.errors.rejects === undefined ? undefined : this.#stage(recipe.errors.rejects);
+    ledger.onReject = rejects && ((line) => rejects.write(utf8(line)));
+    for (const index of work.indexes) {
+      if (rejects) await append(rejects, work.of(index, "rejects"), this.#signal);
+      const [span] = this.#receipts[index - 1].spans;
+      if (!sink || !span) continue;
+      ledger.relocate = relocator(span);
+      for (const records of readRecordSpool(work.of(index, "records"))) {
+        const batches: Batch[] = [];
+        ledger.accept(records, batches);
+        await sink.write(batches);
+        await nextTurn();
+        this.#signal.throwIfAborted();
+      }
+    }
+    await sink?.finish();
+    rejects?.finish();
+  }
+
+  async #gather(sink: NamedSink, number: number): Promise<void> {
+    const { shards, files } = this.#plan;
+    const byName = new Map<string, Map<number, string>>();
+    for (const index of this.#work.indexes) {
+      const folder = this.#work.of(index, `sink-${number}`);
+      for (const name of filesIn(folder)) {
+        byName.set(name, (byName.get(name) ?? new Map()).set(index, join(folder, name)));
+      }
+    }
+    for (const [below, all] of byName) {
+      const name = join(fixedFolder(sink.to), below);
+      // A part without records may lack the columns, which would keep readers from opening the folder.
+      const filled = [...all].filter(([index]) => this.#receipts[index - 1].ledger.records > 0);
+      const parts = new Map(filled.length > 0 ? filled : [...all].slice(0, 1));
+      if (FORMATS[formatOf(sink)!].kind === "binary") this.#staged.push(stageParts(name, parts, shards, files));
+      else {
+        await this.#fill(name, async (file) => {
+          for (const path of parts.values()) await append(file, path, this.#signal);
+        });
+      }
+    }
+  }
+
+  /** Commits the shards' tables in their order, so that under a key the latest record wins. A rerun skips those done. */
+  async #placeTables(): Promise<Sink[]> {
+    const { job: { recipe }, shards: count } = this.#plan;
+    const placed = sinksBy("staged", recipe).map(() => new Set<string>());
+    const sinks: Sink[] = [];
+    for (const index of this.#work.indexes) {
+      for (const [number, spec] of sinksBy("staged", withShardNames(recipe, { index, count })).entries()) {
+        const sink = await openSinks([spec], {
+          ...this.#context,
+          resume: { state: this.#receipts[index - 1].staged[number] },
+          share: { placed: placed[number], isLast: index === count },
+        });
+        this.#staged.unshift(sink);
+        await sink.finish();
+        await sink.commit();
+        this.#staged.shift();
+        sinks.push(sink);
+      }
+    }
+    return sinks;
+  }
+}

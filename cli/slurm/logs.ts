@@ -1,0 +1,55 @@
+/** What the tasks said. A log holds every attempt at its shard, and what Slurm or the runtime said of a kill. */
+import { createReadStream, existsSync } from "node:fs";
+import { createInterface } from "node:readline";
+import { XmladleError } from "../../runtime/errors.ts";
+import type { WorkFolder } from "./work_folder.ts";
+
+/** The line with which a task's script begins each attempt. */
+export const ATTEMPT = "--- starting on";
+/** Begins the last line of a join that has succeeded. */
+export const JOINED = "joined: ";
+
+const WARNING = "warning: ";
+const SHARDS_SHOWN = 10;
+const LINES_SHOWN = 12;
+/** Enough to catch what every shard says alike. Repairs may run to millions. */
+const WARNINGS_REMEMBERED = 10_000;
+
+export async function* linesOf(path: string): AsyncGenerator<string> {
+  if (existsSync(path)) yield* createInterface({ input: createReadStream(path), crlfDelay: Infinity });
+}
+
+/** Those of all shards in their order, each once. */
+export async function* warningsOf(work: WorkFolder): AsyncGenerator<string> {
+  const said = new Set<string>();
+  for (const index of work.indexes) {
+    for await (const line of linesOf(work.logOf(index))) {
+      if (!line.startsWith(WARNING) || said.has(line)) continue;
+      if (said.size < WARNINGS_REMEMBERED) said.add(line);
+      yield line.slice(WARNING.length);
+    }
+  }
+}
+
+/** The end of the last attempt. */
+async function lastWords(log: string): Promise<string[]> {
+  let lines: string[] = [];
+  for await (const line of linesOf(log)) {
+    if (line.startsWith(ATTEMPT)) lines = [];
+    else if (line !== "" && !line.startsWith(WARNING)) lines = [...lines, line].slice(-LINES_SHOWN);
+  }
+  return lines.length > 0 ? lines : ["it was killed or never started; sacct may say why"];
+}
+
+export async function failureOf(missing: number[], work: WorkFolder): Promise<XmladleError> {
+  const nameOf = (index: number) => `${index}/${work.indexes.length}`;
+  const notes: string[] = [];
+  for (const index of missing.slice(0, SHARDS_SHOWN)) {
+    const [first, ...rest] = await lastWords(work.logOf(index));
+    notes.push(`${nameOf(index)}: ${first}`, ...rest.map((line) => `  ${line}`));
+  }
+  return new XmladleError(`${missing.length > 1 ? "shards" : "shard"} ${missing.map(nameOf).join(", ")} failed`, {
+    notes,
+    hint: `the same command does only what is missing; the logs and the work so far are in ${work.path}`,
+  });
+}

@@ -1,0 +1,50 @@
+/** A shard's records on disk, with their tables and positions, for the join to replay. Holds one batch in memory. */
+import { statSync } from "node:fs";
+import type { Records } from "../../runtime/compile/pieces.ts";
+import { utf8 } from "../../runtime/sink/batches.ts";
+import { writing } from "../../runtime/sink/descriptor.ts";
+import type { Batch, Sink, SinkContext } from "../../runtime/sink/sink.ts";
+import { Spool } from "../../runtime/sink/spool.ts";
+
+type Header = Pick<Records, "table" | "name" | "source" | "length" | "points" | "xml">;
+
+function headerOf(batch: Batch, { tables }: SinkContext): Header {
+  const origins = Array.from({ length: batch.length }, (_, index) => batch.origin(index));
+  return {
+    table: Math.max(0, tables.findIndex(({ name }) => name === batch.table)),
+    name: batch.table,
+    source: origins[0].source,
+    length: batch.length,
+    points: origins.flatMap(({ line, column, offset }) => [line, column, offset]),
+    xml: origins.flatMap(({ xml }) => xml ?? []),
+  };
+}
+
+export function openRecordSpool(path: string, context: SinkContext): Sink {
+  const spool = new Spool(path, path, { length: context.resume?.state as number | undefined ?? 0 });
+  return {
+    write(batches) {
+      for (const batch of batches) {
+        spool.add(utf8(JSON.stringify(headerOf(batch, context))));
+        spool.add(batch.json());
+      }
+    },
+    checkpoint() {
+      spool.sync();
+      return Promise.resolve(spool.length);
+    },
+    finish: () => spool.sync(),
+    commit() {},
+    abort: () => spool.close(),
+  };
+}
+
+export function* readRecordSpool(path: string): Generator<Records> {
+  const decoder = new TextDecoder();
+  const length = writing(path, () => statSync(path).size);
+  let header: Header | undefined;
+  for (const { bytes } of new Spool(path, path, { length }).pieces()) {
+    if (header) yield { kind: "records", ...header, json: bytes, hasBigints: true, rulesDone: Infinity };
+    header = header ? undefined : JSON.parse(decoder.decode(bytes));
+  }
+}

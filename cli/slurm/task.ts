@@ -1,0 +1,84 @@
+/** One task of the array: a resumable shard that leaves its work, and then a receipt, in the work folder. */
+import { mkdirSync } from "node:fs";
+import { dirname, join, relative } from "node:path";
+import { fixedFolder } from "../../runtime/parallel/identity.ts";
+import { type Shard, spanOf } from "../../runtime/parallel/shards.ts";
+import type { CheckedRecipe } from "../../runtime/recipe/checked.ts";
+import { withShardNames } from "../../runtime/run/job.ts";
+import { execute, type RunOptions } from "../../runtime/run/run.ts";
+import { writing } from "../../runtime/sink/descriptor.ts";
+import { openSinks } from "../../runtime/sink/mod.ts";
+import type { Sink, SinkContext } from "../../runtime/sink/sink.ts";
+import { isSharedIndex, type Plan, sinksBy } from "./plan.ts";
+import { openRecordSpool } from "./record_spool.ts";
+import type { WorkFolder } from "./work_folder.ts";
+
+type Opener = (context: SinkContext) => Sink | Promise<Sink>;
+
+export async function runTask(plan: Plan, work: WorkFolder, index: number, options: RunOptions): Promise<void> {
+  if (work.read(`${index}/done`)) return;
+  const { recipe } = plan.job;
+  const shard = { index, count: plan.shards };
+  const spool = sinksBy("replayed", recipe).length > 0 ? work.of(index, "records") : undefined;
+  const stem = work.of(index, "shard");
+  writing(stem, () => mkdirSync(dirname(stem), { recursive: true }));
+
+  const staged: unknown[] = [];
+  const openers = openersOf(recipe, shard, work, staged);
+  if (spool) openers.push((context) => openRecordSpool(spool, context));
+  // The spool is listed so that a record which JSON can't hold is refused in its turn.
+  const sinks = spool ? [...recipe.sinks, { to: spool, format: "jsonl" }] : recipe.sinks;
+  const errors = { ...recipe.errors, rejects: recipe.errors.rejects && work.of(index, "rejects") };
+  await execute({ ...recipe, sinks, errors }, plan.inputs, { ...options, shard, resume: true }, {
+    stem,
+    openSinks: (context) => openAll(openers, context),
+    onCommit: (ledger, parts) => work.save(`${index}/done`, { ledger, spans: parts.map(spanOf), staged }),
+  });
+}
+
+function openersOf(recipe: CheckedRecipe, shard: Shard, work: WorkFolder, staged: unknown[]): Opener[] {
+  const direct = sinksBy("direct", recipe).map((sink) => isSharedIndex(sink) ? { ...sink, ifExists: "append" } : sink);
+  const gathered = sinksBy("gathered", recipe).map((sink, number) => ({
+    ...sink,
+    to: join(work.of(shard.index, `sink-${number}`), relative(fixedFolder(sink.to), sink.to)),
+  }));
+  const written = withShardNames({ ...recipe, sinks: [...direct, ...gathered] }, shard).sinks;
+  return [
+    ...written.length > 0 ? [(context: SinkContext) => openSinks(written, context)] : [],
+    ...sinksBy("staged", withShardNames(recipe, shard)).map((spec): Opener => async (context) => {
+      const sink = await openSinks([spec], context);
+      return {
+        write: (batches) => sink.write(batches),
+        checkpoint: () => sink.checkpoint(),
+        finish: async () => void staged.push(await sink.checkpoint()),
+        commit: () => sink.abort(),
+        abort: () => sink.abort(),
+      };
+    }),
+  ];
+}
+
+async function openAll(openers: Opener[], context: SinkContext): Promise<Sink> {
+  const states = context.resume!.state as unknown[] | undefined;
+  const sinks: Sink[] = [];
+  async function each<T>(step: (sink: Sink) => T): Promise<Awaited<T>[]> {
+    const results: Awaited<T>[] = [];
+    for (const sink of sinks) results.push(await step(sink));
+    return results;
+  }
+  const abort = async () => void await each((sink) => sink.abort());
+  try {
+    for (const open of openers) sinks.push(await open({ ...context, resume: { state: states?.[sinks.length] } }));
+  } catch (error) {
+    await abort();
+    throw error;
+  }
+  return {
+    write: async (batches) => void await each((sink) => sink.write(batches)),
+    checkpoint: () => each((sink) => sink.checkpoint()),
+    finish: async () => void await each((sink) => sink.finish()),
+    commit: async () => void await each((sink) => sink.commit()),
+    abort,
+    forget: async () => void await each((sink) => sink.forget?.()),
+  };
+}
