@@ -184,6 +184,8 @@ export class Schedule implements Reading {
     const start = from ?? part.start;
     this.source = source.name;
     if (!from) this.#setFoothold(index, member);
+    // A file that is given twice is read from its start the second time.
+    if (index > 0 && source.name === this.parts[0].entry.name) ledger.relocate = (at) => at;
     const feed = await this.#feedOf(source, part, start);
     if (!feed) return yield* readSource(source, job, ledger);
     const dealer = new Dealer(feed, source.name, this.#crew, start?.state);

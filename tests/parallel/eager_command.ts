@@ -1,0 +1,21 @@
+/** The command line, but with a checkpoint every few short ranges, and a dot on standard output for each. */
+import { writeSync } from "node:fs";
+import process from "node:process";
+import { main } from "../../cli/main.ts";
+import { Checkpoint } from "../../runtime/parallel/checkpoint.ts";
+import { FileFeed, StreamFeed } from "../../runtime/parallel/feed.ts";
+
+const { save } = Checkpoint.prototype;
+let calls = 0;
+Checkpoint.prototype.isDue = () => ++calls % 5 === 0;
+Checkpoint.prototype.save = async function (progress) {
+  await save.call(this, progress);
+  writeSync(1, ".");
+};
+for (const { prototype } of [FileFeed, StreamFeed]) {
+  const { next } = prototype;
+  prototype.next = function (size, tag) {
+    return next.call(this, Math.min(size, 40_000), tag);
+  };
+}
+process.exitCode = await main(process.argv.slice(2));
