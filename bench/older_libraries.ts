@@ -1,11 +1,11 @@
 import { execFileSync } from "node:child_process";
 import { join } from "node:path";
-import { benchmark, inProject, race, type Runtime, scratchFolder, script, sizeOf } from "./frame.ts";
+import { benchmark, type Contender, inProject, race, type Runtime, scratchFolder, script, sizeOf } from "./frame.ts";
 
 const DRIVER = "bench/peers/older_library.mjs";
 /** Enough parsing to outweigh a runtime's start. */
 const LEAST_BYTES = 20e6;
-const LEAST_TIMES = 3;
+const LEAST_TIMES = 5;
 
 /** The module as the engine can load it: Node 20 needs JavaScript. */
 function ourModule(library: string, engine: Runtime | "node"): string {
@@ -19,10 +19,14 @@ function ourModule(library: string, engine: Runtime | "node"): string {
 
 async function compare(engine: Runtime | "node", file: string, runs: number): Promise<void> {
   const times = Math.max(LEAST_TIMES, Math.round(LEAST_BYTES / sizeOf(file)));
-  const command = (on: Runtime | "node", module: string) => [
-    ...(on === "node" ? ["node", inProject(DRIVER)] : script(on, DRIVER)),
-    ...[module, file, String(times)],
-  ];
+  const contender = (name: string, on: Runtime | "node", module: string): Contender => {
+    const [program, ...args] = [...(on === "node" ? ["node", inProject(DRIVER)] : script(on, DRIVER)), module, file];
+    return {
+      name,
+      command: [program, ...args, String(times)],
+      result: () => String(execFileSync(program, [...args, "1"])),
+    };
+  };
   for (const library of ["xml2js", "xml2json"]) {
     // The native parser of xml2json loads only under Node.
     const peerEngine = library === "xml2json" ? "node" : engine;
@@ -31,8 +35,8 @@ async function compare(engine: Runtime | "node", file: string, runs: number): Pr
       bytes: sizeOf(file) * times,
       runs,
       contenders: [
-        { name: `${library} on ${peerEngine}`, command: command(peerEngine, library) },
-        { name: `xmladle/${library}`, command: command(engine, ourModule(library, engine)) },
+        contender(`${library} on ${peerEngine}`, peerEngine, library),
+        contender(`xmladle/${library}`, engine, ourModule(library, engine)),
       ],
     });
   }

@@ -1,5 +1,5 @@
-// Parses a file some times with xml2js, xml2json or a module that stands in for one, and prints the last result's
-// hash. It is JavaScript so that Node 20 can run it.
+// Parses a file some times with xml2js, xml2json or a module that stands in for one. Parsing once prints the
+// result's hash. It is JavaScript so that Node 20 can run it.
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -15,4 +15,4 @@ let result;
 for (let time = 0; time < times; time++) {
   result = library.toJson ? library.toJson(xml) : await library.parseStringPromise(xml);
 }
-console.log(createHash("sha1").update(typeof result === "string" ? result : JSON.stringify(result)).digest("hex"));
+if (times === "1") console.log(createHash("sha1").update(JSON.stringify(result)).digest("hex"));

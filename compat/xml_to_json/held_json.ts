@@ -59,12 +59,13 @@ export class Values {
 }
 
 const NAME = "a temporary file";
-const COPY_BYTES = 256 * 1024;
+const COPY_BYTES = 64 * 1024;
 
 /** A temporary file, made at its first use. It has no name, so that not even a kill leaves it behind. */
 export class Scratch {
   #fd: number | undefined;
   #length = 0;
+  #buffer = new Uint8Array(COPY_BYTES);
   #text = new TextOutput({
     live: false,
     rest() {},
@@ -84,16 +85,14 @@ export class Scratch {
   /** Writes a record out, and lets go of all that was stored for it. */
   drain(json: Json, output: TextOutput): void {
     if (typeof json === "string") output.write(json);
-    else {
-      const buffer = new Uint8Array(COPY_BYTES);
-      for (const piece of json) typeof piece === "string" ? output.write(piece) : this.#copy(piece, buffer, output);
-    }
+    else for (const piece of json) typeof piece === "string" ? output.write(piece) : this.#copy(piece, output);
     if (this.#fd !== undefined) closeSync(this.#fd);
     this.#fd = undefined;
     this.#length = 0;
   }
 
-  #copy({ from, to }: Extent, buffer: Uint8Array, output: TextOutput): void {
+  #copy({ from, to }: Extent, output: TextOutput): void {
+    const buffer = this.#buffer;
     while (from < to) {
       const count = writing(NAME, () => readSync(this.#fd!, buffer, 0, Math.min(buffer.length, to - from), from));
       output.writeBytes(buffer.subarray(0, count));

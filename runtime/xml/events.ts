@@ -22,12 +22,12 @@ export interface EventHandler {
 export type EventSettings = Partial<Omit<ScannerSettings, "escapeJson">>;
 
 /** How many UTF-16 units of a string are encoded at once. Each takes at most three bytes. */
-const TEXT_CHUNK = 64 * 1024;
+const TEXT_CHUNK = 256 * 1024;
 /** How many bytes of text become one string. A slice keeps it alive, so it is small. */
 const WINDOW = 16 * 1024;
 
 const encoder = new TextEncoder();
-let encoded: Uint8Array | undefined;
+let encoded: Buffer | undefined;
 
 /**
  * Reads UTF-8 that may be cut anywhere. It buffers one run of text, and throws a positioned `InputError`.
@@ -94,8 +94,10 @@ export class EventReader {
 
 /** The result is valid until the next call. Half a surrogate pair is refused, since it would become U+FFFD. */
 function encode(text: string): Uint8Array {
-  const { written } = encoder.encodeInto(text, encoded ??= new Uint8Array(3 * (TEXT_CHUNK + 1)));
-  if (written === text.length || text.isWellFormed()) return encoded.subarray(0, written);
+  const { written } = encoder.encodeInto(text, encoded ??= Buffer.alloc(3 * (TEXT_CHUNK + 1)));
+  const bytes = encoded.subarray(0, written);
+  // U+FFFD starts with 0xEF, and Node 20 finds that ten times as fast as it checks the string.
+  if (written === text.length || bytes.indexOf(0xef) < 0 || text.isWellFormed()) return bytes;
   throw new InputError("the text holds half of a surrogate pair", { hint: "toWellFormed() replaces such halves" });
 }
 
