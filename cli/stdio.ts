@@ -1,5 +1,5 @@
 /** Text for people, on standard output and error. Records go through the sinks instead. */
-import { fstatSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
 import { codeOf, writeAll, writing } from "../runtime/sink/descriptor.ts";
 
 /** Writes at once. It is no failure that the reader has gone, or that there is nowhere to report one. */
@@ -13,7 +13,9 @@ export function print(text: string, to: "stdout" | "stderr" = "stdout"): void {
   });
 }
 
-/** Asks the cheap question first, since loading `node:tty` takes as long as converting a small file. */
+/** Asks the cheap questions first, since loading `node:tty` takes as long as converting a small file. */
 export async function isTerminal(descriptor: 0 | 1 | 2): Promise<boolean> {
-  return fstatSync(descriptor).isCharacterDevice() && (await import("node:tty")).isatty(descriptor);
+  const stats = fstatSync(descriptor);
+  const isNull = (): boolean => stats.rdev === statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
+  return stats.isCharacterDevice() && !isNull() && (await import("node:tty")).isatty(descriptor);
 }

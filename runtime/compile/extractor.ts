@@ -1,7 +1,8 @@
-import { InputError, quote } from "../errors.ts";
+import { InputError, Misfit, quote } from "../errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { OutOfMemory, Workspace } from "../kernels/workspace.ts";
 import type { CheckedRecipe, Field } from "../recipe/checked.ts";
+import type { Origin } from "../sink/sink.ts";
 import type { Handler, ScannerSettings } from "../xml/handler.ts";
 import { Mender } from "../xml/repair.ts";
 import { Scanner, type ScannerState } from "../xml/scanner.ts";
@@ -36,6 +37,11 @@ export interface ExtractorState {
 
 /** How much input after the first record is still surveyed, for the sake of tables that have none. */
 const SURVEYED_BYTES = 2 ** 20;
+
+/** What a `RangeError` of the runtime's means while a record is written. */
+const TOO_LARGE = new Misfit("the record nests too deep for the stack, or a value in it is too long for a string", {
+  hint: "select smaller records, or take what you need of them with fields",
+});
 
 const ROW = P.START_TAG | P.SELF_CLOSING;
 
@@ -321,17 +327,16 @@ export class Extractor implements Handler {
 
   /** `depth` is the record's among the open elements, or 0 if it is the current token alone. */
   #writeRecord(table: number, node: number, depth: number): void {
-    const { input, settings: { source } } = this.scanner;
-    const { recipe: { tables, errors }, needsOrigins } = this.#job;
+    const { source } = this.scanner.settings;
+    const { recipe: { tables }, needsOrigins } = this.#job;
     const output = this.#output;
     const start = output.at;
-    const xml = errors.rejects === undefined ? undefined : this.#sourceText!.outer(node);
     let rulesDone: number;
     try {
       rulesDone = this.#writers[table].write(node);
     } catch (error) {
       if (error instanceof OutOfMemory) throw error;
-      return this.#add(refusal({ ...depth ? input.placeOf(depth) : input.locate(), xml }, error));
+      return this.#add(refusal(this.#originOf(node, depth), error instanceof RangeError ? TOO_LARGE : error));
     }
     output.byte(NEWLINE);
     this.#recordsEnd = output.at;
@@ -345,9 +350,15 @@ export class Extractor implements Handler {
     }
     records.length++;
     if (!needsOrigins && rulesDone === tables[table].rules.length) return;
-    const { line, column, offset } = depth ? input.placeOf(depth) : input.locate();
+    const { line, column, offset, xml } = this.#originOf(node, depth);
     records.points.push(line, column, offset);
     if (xml !== undefined) records.xml.push(xml);
+  }
+
+  #originOf(node: number, depth: number): Origin {
+    const { input } = this.scanner;
+    const at = depth > 0 ? input.placeOf(depth) : input.locate();
+    return this.#job.recipe.errors.rejects === undefined ? at : { ...at, xml: this.#sourceText!.outer(node) };
   }
 
   #noteFirstRecord(table: number): void {

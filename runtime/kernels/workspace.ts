@@ -1,4 +1,5 @@
 /** The Wasm memory that input, text and output share, so that kernels work on them without a copy. */
+import { compileWasm } from "../wasm.ts";
 import { Names } from "./names.ts";
 import * as P from "./protocol.ts";
 import wasm from "./wasm.generated.ts";
@@ -55,11 +56,22 @@ export class Region {
   }
 
   read(from: number, to: number): string {
-    return decoder.decode(this.bytes.subarray(from, to));
+    try {
+      return decoder.decode(this.bytes.subarray(from, to));
+    } catch (cause) {
+      // Each runtime has its own error for this.
+      throw new TooLarge(`${to - from} bytes are too many for a string`, { cause });
+    }
   }
 }
 
-export class OutOfMemory extends RangeError {}
+export class TooLarge extends RangeError {}
+
+export class OutOfMemory extends TooLarge {
+  constructor(options?: ErrorOptions) {
+    super("the scanner's memory is full", options);
+  }
+}
 
 export class Workspace {
   readonly input: Region = new Region(5 * PAGE);
@@ -84,7 +96,7 @@ export class Workspace {
   }
 
   private constructor() {
-    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(wasm), (character) => character.charCodeAt(0)));
+    compiled ??= compileWasm(wasm);
     const lookUp = (from: number, to: number): number => this.names.answer(this.input.read(from, to));
     this.#exports = new WebAssembly.Instance(compiled, { names: { lookUp } }).exports as unknown as Exports;
     this.kernels = { ...this.#exports };
@@ -152,7 +164,7 @@ export class Workspace {
     try {
       memory.grow(Math.max(0, Math.ceil(end / PAGE) - memory.buffer.byteLength / PAGE));
     } catch (cause) {
-      throw new OutOfMemory("out of memory", { cause });
+      throw new OutOfMemory({ cause });
     }
   }
 

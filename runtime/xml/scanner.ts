@@ -1,6 +1,6 @@
 import { type InputError, type Position, quote } from "../errors.ts";
 import * as P from "../kernels/protocol.ts";
-import { OutOfMemory, type Workspace } from "../kernels/workspace.ts";
+import { TooLarge, type Workspace } from "../kernels/workspace.ts";
 import type { Entity } from "./dtd.ts";
 import { Entities } from "./entities.ts";
 import { Faults } from "./faults.ts";
@@ -176,9 +176,9 @@ export class Scanner {
     try {
       work();
     } catch (error) {
-      if (!(error instanceof OutOfMemory)) throw error;
-      const hint = "select smaller records; one must fit in about 2 GB as JSON";
-      throw this.faults.fatal(this.input.tokenFrom, "the record is too large for the scanner's memory", hint);
+      if (!(error instanceof TooLarge)) throw error;
+      const hint = "a record must fit in about 2 GB as JSON, and whatever is needed as text in a string";
+      throw this.faults.fatal(this.input.tokenFrom, `this is too large to read: ${error.message}`, hint);
     }
   }
 

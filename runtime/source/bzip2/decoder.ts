@@ -1,4 +1,5 @@
 /** The block decoder in `assembly/`, for one thread. */
+import { compileWasm } from "../../wasm.ts";
 import encoded from "./wasm.generated.ts";
 
 /** No block is longer: 900,000 symbols of 20 bits, and the tables. */
@@ -35,7 +36,7 @@ export class BlockDecoder {
   readonly #buffer: Uint8Array;
 
   constructor() {
-    compiled ??= new WebAssembly.Module(Uint8Array.from(atob(encoded), (char) => char.charCodeAt(0)));
+    compiled ??= compileWasm(encoded);
     this.#wasm = new WebAssembly.Instance(compiled).exports as unknown as Exports;
     this.#wasm.setUp();
     this.#buffer = new Uint8Array(this.#wasm.memory.buffer, this.#wasm.BUFFER.value);
