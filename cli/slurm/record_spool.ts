@@ -29,8 +29,8 @@ export function openRecordSpool(path: string, context: SinkContext): Sink {
         spool.add(batch.json());
       }
     },
-    checkpoint() {
-      spool.sync();
+    checkpoint(unsynced) {
+      spool.sync(unsynced);
       return Promise.resolve(spool.length);
     },
     finish: () => spool.sync(),

@@ -75,7 +75,7 @@ async function openAll(openers: Opener[], context: SinkContext): Promise<Sink> {
   }
   return {
     write: async (batches) => void await each((sink) => sink.write(batches)),
-    checkpoint: () => each((sink) => sink.checkpoint()),
+    checkpoint: (unsynced) => each((sink) => sink.checkpoint(unsynced)),
     finish: async () => void await each((sink) => sink.finish()),
     commit: async () => void await each((sink) => sink.commit()),
     abort,

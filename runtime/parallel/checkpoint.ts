@@ -4,7 +4,7 @@ import type { Job } from "../compile/extractor.ts";
 import { reasonOf, UsageError } from "../errors.ts";
 import type { Entries } from "../run/ledger.ts";
 import type { Entry } from "../source/listing.ts";
-import { removeJson, saveJson } from "./durable.ts";
+import { removeJson, saveJson, syncFiles } from "./durable.ts";
 import { changeBetween, type Identity, identityOf, stemFor } from "./identity.ts";
 import type { Foothold } from "./schedule.ts";
 import type { Shard } from "./shards.ts";
@@ -38,6 +38,8 @@ export class Checkpoint {
   readonly #header: Header;
   #lastBytes = 0;
   #lastTime = performance.now();
+  /** Gives the error, if any, since nothing is waiting when it comes. */
+  #saving: Promise<unknown> = Promise.resolve();
 
   /** Throws a `UsageError`, and leaves the file as it is, if that is of another recipe or other inputs. */
   static async open(
@@ -69,11 +71,23 @@ export class Checkpoint {
       performance.now() - this.#lastTime > MOST_MILLISECONDS_BETWEEN;
   }
 
-  /** What the sinks' states refer to must be durable already. */
-  save(progress: Progress): void {
-    saveJson(this.path, { ...this.#header, ...progress });
+  /** Saves in the background, once the files that the progress refers to are durable. The last save must have ended. */
+  save(progress: Progress, unsynced: string[]): void {
+    const content = structuredClone({ ...this.#header, ...progress });
     this.#lastBytes = progress.ledger.bytes;
     this.#lastTime = performance.now();
+    this.#saving = syncFiles(unsynced).then(() => saveJson(this.path, content)).catch((error) => error);
+  }
+
+  /** Waits for the last save, and throws its error. */
+  async settle(): Promise<void> {
+    const error = await this.#saving;
+    if (error) throw error;
+  }
+
+  /** Waits for it in a run that has an error of its own. */
+  async close(): Promise<void> {
+    await this.#saving;
   }
 
   remove(): void {

@@ -102,10 +102,12 @@ export async function execute(
   let rejects: StagedFile | undefined;
 
   async function save(): Promise<void> {
+    await checkpoint!.settle();
+    const unsynced: string[] = [];
     // A sink may still refuse records as it makes them durable, so the ledger and the rejects come after it.
-    const sinks = await sink!.checkpoint();
+    const sinks = await sink!.checkpoint(unsynced);
     const { foothold } = reading as Schedule;
-    checkpoint!.save({ foothold, sinks, rejects: rejects?.checkpoint(), ledger: ledger.entries });
+    checkpoint!.save({ foothold, sinks, rejects: rejects?.checkpoint(unsynced), ledger: ledger.entries }, unsynced);
   }
 
   try {
@@ -113,7 +115,7 @@ export async function execute(
     const resume = checkpoint && { state: saved?.sinks };
     const context = sinkContext(recipe, ledger, { inputs: files, signal, resume, warn });
     sink = await (host?.openSinks(context) ?? openSinks(recipe.sinks, context));
-    if (checkpoint && !saved) await save();
+    if (checkpoint && !saved) await save().then(() => checkpoint.settle());
     let turnEnd = performance.now() + LONGEST_TURN;
     for await (const harvest of ledger.isFull ? [] : reading) {
       await deliver(harvest, ledger, sink, signal);
@@ -128,6 +130,7 @@ export async function execute(
       }
       signal?.throwIfAborted();
     }
+    await checkpoint?.settle();
     await sink.finish();
     rejects?.finish();
     // Ctrl-C also ends a pipe's writer, and repair may have mended that early end before the signal has been handled.
@@ -136,6 +139,7 @@ export async function execute(
     await sink.commit();
     rejects?.commit();
   } catch (error) {
+    await checkpoint?.close();
     await sink?.abort();
     rejects?.abort();
     throw error;

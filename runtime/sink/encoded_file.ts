@@ -60,12 +60,12 @@ export class EncodedFile {
     this.#spool?.rest();
   }
 
-  checkpoint(): SavedFile {
-    this.#spool?.sync();
+  checkpoint(unsynced?: string[]): SavedFile {
+    this.#spool?.sync(unsynced);
     return {
       records: this.records,
       encoder: this.#encoder?.checkpoint?.(),
-      output: this.#output.checkpoint(),
+      output: this.#output.checkpoint(unsynced),
       spool: this.#spool?.length,
       finished: !this.#encoder,
     };

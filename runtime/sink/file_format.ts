@@ -11,7 +11,7 @@ export interface Output {
   /** Passes on what has gathered, and holds neither a buffer nor a file handle until the next write. */
   rest(): void;
   /** Makes the bytes durable, and gives the state that reopens the output at this point. */
-  checkpoint(): unknown;
+  checkpoint(unsynced?: string[]): unknown;
   finish(): void;
   commit(): void;
   abort(): void;

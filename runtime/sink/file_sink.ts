@@ -30,7 +30,7 @@ export async function openFileSink(to: string, format: FileFormat, context: Sink
       }
       if (file.live) file.rest();
     },
-    checkpoint: () => Promise.resolve(file.checkpoint()),
+    checkpoint: (unsynced) => Promise.resolve(file.checkpoint(unsynced)),
     async finish() {
       await file.finish();
       format.report?.();

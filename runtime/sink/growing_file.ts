@@ -1,10 +1,8 @@
-import { close, closeSync, fdatasync, fsyncSync, openSync, rmSync, statSync, truncateSync } from "node:fs";
+import { closeSync, fsyncSync, openSync, rmSync, statSync, truncateSync } from "node:fs";
 import { SinkError } from "../errors.ts";
 import { Gatherer, writeAll, writing } from "./descriptor.ts";
 
 export const START_AGAIN = "delete the checkpoint to start again";
-
-const SYNC_AHEAD_BYTES = 8 * 2 ** 20;
 
 /** A file that is only added to. It can give up its handle between writes, and be cut back to a checkpoint. */
 export class GrowingFile {
@@ -14,9 +12,6 @@ export class GrowingFile {
   readonly #name: string;
   readonly #gatherer = new Gatherer((bytes) => writing(this.#name, () => writeAll(this.#handle(), bytes)));
   #fd?: number;
-  /** The length at which to start the next background sync. Infinite during one, and where no checkpoint will come. */
-  #syncAheadAt: number;
-  #syncFailure?: Error;
 
   /**
    * `name` is the destination, for messages. With `length`, the file is cut back to it, or made if that is 0.
@@ -26,7 +21,6 @@ export class GrowingFile {
     this.path = path;
     this.length = length ?? 0;
     this.#name = name;
-    this.#syncAheadAt = (length ?? Infinity) + SYNC_AHEAD_BYTES;
     writing(name, () => {
       if (!length) {
         // Removing first means that a link planted under a fixed name is not followed.
@@ -47,19 +41,6 @@ export class GrowingFile {
   write(bytes: Uint8Array): void {
     this.#gatherer.write(bytes);
     this.length += bytes.length;
-    if (this.length >= this.#syncAheadAt) this.#syncAhead();
-  }
-
-  /** Keeps the disk busy meanwhile, so that `sync` has little to wait for. Its own handle outlives any `close`. */
-  #syncAhead(): void {
-    const fd = writing(this.#name, () => openSync(this.path, "a"));
-    const next = this.length + SYNC_AHEAD_BYTES;
-    this.#syncAheadAt = Infinity;
-    fdatasync(fd, (error) => {
-      this.#syncFailure ??= error ?? undefined;
-      this.#syncAheadAt = next;
-      close(fd, (error) => this.#syncFailure ??= error ?? undefined);
-    });
   }
 
   /** Writes what has gathered and closes the file. The next write opens it again. */
@@ -68,12 +49,11 @@ export class GrowingFile {
     writing(this.#name, () => this.close());
   }
 
-  sync(): void {
+  /** Makes the bytes durable, or adds the file to `unsynced` for the caller to do that. */
+  sync(unsynced?: string[]): void {
     this.#gatherer.flush();
-    writing(this.#name, () => {
-      if (this.#syncFailure) throw this.#syncFailure;
-      fsyncSync(this.#handle());
-    });
+    if (unsynced) unsynced.push(this.path);
+    else writing(this.#name, () => fsyncSync(this.#handle()));
     this.rest();
   }
 

@@ -53,9 +53,9 @@ export class GzipOutput implements Output {
     this.#inner.rest();
   }
 
-  checkpoint(): Saved {
+  checkpoint(unsynced?: string[]): Saved {
     this.#gatherer.release();
-    return { crc: this.#crc, size: this.#size, inner: this.#inner.checkpoint() };
+    return { crc: this.#crc, size: this.#size, inner: this.#inner.checkpoint(unsynced) };
   }
 
   finish(): void {

@@ -160,13 +160,13 @@ class ManyFiles implements Sink {
     return entry;
   }
 
-  checkpoint(): Promise<number> {
+  checkpoint(unsynced?: string[]): Promise<number> {
     const log = this.#log!;
     for (const { file, ...place } of this.#changed) {
-      log.add(utf8(JSON.stringify({ ...place, state: file.checkpoint() })));
+      log.add(utf8(JSON.stringify({ ...place, state: file.checkpoint(unsynced) })));
     }
     this.#changed.clear();
-    log.sync();
+    log.sync(unsynced);
     return Promise.resolve(log.length);
   }
 

@@ -111,9 +111,9 @@ function together(sinks: Sink[], specs: SinkSpec[], context: SinkContext): Sink 
 
   return {
     write: (batches) => sinks.length === 1 ? sinks[0].write(batches) : each((sink) => sink.write(batches)),
-    async checkpoint() {
+    async checkpoint(unsynced) {
       const states = [];
-      for (const sink of sinks) states.push(await sink.checkpoint());
+      for (const sink of sinks) states.push(await sink.checkpoint(unsynced));
       return states;
     },
     finish: () => each((sink) => sink.finish()),

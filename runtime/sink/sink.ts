@@ -62,8 +62,9 @@ export interface Sink {
   /**
    * Only under `resume`, first before any record and never after `finish`. Makes all that was written durable and
    * gives small JSON. Opening with it returns to this point, whatever happened since, `commit` included.
+   * A file may be added to `unsynced` instead, for the caller to make durable while the writing goes on.
    */
-  checkpoint(): Promise<unknown>;
+  checkpoint(unsynced?: string[]): Promise<unknown>;
   /** Only under `resume`, after `commit`, once the saved checkpoint is deleted. Removes what was kept to return to it. */
   forget?(): void | Promise<void>;
 }

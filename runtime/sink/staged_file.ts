@@ -53,9 +53,9 @@ export class StagedFile implements Output {
     this.#file.rest();
   }
 
-  checkpoint(): Saved {
+  checkpoint(unsynced?: string[]): Saved {
     if (this.#file instanceof LiveOutput) return this.#file.checkpoint();
-    this.#file.sync();
+    this.#file.sync(unsynced);
     return { length: this.#file.length, inode: inodeOf(this.#file.path) };
   }
 

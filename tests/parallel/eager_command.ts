@@ -8,9 +8,11 @@ import { FileFeed, StreamFeed } from "../../runtime/parallel/feed.ts";
 const { save } = Checkpoint.prototype;
 let calls = 0;
 Checkpoint.prototype.isDue = () => ++calls % 5 === 0;
-Checkpoint.prototype.save = async function (progress) {
-  await save.call(this, progress);
-  writeSync(1, ".");
+Checkpoint.prototype.save = function (...args) {
+  save.apply(this, args);
+  // The first tells the test that there is something to resume from.
+  if (calls === 0) void this.settle().then(() => writeSync(1, "."));
+  else writeSync(1, ".");
 };
 for (const { prototype } of [FileFeed, StreamFeed]) {
   const { next } = prototype;

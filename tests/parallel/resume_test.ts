@@ -20,7 +20,7 @@ function stopAfter(saves, recipe, inputs, options, random = randomOf(SEED)) {
   return patched([
     ...shortRanges(random(1e6)),
     [Checkpoint.prototype, "isDue", () => saves >= 0 && random(4) === 0],
-    [Checkpoint.prototype, "save", (save, progress) => (saves--, save(progress))],
+    [Checkpoint.prototype, "save", (save, ...args) => (saves--, save(...args))],
   ], () => attempt(recipe, inputs, { ...options, resume: true, signal: stop.signal, onProgress }));
 }
 
