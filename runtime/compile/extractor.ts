@@ -7,12 +7,14 @@ import type { Handler, ScannerSettings } from "../xml/handler.ts";
 import { Mender } from "../xml/repair.ts";
 import { Scanner, type ScannerState } from "../xml/scanner.ts";
 import { type Context, type FieldPlan, planFields } from "./fields.ts";
-import { NEWLINE, Output } from "./output.ts";
-import { parseSelect, type Step } from "./path.ts";
-import { type Piece, type Records, refusal } from "./pieces.ts";
+import { Gatherer } from "./gatherer.ts";
+import { NEWLINE, Output, type Trace } from "./output.ts";
+import { parseSelect, type Step, testsValue } from "./path.ts";
+import { noteOrigin, type Piece, type Records, refusal } from "./pieces.ts";
 import { RecordWriter } from "./record_writer.ts";
 import { type Frame, Selector, type SelectorState } from "./selector.ts";
 import { SourceText } from "./source_text.ts";
+import { type Rehearsal, Stencils } from "./stencils.ts";
 import { Survey } from "./survey.ts";
 import { Tree } from "./tree.ts";
 import { ITS_NAME, WHOLE } from "./tree_path.ts";
@@ -43,9 +45,9 @@ const TOO_LARGE = new Misfit("the record nests too deep for the stack, or a valu
   hint: "select smaller records, or take what you need of them with fields",
 });
 
-const ROW = P.START_TAG | P.SELF_CLOSING;
-
-const takesMarkup = (field: Field): boolean => field.take === "xml" || (field.fields?.some(takesMarkup) ?? false);
+function someField(fields: Field[] | undefined, test: (field: Field) => boolean): boolean {
+  return fields?.some((field) => test(field) || someField(field.fields, test)) ?? false;
+}
 
 /**
  * Turns the UTF-8 of one input into JSON lines: runs the scanner and the paths, keeps each record in the tree until it
@@ -68,19 +70,15 @@ export class Extractor implements Handler {
   #matched: boolean[];
   #survey: Survey | undefined = new Survey();
   #surveyEnd = Infinity;
-  #pieces: Piece[] = [];
-  /** Where each of the pieces that are records starts in the output. */
-  #starts: number[] = [];
-  /** The last piece, if more records may join it. */
-  #records: Records | undefined;
-  #recordsEnd = 0;
+  #gatherer!: Gatherer;
   #root = "";
   /** Of the tree's outermost element: its depth, and the bytes read or expanded before it. */
   #heldDepth = 0;
   #heldFrom = 0;
   #shallowestSinceRecord = 0;
-  /** The name of the record that has just ended, if the same name in the same place is sure to be one. */
-  #row = -1;
+  /** Absent where more than an element's shape decides what becomes of it. */
+  readonly #stencils: Stencils | undefined;
+  readonly #mindsBlanks: boolean;
 
   constructor(job: Job, source: string) {
     const { recipe: { tables, input, namespaces, errors } } = this.#job = job;
@@ -96,15 +94,21 @@ export class Extractor implements Handler {
       dtd: job.dtd,
       ignoreEncoding: input.encoding !== undefined,
       structure: input.mode === "repair" ? (scanner) => this.#mender(scanner, selects.flat()) : undefined,
-      onRepair: ({ reason, at }) => this.#add({ kind: "repair", reason, at }),
+      onRepair: ({ reason, at }) => this.#gatherer.add({ kind: "repair", reason, at }),
     });
     this.#tree = new Tree(space, Object.keys(namespaces).length > 0);
-    const keepsSource = errors.rejects !== undefined || tables.some((table) => table.fields?.some(takesMarkup));
+    const keepsSource = errors.rejects !== undefined ||
+      tables.some(({ fields }) => someField(fields, ({ take }) => take === "xml"));
     this.#sourceText = keepsSource ? new SourceText(this.scanner, this.#tree) : undefined;
     this.#fields = tables.map(({ fields }, index) =>
       fields && planFields(fields, index, contexts, vocabulary, this.#output)
     );
     this.#selector = new Selector(selects, contexts, vocabulary, (context) => this.#warnLate(context));
+    const testsValues = tables.some(({ select, fields }) =>
+      testsValue(select) || someField(fields, ({ path }) => testsValue(path))
+    );
+    this.#stencils = tables.length > 1 || testsValues ? undefined : new Stencils(space, this.#output);
+    this.#mindsBlanks = tables.some(({ fields }) => !fields || someField(fields, ({ take }) => take === "object"));
     this.#matched = tables.map(() => false);
     this.#pinned = { names: space.names.count, constants: this.#output.constantsTop };
     this.#makeWriters();
@@ -123,11 +127,13 @@ export class Extractor implements Handler {
 
   /** Gives what these bytes complete. It is valid until the next call. */
   push(bytes: Uint8Array): Piece[] {
+    this.#stencils?.earn(bytes.length);
     return this.#harvest(() => this.scanner.push(bytes));
   }
 
   /** Like `push`, but `read` fills the scanner's own buffer with exactly `length` bytes. */
   pull(length: number, read: (room: Uint8Array) => void): Piece[] {
+    this.#stencils?.earn(length);
     return this.#harvest(() => this.scanner.pull(length, read));
   }
 
@@ -136,7 +142,9 @@ export class Extractor implements Handler {
       this.scanner.end();
       const tables = this.#matched.flatMap((isMatched, table) => isMatched ? [] : [table]);
       const { source } = this.scanner.settings;
-      if (tables.length > 0) this.#add({ kind: "unmatched", source, tables, paths: this.#survey?.paths() ?? [] });
+      if (tables.length > 0) {
+        this.#gatherer.add({ kind: "unmatched", source, tables, paths: this.#survey?.paths() ?? [] });
+      }
     });
   }
 
@@ -162,8 +170,10 @@ export class Extractor implements Handler {
 
   /** Goes on from a state, whatever was read before. */
   restore({ scanner, selector, matched }: ExtractorState): void {
+    // Where nothing has changed but the place, the stencils still hold.
+    const here = [this.scanner.nesting.snapshot().elements, this.#selector.snapshot()];
+    if (JSON.stringify(here) !== JSON.stringify([scanner.elements, selector])) this.#selector.restore(selector);
     this.scanner.restore(scanner);
-    this.#selector.restore(selector);
     this.#tree.current = -1;
     this.#space.clearText();
     this.#matched = [...matched];
@@ -181,7 +191,6 @@ export class Extractor implements Handler {
     const { nesting, input, entities } = this.scanner;
     const tree = this.#tree;
     const { depth, scope } = nesting;
-    this.#row = -1;
     if (depth === 1) this.#root = nesting.nameAt(1);
     if (this.#isSurveying) this.#survey!.note(nesting.nameAt(depth), depth);
     const frame = this.#selector.open(name, attributesFrom, attributesTo, scope);
@@ -200,7 +209,7 @@ export class Extractor implements Handler {
     if (this.#tree.current >= 0) this.#tree.text(from, to);
   }
 
-  close(name: number): void {
+  close(): void {
     const selector = this.#selector;
     let node = -1;
     if (this.#tree.current >= 0) {
@@ -208,22 +217,18 @@ export class Extractor implements Handler {
       this.#sourceText?.closed(node);
       if (node === 0) this.#checkSize(this.scanner.input.tokenTo);
     }
-    this.#row = -1;
     if (selector.idle > 0) return void selector.idle--;
     if (node >= 0) this.#finish(selector.frame, node);
-    // The roots are the prolog's business, and what a tag declares may be what made it a record.
-    const { nesting } = this.scanner;
-    const isRow = node === 0 && selector.goesByName && nesting.depth > 1 && !nesting.declares && this.repeating;
-    if (isRow) this.#row = name;
     selector.close();
   }
 
   absorb(token: number, end: number): number {
-    const row = this.#row;
-    if (this.#sourceText) return token;
-    if (this.#tree.current < 0) return row < 0 ? token : this.#absorbRows(row, token, end);
     const selector = this.#selector;
-    if (!selector.isQuiet || this.#isSurveying) return token;
+    if (this.#sourceText || this.#isSurveying) return token;
+    if (this.#tree.current < 0) {
+      return this.#stencils && selector.idle === 0 ? this.#stamp(this.#stencils, token, end) : token;
+    }
+    if (!selector.isQuiet) return token;
     const { nesting, settings } = this.scanner;
     const { depth } = nesting;
     token = this.#tree.absorb(token, end, nesting, settings.limits.depth - depth);
@@ -238,6 +243,7 @@ export class Extractor implements Handler {
     if (renew) {
       this.#tree.renewNames(renew);
       this.#makeWriters();
+      this.#selector.change(0);
     }
     return this.#sourceText?.start ?? Infinity;
   }
@@ -246,20 +252,42 @@ export class Extractor implements Handler {
     return this.#survey !== undefined && this.scanner.input.base + this.scanner.input.tokenFrom < this.#surveyEnd;
   }
 
-  /** After a record that is one tag, the same tag again must be a record too, so the paths need not run. */
-  #absorbRows(name: number, token: number, end: number): number {
-    const { input, nesting, settings } = this.scanner;
-    const tree = this.#tree;
-    for (; token < end; token += P.TOKEN_SIZE) {
-      const { tape } = this.#space;
-      if (tape[token + P.KIND] === P.TEXT) continue;
-      if (tape[token + P.KIND] !== ROW || tape[token + P.TAG_NAME] !== name) break;
-      input.tokenFrom = tape[token + P.INPUT_FROM];
-      if (tape[token + P.INPUT_TO] - input.tokenFrom > settings.limits.record) break;
-      tree.open(name, tape[token + P.SPAN_FROM], tape[token + P.SPAN_TO], nesting.scope);
-      this.#writeRecord(0, tree.close(), 0);
+  /** Writes the elements that have stencils, and makes one for each shape that proves common. */
+  #stamp(stencils: Stencils, token: number, end: number): number {
+    const { input, nesting, settings: { limits } } = this.scanner;
+    const { setting } = this.#selector;
+    const longest = Math.min(limits.record, 2 ** 30);
+    const levelsLeft = Math.min(limits.depth - nesting.depth, 2 ** 30);
+    while (true) {
+      const start = this.#output.at;
+      token = stencils.stamp(token, end, setting, levelsLeft, longest, this.#mindsBlanks);
+      const count = this.#space.registers[P.RECORD_COUNT];
+      const records = count > 0 && this.#addRecords(count, start, 0, this.#writers[0].settled);
+      if (records) stencils.recordStarts.forEach((at) => noteOrigin(records, input.locate(at)));
+      const { newShapeEnd } = stencils;
+      if (newShapeEnd === 0) return token;
+      stencils.add(token, newShapeEnd, this.#rehearse(token, newShapeEnd));
+      if (this.#selector.setting !== setting) return token;
     }
-    return token;
+  }
+
+  /** Runs the plan on an element and undoes it. Undefined if anything came of it but finished records. */
+  #rehearse(token: number, end: number): Rehearsal | undefined {
+    const { input, settings: { source } } = this.scanner;
+    const selector = this.#selector;
+    const [gatherer, before, setting] = [this.#gatherer, selector.snapshot(), selector.setting];
+    const { pieces } = this.#gatherer = new Gatherer(source, true);
+    let trace: Trace | undefined;
+    try {
+      trace = this.#output.trace(() => this.scanner.rehearse(token, end));
+    } finally {
+      this.#gatherer = gatherer;
+    }
+    if (selector.setting !== setting) return void selector.restore(before);
+    const [records = { kind: "records", rulesDone: this.#writers[0].settled, points: [] }, ...others] = pieces;
+    if (records.kind !== "records" || records.rulesDone !== this.#writers[0].settled || others.length > 0) return;
+    const offsets = records.points.filter((_, index) => index % 3 === 2);
+    return trace && { ...trace, recordStarts: offsets.map((offset) => offset - input.base) };
   }
 
   #mender(scanner: Scanner, selects: Step[][]): Mender {
@@ -304,13 +332,12 @@ export class Extractor implements Handler {
   /** Writes the element as a record, and only then keeps it for the records that follow. */
   #finish({ threads, threadCount }: Frame, node: number): void {
     const { states } = this.#selector;
-    const { nesting } = this.scanner;
     for (let at = 0; at < threadCount; at += 2) {
       const { matcher, context, table } = states[threads[at]];
       if (matcher || context) continue;
       if (!this.#matched[table]) this.#noteFirstRecord(table);
       this.#noteRepeat();
-      this.#writeRecord(table, node, nesting.depth);
+      this.#writeRecord(table, node);
     }
     for (let at = 0; at < threadCount; at += 2) {
       const { matcher, context, take } = states[threads[at]];
@@ -325,39 +352,29 @@ export class Extractor implements Handler {
     this.#selector.store(context, anchor, this.#writers[context.table].capture(context.field, node, part, name));
   }
 
-  /** `depth` is the record's among the open elements, or 0 if it is the current token alone. */
-  #writeRecord(table: number, node: number, depth: number): void {
-    const { source } = this.scanner.settings;
-    const { recipe: { tables }, needsOrigins } = this.#job;
-    const output = this.#output;
-    const start = output.at;
+  #writeRecord(table: number, node: number): void {
+    const start = this.#output.at;
     let rulesDone: number;
     try {
       rulesDone = this.#writers[table].write(node);
     } catch (error) {
       if (error instanceof OutOfMemory) throw error;
-      return this.#add(refusal(this.#originOf(node, depth), error instanceof RangeError ? TOO_LARGE : error));
+      return this.#gatherer.add(refusal(this.#originOf(node), error instanceof RangeError ? TOO_LARGE : error));
     }
-    output.byte(NEWLINE);
-    this.#recordsEnd = output.at;
-    const name = tables[table].name ?? this.#root;
-    let records = this.#records;
-    if (!records || records.table !== table || records.rulesDone !== rulesDone || records.name !== name) {
-      records = { kind: "records", table, name, source, length: 0, hasBigints: false, rulesDone, points: [], xml: [] };
-      this.#add(records);
-      this.#starts.push(start);
-      this.#records = records;
-    }
-    records.length++;
-    if (!needsOrigins && rulesDone === tables[table].rules.length) return;
-    const { line, column, offset, xml } = this.#originOf(node, depth);
-    records.points.push(line, column, offset);
-    if (xml !== undefined) records.xml.push(xml);
+    this.#output.byte(NEWLINE);
+    const records = this.#addRecords(1, start, table, rulesDone);
+    if (records) noteOrigin(records, this.#originOf(node));
   }
 
-  #originOf(node: number, depth: number): Origin {
-    const { input } = this.scanner;
-    const at = depth > 0 ? input.placeOf(depth) : input.locate();
+  /** Counts the records written from `start` on. Gives their piece if it needs their origins. */
+  #addRecords(count: number, start: number, table: number, rulesDone: number): Records | undefined {
+    const { name = this.#root, rules } = this.#job.recipe.tables[table];
+    const records = this.#gatherer.addRecords(count, start, this.#output.at, table, name, rulesDone);
+    return this.#gatherer.needsOrigins || rulesDone < rules.length ? records : undefined;
+  }
+
+  #originOf(node: number): Origin {
+    const at = this.scanner.input.placeOf(this.scanner.nesting.depth);
     return this.#job.recipe.errors.rejects === undefined ? at : { ...at, xml: this.#sourceText!.outer(node) };
   }
 
@@ -381,7 +398,7 @@ export class Extractor implements Handler {
     const reason =
       `field ${quote(field.fullName)}: ${quote(field.path)} turns up only after a record that needed it, ` +
       `and a record gets only what came before it${advice}`;
-    this.#add({ kind: "warning", reason, at: this.scanner.input.locate() });
+    this.#gatherer.add({ kind: "warning", reason, at: this.scanner.input.locate() });
   }
 
   #checkSize(end: number): void {
@@ -390,27 +407,14 @@ export class Extractor implements Handler {
     if (size > settings.limits.record) throw faults.limit(input.placeOf(this.#heldDepth), "record");
   }
 
-  #add(piece: Piece): void {
-    this.#pieces.push(piece);
-    this.#records = undefined;
-  }
-
   #harvest(work: () => void): Piece[] {
-    const pieces: Piece[] = this.#pieces = [];
-    const starts: number[] = this.#starts = [];
-    this.#records = undefined;
-    this.#output.at = this.#recordsEnd = 0;
+    const gatherer = this.#gatherer = new Gatherer(this.scanner.settings.source, this.#job.needsOrigins);
+    this.#output.at = 0;
     try {
       work();
     } catch (error) {
-      pieces.push({ kind: "failure", error });
+      gatherer.add({ kind: "failure", error });
     }
-    let index = 0;
-    for (const piece of pieces) {
-      if (piece.kind !== "records") continue;
-      piece.json = this.#space.output.bytes.subarray(starts[index], starts[++index] ?? this.#recordsEnd);
-      piece.hasBigints = this.#output.hasBigints;
-    }
-    return pieces;
+    return gatherer.finish(this.#space.output.bytes, this.#output.hasBigints);
   }
 }

@@ -1,3 +1,4 @@
+import { Misfit } from "../errors.ts";
 import { mayHoldBigint, parseJson, toJson } from "../json.ts";
 import * as P from "../kernels/protocol.ts";
 import type { Kernels, Region, Workspace } from "../kernels/workspace.ts";
@@ -25,6 +26,22 @@ export const NO_KERNEL = -1;
 
 const KERNELS = { int: P.AS_INT, float: P.AS_FLOAT, bool: P.AS_BOOL, datetime: P.AS_DATETIME, date: P.AS_DATE };
 
+/** Text that was to be written: as a value if it has a conversion, else as it is. */
+interface Hole {
+  from: number;
+  conversion?: number;
+}
+
+/** Output with holes in the place of the input's text. The last part has none. */
+export interface Trace {
+  parts: { before: number[]; hole?: Hole }[];
+  /** Also those that were taken back. */
+  holes: Hole[];
+}
+
+/** Begins a hole, as no UTF-8 has this byte. Two more give its number, seven bits each. */
+const HOLE = 0xff;
+
 /** Writes JSON into the workspace. To take something back, set `at` to where it began. */
 export class Output {
   at = 0;
@@ -38,6 +55,9 @@ export class Output {
   readonly #space: Workspace;
   readonly #kernels: Kernels;
   readonly #region: Region;
+
+  /** Set while tracing. `isSpoilt` says that more than a kernel had to do with some text. */
+  #tracing: { holes: Hole[]; isSpoilt: boolean } | undefined;
 
   constructor(space: Workspace) {
     this.#space = space;
@@ -86,6 +106,7 @@ export class Output {
 
   /** Copies a span of text, without quotes. */
   text(from: number, to: number): void {
+    if (this.#tracing) return this.#leaveHole({ from });
     this.#reserve(to - from);
     this.#kernels.writeText(this.at, from, to);
     this.at += to - from;
@@ -98,6 +119,7 @@ export class Output {
 
   /** Writes a span of text as a value. `conversion` is what `conversionFor` says of `step`. */
   value(from: number, to: number, conversion: number, step: ValueStep | undefined): void {
+    if (this.#tracing && from < to) return this.#leaveHole({ from, conversion });
     this.#reserve((conversion > P.AS_DATE ? 3 : 1) * (to - from) + 8);
     const start = this.at;
     const end = conversion === NO_KERNEL ? 0 : this.#kernels.writeValue(start, from, to, conversion);
@@ -107,6 +129,7 @@ export class Output {
 
   /** Gives the first attribute that the kernel didn't write. */
   attributes(from: number, to: number, table: number): number {
+    if (this.#tracing) return from;
     this.at = this.#kernels.writeAttributes(this.at, from, to, table);
     return this.#space.registers[P.NEXT_ATTRIBUTE];
   }
@@ -131,6 +154,10 @@ export class Output {
 
   /** Takes back what was written from `start` on. */
   take(start: number): string {
+    if (this.#tracing && this.#region.bytes.subarray(start, this.at).includes(HOLE)) {
+      this.#tracing.isSpoilt = true;
+      throw new Misfit("a trace has no text");
+    }
     const json = this.#region.read(start, this.at);
     this.at = start;
     return json;
@@ -153,6 +180,36 @@ export class Output {
     const { bytes } = this.#region;
     for (let index = 0; index < json.length; index++) bytes[this.at + index] = json[index];
     this.at += json.length;
+  }
+
+  /** Takes back what `write` writes, with holes for the text. Undefined if it depends on the text in other ways. */
+  trace(write: () => void): Trace | undefined {
+    const start = this.at;
+    const tracing = this.#tracing = { holes: [] as Hole[], isSpoilt: false };
+    try {
+      write();
+    } finally {
+      this.#tracing = undefined;
+    }
+    const { bytes } = this.#region;
+    const parts: Trace["parts"] = [{ before: [] }];
+    for (let at = start; at < this.at; at++) {
+      const part = parts[parts.length - 1];
+      if (bytes[at] !== HOLE) part.before.push(bytes[at]);
+      else {
+        part.hole = tracing.holes[bytes[++at] << 7 | bytes[++at]];
+        parts.push({ before: [] });
+      }
+    }
+    this.at = start;
+    return tracing.isSpoilt ? undefined : { parts, holes: tracing.holes };
+  }
+
+  #leaveHole(hole: Hole): void {
+    const tracing = this.#tracing!;
+    const index = tracing.holes.push(hole) - 1;
+    if (hole.conversion === NO_KERNEL || index >= 2 ** 14) tracing.isSpoilt = true;
+    for (const byte of [HOLE, index >> 7 & 0x7f, index & 0x7f]) this.byte(byte);
   }
 
   #reserve(length: number): void {

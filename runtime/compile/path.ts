@@ -175,3 +175,8 @@ export function checkField(field: Field, surroundings: Surroundings = AT_RECORD)
   }
   for (const nested of field.fields ?? []) checkField(nested, below);
 }
+
+/** Whether a valid path has a predicate on an attribute's value. */
+export function testsValue(text: string): boolean {
+  return text.includes("=");
+}

@@ -67,6 +67,11 @@ export function originOf({ source, points, xml }: Records, index: number): Origi
   };
 }
 
+export function noteOrigin(records: Records, { line, column, offset, xml }: Origin): void {
+  records.points.push(line, column, offset);
+  if (xml !== undefined) records.xml.push(xml);
+}
+
 export function refusal(at: Origin, error: unknown, notes: string[] = []): Refusal {
   const known = error instanceof XmladleError ? error : undefined;
   return { kind: "refusal", at, reason: reasonOf(error), hint: known?.hint, notes: [...known?.notes ?? [], ...notes] };

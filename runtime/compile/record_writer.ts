@@ -32,7 +32,7 @@ const NOTHING: readonly Captured[] = [];
 
 export class RecordWriter {
   /** How many of the table's rules are settled. */
-  readonly #settled: number;
+  readonly settled: number;
   readonly #bench: Bench;
   readonly #output: Output;
   readonly #table: Table;
@@ -44,13 +44,13 @@ export class RecordWriter {
 
   constructor(table: Table, fields: FieldPlan[] | undefined, bench: Bench) {
     const unsettled = firstUnsettled(table);
-    this.#settled = unsettled ? table.rules.indexOf(unsettled) : table.rules.length;
+    this.settled = unsettled ? table.rules.indexOf(unsettled) : table.rules.length;
     this.#bench = bench;
     this.#output = bench.output;
     this.#table = table;
     this.#fields = fields;
     this.#plain = new Layout(bench.output);
-    const rules = table.rules.slice(0, this.#settled).map((rule) => rule.settled!);
+    const rules = table.rules.slice(0, this.settled).map((rule) => rule.settled!);
     this.#layout = rules.length > 0 ? new Layout(bench.output, rules, this.#plain) : this.#plain;
     this.#shapes = new ShapeWriter(bench.space, bench.tree, bench.output, table.shape, this.#plain);
   }
@@ -63,10 +63,10 @@ export class RecordWriter {
     const start = this.#output.at;
     try {
       this.#record(node, this.#layout);
-      return this.#settled;
+      return this.settled;
     } catch (error) {
       this.#giveUp(start);
-      if (this.#settled === 0) throw error;
+      if (this.settled === 0) throw error;
     }
     try {
       this.#record(node, this.#plain);

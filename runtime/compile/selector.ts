@@ -47,12 +47,14 @@ export interface SelectorState {
   idle: number;
 }
 
+const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
 const emptyCell = (): Cell => ({ values: [], isMissed: false });
+
+/** No two settings of any selectors have the same number, so a stencil left in a workspace is never used again. */
+let settingsSoFar = 0;
 
 export class Selector {
   readonly states: State[] = [];
-  /** Whether an element's name and place alone decide that it is a record, and nothing else comes of it. */
-  readonly goesByName: boolean;
   /** The innermost frame's index, which is its element's depth. */
   depth = 0;
   /** The open elements below it, in which no thread is alive. */
@@ -62,14 +64,14 @@ export class Selector {
   /** The first states of each context's paths. */
   readonly #starts: number[][];
   readonly #onLate: (context: Context) => void;
+  /** By depth, what `setting` has given since the last change at that depth or above, or 0. */
+  readonly #settings: number[] = [];
   #counterCount = 0;
   #elements = 0;
 
   constructor(selects: Step[][][], contexts: Context[], vocabulary: Vocabulary, onLate: (context: Context) => void) {
     this.#contexts = contexts;
     this.#onLate = onLate;
-    this.goesByName = selects.length === 1 && contexts.length === 0 &&
-      selects[0].flat().every((step) => step.predicates.length === 0);
     const add = ({ steps, take, attribute }: Omit<Path, "up">, table: number, context?: Context): number => {
       const first = this.states.length;
       for (const step of [...steps, undefined]) {
@@ -108,8 +110,10 @@ export class Selector {
       if (matcher.isDescendant) this.#add(frame ??= this.#enter(this.depth + 1), index, anchor);
       if (state.tested !== element) {
         state.tested = element;
+        const counted = matcher.counterCount > 0 ? sum(parent.counters) : -1;
         state.passed = matcher.name.matches(name, scope) &&
           matcher.passes(attributesFrom, attributesTo, scope, parent.counters, state.firstCounter);
+        if (counted >= 0 && counted < sum(parent.counters)) this.change(this.depth);
       }
       if (!state.passed) continue;
       this.#add(frame ??= this.#enter(this.depth + 1), index + 1, anchor);
@@ -122,6 +126,16 @@ export class Selector {
     if (frame.threadCount > 2) this.#keepOutermost(frame);
     if (this.#contexts.length > 0) this.#anchorContexts(frame);
     return frame;
+  }
+
+  /** A number that stays the same for as long as all that bears on the innermost frame's next child does. */
+  get setting(): number {
+    return this.#settings[this.depth] ||= ++settingsSoFar;
+  }
+
+  /** Notes a change to the frame at a depth, which bears on those inside it too. */
+  change(depth: number): void {
+    do this.#settings[depth++] = 0; while (depth <= this.depth);
   }
 
   /** Whether no path can match anything inside the innermost open element. */
@@ -151,6 +165,7 @@ export class Selector {
 
   store(context: Context, anchor: number, value: Captured): void {
     const cell = this.#frames[anchor].cells[context.index]!;
+    this.change(anchor);
     if (cell.isMissed) this.#onLate(context);
     cell.isMissed = false;
     if (context.field.list) cell.values.push(value);
@@ -164,7 +179,10 @@ export class Selector {
     for (const hidden of this.frame.hidden) {
       if (hidden.context === context.index && hidden.anchor === anchor && !hidden.isSeen) cell = hidden.cell;
     }
-    if (cell?.values.length === 0) cell.isMissed = true;
+    if (cell?.values.length === 0 && !cell.isMissed) {
+      cell.isMissed = true;
+      this.change(anchor);
+    }
     return cell?.values ?? [];
   }
 
@@ -185,6 +203,7 @@ export class Selector {
     this.#frames = structuredClone(frames);
     this.depth = frames.length - 1;
     this.idle = idle;
+    this.change(0);
   }
 
   #enter(depth: number): Frame {
@@ -195,6 +214,7 @@ export class Selector {
       cells: this.#contexts.map(() => null),
       hidden: [],
     };
+    this.#settings[depth] = 0;
     frame.threadCount = 0;
     for (let index = 0; index < frame.counters.length; index++) frame.counters[index] = 0;
     for (let index = 0; index < frame.cells.length; index++) frame.cells[index] = null;

@@ -16,8 +16,6 @@ import {
 } from "./output.ts";
 import { END, FROM, NAME, NODE_SIZE, TEXT, TO, type Tree } from "./tree.ts";
 
-const [SPACE, BACKSLASH, LETTER_N, LETTER_R, LETTER_T] = new TextEncoder().encode(" \\nrt");
-
 /** Ends a chain of entries. */
 const LAST = -1;
 
@@ -192,7 +190,7 @@ export class ShapeWriter {
     let hasWords = false;
     for (let child = node + NODE_SIZE; child < nodes[node + END]; child = nodes[child + END]) {
       const name = nodes[child + NAME];
-      if (name === TEXT) hasWords ||= !this.#isBlank(nodes[child + FROM], nodes[child + TO]);
+      if (name === TEXT) hasWords ||= !this.#space.kernels.isBlankText(nodes[child + FROM], nodes[child + TO]);
       else {
         hasChildren = true;
         this.#enter(this.#childSlot(layout, name), child, object);
@@ -252,16 +250,5 @@ export class ShapeWriter {
 
   #childSlot(layout: Layout, id: number): Slot {
     return layout.childSlots[id] ??= layout.slot(this.#space.names.byId[id].text);
-  }
-
-  /** The text is escaped, so a line end is two bytes. */
-  #isBlank(from: number, to: number): boolean {
-    const { bytes } = this.#space.text;
-    for (let at = from; at < to; at++) {
-      if (bytes[at] === SPACE) continue;
-      const letter = bytes[at++] === BACKSLASH ? bytes[at] : 0;
-      if (letter !== LETTER_N && letter !== LETTER_T && letter !== LETTER_R) return false;
-    }
-    return true;
   }
 }

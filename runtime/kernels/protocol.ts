@@ -3,9 +3,19 @@
 // Fixed places in memory, in bytes. The kernels' own tables lie below them and the growing regions above.
 export const REGISTERS = 0x2000;
 export const TAPE = 0x2100;
-export const TAPE_END = 0xa100;
-export const NAME_CACHE = 0x10000;
-export const NAME_CACHE_END = 0x50200;
+export const TAPE_END = 0x1a100;
+/** The input index of each record that `stamp` has written. */
+export const RECORD_STARTS = TAPE_END;
+/** The shape of the last element that `stamp` has looked at. */
+export const SHAPE = 0x1e100;
+export const SHAPE_END = 0x1ff00;
+export const NAME_CACHE = 0x20000;
+export const NAME_CACHE_END = 0x60200;
+export const SIGHTINGS = NAME_CACHE_END;
+/** For each bucket, the address of its first stencil. */
+export const STENCIL_INDEX = 0x68200;
+export const STENCILS = 0x6c200;
+export const STENCILS_END = 0x100000;
 
 // Registers: 32-bit values through which a kernel tells more than its one result. Offsets count from a region's base.
 export const TEXT_TOP = 0;
@@ -18,6 +28,14 @@ export const FAULT_AT = 4;
 export const COLUMNS = 5;
 /** The first attribute that `writeAttributes` left to its caller. */
 export const NEXT_ATTRIBUTE = 6;
+/** The first token that `stamp` left to its caller. */
+export const NEXT_TOKEN = 7;
+export const RECORD_COUNT = 8;
+/** The token behind an element whose shape should get a stencil, or 0. */
+export const NEW_SHAPE_END = 9;
+export const SHAPE_LENGTH = 10;
+export const SHAPE_BUCKET = 11;
+export const STENCIL_TOP = 12;
 
 // A token on the tape: 32-bit values.
 export const KIND = 0;
@@ -92,3 +110,24 @@ export const ENTRY_KEY_LENGTH = 2;
 export const ENTRY_CONVERSION = 3;
 export const ENTRY_SIZE = 4;
 export const TABLE_ENTRIES = 256;
+
+// A stencil: 32-bit values. Its shape is followed by its strokes.
+export const STENCIL_NEXT = 0;
+export const STENCIL_SHAPE_LENGTH = 1;
+export const STENCIL_SHAPE = 2;
+export const STENCIL_BUCKETS = 4096;
+
+// A stroke: 32-bit values, then bytes that it writes before its action.
+export const STROKE_LENGTH = 0;
+export const STROKE_ACTION = 1;
+export const STROKE_SOURCE = 2;
+export const STROKE_CONVERSION = 3;
+export const STROKE_BYTES = 4;
+
+// Actions of a stroke. Those up to `CHECK_VALUE` take text from their source.
+export const WRITE_VALUE = 0;
+export const COPY_TEXT = 1;
+export const CHECK_VALUE = 2;
+export const NOTE_RECORD = 3;
+export const SUCCEED = 4;
+export const FAIL = 5;

@@ -24,6 +24,21 @@ export interface Kernels {
   writeValue(at: number, from: number, to: number, conversion: number): number;
   /** Writes attributes as JSON members up to the first that the table lacks or `writeValue` would leave. */
   writeAttributes(at: number, from: number, to: number, table: number): number;
+  /** Whether a span of escaped text has only spaces, tabs and line ends. */
+  isBlankText(from: number, to: number): boolean;
+  /**
+   * Writes the records of whole elements on the tape, up to the first that has no stencil for this setting, is deeper
+   * or longer than allowed, or has a value that `writeValue` would leave. Gives the end of the output.
+   */
+  stamp(
+    at: number,
+    token: number,
+    end: number,
+    setting: number,
+    levels: number,
+    longest: number,
+    mindsBlanks: boolean,
+  ): number;
 }
 
 interface Exports extends Kernels {
@@ -83,6 +98,8 @@ export class Workspace {
   readonly output: Region = new Region(8 * PAGE);
   readonly names: Names = new Names();
   readonly kernels: Kernels;
+  /** All that lies below the regions, and two parts of it. */
+  fixed: Int32Array = new Int32Array();
   registers: Int32Array = new Int32Array();
   tape: Int32Array = new Int32Array();
   readonly #regions = [this.input, this.attributes, this.constants, this.text, this.output];
@@ -100,7 +117,7 @@ export class Workspace {
     const lookUp = (from: number, to: number): number => this.names.answer(this.input.read(from, to));
     this.#exports = new WebAssembly.Instance(compiled, { names: { lookUp } }).exports as unknown as Exports;
     this.kernels = { ...this.#exports };
-    this.#grow(P.NAME_CACHE_END + this.#regions.reduce((sum, region) => sum + region.size + SLACK, 0));
+    this.#grow(P.STENCILS_END + this.#regions.reduce((sum, region) => sum + region.size + SLACK, 0));
     this.#layOut();
   }
 
@@ -170,13 +187,14 @@ export class Workspace {
 
   #layOut(): void {
     const { buffer } = this.#exports.memory;
-    let base = P.NAME_CACHE_END;
+    let base = P.STENCILS_END;
     for (const region of this.#regions) {
       region.base = base;
       region.bytes = new Uint8Array(buffer, base, region.size + SLACK);
       region.ints = new Int32Array(buffer, base, (region.size + SLACK) / 4);
       base += region.size + SLACK;
     }
+    this.fixed = new Int32Array(buffer, 0, P.STENCILS_END / 4);
     this.registers = new Int32Array(buffer, P.REGISTERS, (P.TAPE - P.REGISTERS) / 4);
     this.tape = new Int32Array(buffer, P.TAPE, (P.TAPE_END - P.TAPE) / 4);
     this.#exports.setRegions(...this.#regions.map((region) => region.base), base, SLACK);

@@ -16,7 +16,7 @@ export interface Handler extends Content {
   /** Markup that holds no content. `cdata` starts a section; `blank` is a piece of the space outside the root. */
   aside?(kind: "comment" | "instruction" | "declaration" | "doctype" | "cdata" | "blank"): void;
   /**
-   * A shortcut, offered after tags where nothing stands between lexer and handler. The handler may take plain tokens
+   * A shortcut, offered inside the root where nothing stands between lexer and handler. The handler may take plain tokens
    * off the tape itself, from `token` on, and gives the first that it left. It must see that the tags it takes nest and
    * keep to the depth limit, and `adopt` in the scanner's nesting those that it leaves open.
    */

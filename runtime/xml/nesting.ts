@@ -37,11 +37,6 @@ export class Nesting implements Structure {
     return this.#scopes[this.depth];
   }
 
-  /** Whether the innermost open element declares namespaces. */
-  get declares(): boolean {
-    return this.#scopes[this.depth] !== this.#scopes[this.depth - 1];
-  }
-
   /** The name of the open element at a depth, counted from 1. */
   nameAt(depth: number): string {
     return this.#scanner.space.names.byId[this.names[depth - 1]].text;

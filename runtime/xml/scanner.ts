@@ -167,6 +167,11 @@ export class Scanner {
     return renew;
   }
 
+  /** Lets the handler hear tokens that it was offered to absorb, which must be whole, well-formed elements. */
+  rehearse(token: number, end: number): void {
+    this.#play(token, end, false, false);
+  }
+
   /** Passes on text that the lexer didn't decode. */
   addText(text: string): void {
     if (text) this.#structure.text(...this.store.add(text), false);
@@ -235,7 +240,7 @@ export class Scanner {
       const isCdata = markup.section !== undefined;
       const stop = space.kernels.lex(at, end, this.#lexerSettings | final | (isCdata ? P.IN_CDATA : 0));
       at = space.registers[P.RESUME_AT];
-      this.#play(isCdata);
+      this.#play(0, space.registers[P.TAPE_LENGTH], isCdata, this.handler.absorb !== undefined);
       if (stop === P.NEEDS_INPUT) return at;
       input.tokenFrom = at;
       const next = this.#resolveStop(stop, at, end, final !== 0);
@@ -244,14 +249,14 @@ export class Scanner {
     }
   }
 
-  #play(isCdata: boolean): void {
+  #play(token: number, length: number, isCdata: boolean, hasShortcut: boolean): void {
     const { space, input, handler, nesting } = this;
     const structure = this.#structure;
-    const length = space.registers[P.TAPE_LENGTH];
     const hasDefaults = this.prolog.dtd.attributes.size > 0;
     const isDirect = structure === nesting && !nesting.checksNamespaces && !hasDefaults && !input.pinned;
-    const mayAbsorb = isDirect && handler.absorb !== undefined;
-    for (let token = 0; token < length;) {
+    const mayAbsorb = isDirect && hasShortcut;
+    if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
+    while (token < length) {
       const { tape } = space; // a handler may have grown the memory
       const kind = tape[token + P.KIND];
       const name = tape[token + P.TAG_NAME];
@@ -269,7 +274,7 @@ export class Scanner {
       } else if (kind & P.IRREGULAR || hasDefaults) this.#openIrregular(name, from, to);
       else structure.open(name, from, to);
       if (kind & (P.END_TAG | P.SELF_CLOSING)) structure.close(name);
-      if (mayAbsorb) token = handler.absorb!(token, length);
+      if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
     }
   }
 

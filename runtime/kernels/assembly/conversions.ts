@@ -1,6 +1,8 @@
 // Converts the plain spellings of values without leaving bytes. Each function gives the end of what it wrote, or 0 to
 // leave the value to the recipe's own conversion, which defines what is valid.
+import { AS_BOOL, AS_DATE, AS_DATETIME, AS_FLOAT, AS_INT, AS_STRING } from "../protocol";
 import { BACKSLASH, byteAt, CLOSE_BRACKET, COMMA, DOT, MINUS, OPEN_BRACKET, QUOTE, UPPER_Z, ZERO } from "./ascii";
+import { constants } from "./regions";
 
 /** A double holds this many decimal digits exactly. */
 const SAFE_DIGITS: usize = 15;
@@ -16,7 +18,7 @@ export function copy(to: usize, from: usize, length: usize): usize {
   return to + length;
 }
 
-export function asString(to: usize, from: usize, end: usize): usize {
+function asString(to: usize, from: usize, end: usize): usize {
   store<u8>(to, QUOTE);
   to = inline.always(copy(to + 1, from, end - from));
   store<u8>(to, QUOTE);
@@ -28,7 +30,7 @@ function skipDigits(at: usize, end: usize): usize {
   return at;
 }
 
-export function asInt(to: usize, from: usize, end: usize): usize {
+function asInt(to: usize, from: usize, end: usize): usize {
   const first = byteAt(from) == MINUS ? from + 1 : from;
   const digits = end - first;
   if (digits - 1 >= SAFE_DIGITS || (byteAt(first) == ZERO && end - from > 1)) return 0;
@@ -39,7 +41,7 @@ export function asInt(to: usize, from: usize, end: usize): usize {
 }
 
 /** Writes what JavaScript would print for the number. */
-export function asFloat(to: usize, from: usize, end: usize): usize {
+function asFloat(to: usize, from: usize, end: usize): usize {
   if (from == end) return 0;
   const first = byteAt(from) == MINUS ? from + 1 : from;
   const point = skipDigits(first, end);
@@ -52,7 +54,7 @@ export function asFloat(to: usize, from: usize, end: usize): usize {
   return copy(to, from, end - from);
 }
 
-export function asBool(to: usize, from: usize, end: usize): usize {
+function asBool(to: usize, from: usize, end: usize): usize {
   const length = end - from;
   const word = load<u32>(from) | 0x20202020;
   const isTrue = length == 1 ? byteAt(from) == ZERO + 1 : length == 4 && word == 0x65757274;
@@ -76,11 +78,11 @@ function startsWithDate(at: usize, places: i32): bool {
   return month - 1 < 12 && twoDigits(at + 8) - 1 < days;
 }
 
-export function asDate(to: usize, from: usize, end: usize): usize {
+function asDate(to: usize, from: usize, end: usize): usize {
   return end - from == 10 && startsWithDate(from, 10) ? asString(to, from, end) : 0;
 }
 
-export function asDatetime(to: usize, from: usize, end: usize): usize {
+function asDatetime(to: usize, from: usize, end: usize): usize {
   if (end - from < 19) return 0;
   if (byteAt(end - 1) == UPPER_Z) end--;
   if (!inline.always(startsWithDate(from, 16)) || twoDigits(from + 11) > 23) return 0;
@@ -94,7 +96,7 @@ export function asDatetime(to: usize, from: usize, end: usize): usize {
   return to + 1;
 }
 
-export function asList(to: usize, from: usize, end: usize, separators: usize): usize {
+function asList(to: usize, from: usize, end: usize, separators: usize): usize {
   const start = to;
   let part = from;
   for (let at = from; at <= end; at++) {
@@ -113,4 +115,14 @@ export function asList(to: usize, from: usize, end: usize, separators: usize): u
   to = max(to, start + 1);
   store<u8>(to, CLOSE_BRACKET);
   return to + 1;
+}
+
+export function convert(to: usize, from: usize, end: usize, conversion: i32): usize {
+  if (conversion == AS_STRING) return inline.always(asString(to, from, end));
+  if (conversion == AS_INT) return inline.always(asInt(to, from, end));
+  if (conversion == AS_DATETIME) return inline.always(asDatetime(to, from, end));
+  if (conversion == AS_FLOAT) return asFloat(to, from, end);
+  if (conversion == AS_BOOL) return asBool(to, from, end);
+  if (conversion == AS_DATE) return asDate(to, from, end);
+  return asList(to, from, end, constants + conversion);
 }

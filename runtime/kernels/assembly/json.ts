@@ -1,11 +1,5 @@
 // Writes JSON from the text region, whose content is already escaped.
 import {
-  AS_BOOL,
-  AS_DATE,
-  AS_DATETIME,
-  AS_FLOAT,
-  AS_INT,
-  AS_STRING,
   ATTRIBUTE_NAME,
   ATTRIBUTE_SIZE,
   ENTRY_CONVERSION,
@@ -18,17 +12,18 @@ import {
   VALUE_FROM,
   VALUE_TO,
 } from "../protocol";
-import { asBool, asDate, asDatetime, asFloat, asInt, asList, asString, copy } from "./conversions";
+import { BACKSLASH, byteAt, SPACE } from "./ascii";
+import { convert, copy } from "./conversions";
 import { attributes, constants, output, outputEnd, setRegister, text } from "./regions";
 
-function convert(to: usize, from: usize, end: usize, conversion: i32): usize {
-  if (conversion == AS_STRING) return inline.always(asString(to, from, end));
-  if (conversion == AS_INT) return inline.always(asInt(to, from, end));
-  if (conversion == AS_DATETIME) return inline.always(asDatetime(to, from, end));
-  if (conversion == AS_FLOAT) return asFloat(to, from, end);
-  if (conversion == AS_BOOL) return asBool(to, from, end);
-  if (conversion == AS_DATE) return asDate(to, from, end);
-  return asList(to, from, end, constants + conversion);
+/** Whether a span of escaped text has only spaces, tabs and line ends. */
+export function isBlankText(from: usize, to: usize): bool {
+  for (let at = text + from; at < text + to; at++) {
+    if (byteAt(at) == SPACE) continue;
+    const letter = byteAt(at++) == BACKSLASH ? byteAt(at) : 0;
+    if (letter != 0x6e && letter != 0x74 && letter != 0x72) return false; // n t r
+  }
+  return true;
 }
 
 export function writeBytes(at: usize, constant: usize, length: usize): void {

@@ -3,5 +3,6 @@ export { setRegions } from "./regions";
 export { lex } from "./lexer";
 export { findForbidden, validUtf8 } from "./characters";
 export { countLines } from "./lines";
-export { writeAttributes, writeBytes, writeText, writeValue } from "./json";
+export { isBlankText, writeAttributes, writeBytes, writeText, writeValue } from "./json";
+export { stamp } from "./stencils";
 export { escapeJson } from "./text";
