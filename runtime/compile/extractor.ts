@@ -131,10 +131,10 @@ export class Extractor implements Handler {
     return this.#harvest(() => this.scanner.push(bytes));
   }
 
-  /** Like `push`, but `read` fills the scanner's own buffer with exactly `length` bytes. */
+  /** Like `push`, but `read` fills the scanner's own buffer with `length` bytes, and more are sure to follow soon. */
   pull(length: number, read: (room: Uint8Array) => void): Piece[] {
     this.#stencils?.earn(length);
-    return this.#harvest(() => this.scanner.pull(length, read));
+    return this.#harvest(() => this.scanner.pull(length, read, this.#stencils && this.repeating?.name));
   }
 
   end(): Piece[] {
@@ -237,7 +237,7 @@ export class Extractor implements Handler {
   }
 
   settle(): number {
-    if (this.#tree.current >= 0) this.#checkSize(this.scanner.input.end);
+    if (this.#tree.current >= 0) this.#checkSize(this.scanner.input.at);
     this.#tree.settle();
     const renew = this.scanner.forgetNames(this.#pinned.names);
     if (renew) {

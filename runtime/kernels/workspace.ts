@@ -8,6 +8,8 @@ import wasm from "./wasm.generated.ts";
 export interface Kernels {
   /** Puts the tokens of a span of the input on the tape, and tells why it stopped. */
   lex(from: number, to: number, settings: number): number;
+  /** The last place well inside a span of the input that looks like a start tag with this name, or `to`. */
+  findLastTag(from: number, to: number, name: number): number;
   /** The end of the whole, valid characters that a span of the input starts with. */
   validUtf8(from: number, to: number): number;
   /** The first character in a span of the input that XML 1.0 forbids, or `to`. */

@@ -90,20 +90,27 @@ export class Scanner {
     }
   }
 
-  /** Like `push`, but `read` fills the scanner's own buffer with `length` bytes. */
-  pull(length: number, read: (room: Uint8Array) => void): void {
-    if (!this.faults.isRepair) return this.#take(length, read);
+  /**
+   * Like `push`, but `read` fills the scanner's own buffer with `length` bytes. The last element named `wholeName` may
+   * be left for the next call, so that it is on the tape in one piece.
+   */
+  pull(length: number, read: (room: Uint8Array) => void, wholeName?: string): void {
+    if (!this.faults.isRepair) return this.#take(length, read, wholeName);
     const bytes = new Uint8Array(length);
     read(bytes);
     this.push(bytes);
   }
 
-  #take(length: number, read: (room: Uint8Array) => void): void {
+  #take(length: number, read: (room: Uint8Array) => void, wholeName?: string): void {
+    const { input, space } = this;
     this.#guard(() => {
-      read(this.input.room(length));
-      this.input.fill(length);
+      read(input.room(length));
+      input.fill(length);
       this.#check(false);
-      if (this.input.end - this.input.at >= this.#retryAtLength) this.#scan(0);
+      if (input.end - input.at >= this.#retryAtLength) {
+        const name = wholeName === undefined ? undefined : space.names.intern(wholeName);
+        this.#scan(0, name ? space.kernels.findLastTag(input.at, input.end, name.id) : input.end);
+      }
       this.#settle();
     });
   }
@@ -207,7 +214,7 @@ export class Scanner {
     }
   }
 
-  #scan(final: number): void {
+  #scan(final: number, end: number = this.input.end): void {
     const { input } = this;
     if (!this.#isBegun) {
       if (input.end === 0) return;
@@ -216,8 +223,8 @@ export class Scanner {
       this.prolog.start = input.at;
       if (this.settings.dtd) this.prolog.begin();
     }
-    input.at = this.#run(input.at, input.end, final);
-    const unfinished = input.end - input.at;
+    input.at = this.#run(input.at, end, final);
+    const unfinished = end - input.at;
     this.#retryAtLength = unfinished > LONG_MARKUP ? 2 * unfinished : 0;
   }
 

@@ -137,10 +137,7 @@ test("type xml is the markup as written, unless an entity or a repair is in it",
 });
 
 test("the kernels convert exactly as the types do", () => {
-  const from = (...parts) =>
-    fc.array(fc.constantFrom(...parts), { maxLength: 6 }).map((list) =>
-      list.join("")
-    );
+  const from = (...parts) => fc.array(fc.constantFrom(...parts), { maxLength: 6 }).map((list) => list.join(""));
   const number = from(
     "0",
     "1",

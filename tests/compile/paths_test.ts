@@ -2,8 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { parse } from "../../mod.ts";
 
-const XML =
-  `<d xmlns:p="urn:k"><a n="1"/><g><a n="2" k="x"/><b n="3"/><a n="4" k='"y'><a n="5"/></a></g>
+const XML = `<d xmlns:p="urn:k"><a n="1"/><g><a n="2" k="x"/><b n="3"/><a n="4" k='"y'><a n="5"/></a></g>
   <p:a n="6"/><a xmlns="urn:k" n="7"/><p:a xmlns:p="urn:z" n="8"/></d>`;
 
 test("select takes the outermost matches of every form of path", () => {

@@ -4,8 +4,7 @@ import { parse } from "../../mod.ts";
 import { parseJson, toJson } from "../../runtime/json.ts";
 import { read } from "../xml/read.ts";
 
-const json = (body, recipe) =>
-  JSON.stringify(parse(`<d>${body}</d>`, recipe)[0]);
+const json = (body, recipe) => JSON.stringify(parse(`<d>${body}</d>`, recipe)[0]);
 
 test("compact lists repeats, keeps text as it is, and drops only the blanks between elements", () => {
   for (

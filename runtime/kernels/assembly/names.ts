@@ -77,3 +77,15 @@ function remember(entry: usize, from: usize, length: usize, head: u64, tail: u64
   if (length > 16) memory.copy(entry + 24, from + 8, length - 8);
   return answer;
 }
+
+export function findLastTag(from: usize, to: usize, name: i32): usize {
+  const lessThans = i8x16.splat(LESS as i8);
+  for (let block = input + to - 16; block > input + from; block -= 16) {
+    for (let hits = i8x16.bitmask(i8x16.eq(v128.load(block), lessThans)); hits; hits ^= 1 << 31 - clz(hits)) {
+      const at = block + usize(31 - clz(hits));
+      const nameEnd = endOfName(at + 1);
+      if (nameEnd < input + to && identify(at + 1, nameEnd) >> 1 == name) return at - input;
+    }
+  }
+  return to;
+}
