@@ -24,7 +24,7 @@ function call(program: string, args: string[], input = "", Failure = XmladleErro
 
 /** Has Slurm judge the options without submitting anything. */
 export function validate({ options, script }: Batch): void {
-  call("sbatch", [...options, "--test-only"], script, UsageError);
+  call("sbatch", ["--test-only", ...options], script, UsageError);
 }
 
 export function submit({ options, script }: Batch, more: string[] = []): { id: string; cluster?: string } {

@@ -1,5 +1,5 @@
 /** The job that follows the array: checks that the shards are all there and meet, and puts their work in place. */
-import { join } from "node:path";
+import { join, normalize } from "node:path";
 import { InputError, RecordError } from "../../runtime/errors.ts";
 import { fixedFolder } from "../../runtime/parallel/identity.ts";
 import { isSameSeek } from "../../runtime/parallel/seekable.ts";
@@ -7,6 +7,7 @@ import { relocator } from "../../runtime/parallel/true_lines.ts";
 import { sinkContext, withShardNames } from "../../runtime/run/job.ts";
 import { Ledger, type Report } from "../../runtime/run/ledger.ts";
 import { utf8 } from "../../runtime/sink/batches.ts";
+import { FileNames } from "../../runtime/sink/file_names.ts";
 import { formatOf, FORMATS } from "../../runtime/sink/formats.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
 import type { Batch, Sink, SinkContext } from "../../runtime/sink/sink.ts";
@@ -46,6 +47,12 @@ function checkMeeting(receipts: Receipt[], { entries, shards }: Plan): void {
     }
   }
   if (entry < entries.length) throw new InputError(`no shard has read ${entries[entry].name} to its end`, { hint });
+}
+
+/** Whether a shard's file of this name has any. That of a table under `tables` is made even if it has none. */
+function hasRecords({ tables }: Receipt, names: FileNames, name: string): boolean {
+  if (names.fields.length > 0 || names.template.keys.includes("part")) return tables.length > 0;
+  return tables.some((table) => normalize(names.series(table)) === name);
 }
 
 class Join {
@@ -148,6 +155,7 @@ class Join {
 
   async #gather(sink: NamedSink, number: number): Promise<void> {
     const { shards, files } = this.#plan;
+    const names = new FileNames(sink.to);
     const byName = new Map<string, Map<number, string>>();
     for (const index of this.#work.indexes) {
       const folder = this.#work.of(index, `sink-${number}`);
@@ -157,13 +165,13 @@ class Join {
     }
     for (const [below, all] of byName) {
       const name = join(fixedFolder(sink.to), below);
-      // A part without records may lack the columns, which would keep readers from opening the folder.
-      const filled = [...all].filter(([index]) => this.#receipts[index - 1].ledger.records > 0);
-      const parts = new Map(filled.length > 0 ? filled : [...all].slice(0, 1));
-      if (FORMATS[formatOf(sink)!].kind === "binary") this.#staged.push(stageParts(name, parts, shards, files));
-      else {
+      if (FORMATS[formatOf(sink)!].kind === "binary") {
+        // A part without records may lack the columns, which would keep readers from opening the folder.
+        const filled = [...all].filter(([index]) => hasRecords(this.#receipts[index - 1], names, name));
+        this.#staged.push(stageParts(name, filled.length > 0 ? new Map(filled) : all, shards, files));
+      } else {
         await this.#fill(name, async (file) => {
-          for (const path of parts.values()) await append(file, path, this.#signal);
+          for (const path of all.values()) await append(file, path, this.#signal);
         });
       }
     }

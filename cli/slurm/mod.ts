@@ -36,10 +36,10 @@ export async function main(all: string[]): Promise<number> {
   const [args, sbatch] = [all.slice(0, end), all.slice(end + 1)];
   const call = parseCommand(COMMAND, args);
   if (!call) return 0;
-  const reserved = sbatch.find((option) => RESERVED.test(option));
+  const reserved = sbatch.find((word, at) => RESERVED.test(word) || (at === 0 && !word.startsWith("-")));
   if (reserved) {
-    const hint = "--shards sizes the array, and --dry-run shows the jobs";
-    throw new UsageError(`the sbatch option ${quote(reserved)} can't be given here`, { hint });
+    const hint = "only options follow --; --shards sizes the array, and --dry-run shows the jobs";
+    throw new UsageError(`${quote(reserved)} can't be passed to sbatch`, { hint });
   }
 
   const { values } = call;

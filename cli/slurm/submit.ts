@@ -88,6 +88,7 @@ export async function awaitJobs(submission: Submission, work: WorkFolder, log: L
   }
   rmSync(work.joinLog, { force: true });
   if (last !== undefined) return last.startsWith(JOINED) ? 0 : 1;
+  if (!work.read("plan")) return 0; // another call that waited has taken the log
   throw new XmladleError("the join job was cancelled or never started", {
     hint: "the same command does only what is missing",
   });
@@ -97,7 +98,7 @@ export async function awaitJobs(submission: Submission, work: WorkFolder, log: L
 export function showJobs(work: WorkFolder, request: Request): void {
   if (work.holdsWork) work.check();
   const missing = work.holdsWork ? work.missing() : work.indexes;
-  const shown = { ...request, args: request.args.map(withoutSecret) };
+  const shown = { ...request, args: request.args.filter((arg) => arg !== "--dry-run").map(withoutSecret) };
   const show = ({ options, script }: Batch, more = "") =>
     `sbatch ${options.map(shellWord).join(" ")}${more} <<'END'\n${script}END\n`;
   if (missing.length === 0) return print(show(joinBatch(shown, work)));

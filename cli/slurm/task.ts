@@ -24,7 +24,8 @@ export async function runTask(plan: Plan, work: WorkFolder, index: number, optio
   writing(stem, () => mkdirSync(dirname(stem), { recursive: true }));
 
   const staged: unknown[] = [];
-  const openers = openersOf(recipe, shard, work, staged);
+  const tables = new Set<string>();
+  const openers = [...openersOf(recipe, shard, work, staged), noting(tables)];
   if (spool) openers.push((context) => openRecordSpool(spool, context));
   // The spool is listed so that a record which JSON can't hold is refused in its turn.
   const sinks = spool ? [...recipe.sinks, { to: spool, format: "jsonl" }] : recipe.sinks;
@@ -32,7 +33,8 @@ export async function runTask(plan: Plan, work: WorkFolder, index: number, optio
   await execute({ ...recipe, sinks, errors }, plan.inputs, { ...options, shard, resume: true }, {
     stem,
     openSinks: (context) => openAll(openers, context),
-    onCommit: (ledger, parts) => work.save(`${index}/done`, { ledger, spans: parts.map(spanOf), staged }),
+    onCommit: (ledger, parts) =>
+      work.save(`${index}/done`, { ledger, spans: parts.map(spanOf), tables: [...tables], staged }),
   });
 }
 
@@ -56,6 +58,20 @@ function openersOf(recipe: CheckedRecipe, shard: Shard, work: WorkFolder, staged
       };
     }),
   ];
+}
+
+/** A sink that only notes which tables have had records. */
+function noting(tables: Set<string>): Opener {
+  return ({ resume }) => {
+    for (const table of resume!.state as string[] | undefined ?? []) tables.add(table);
+    return {
+      write: (batches) => batches.forEach(({ table }) => tables.add(table)),
+      checkpoint: () => Promise.resolve([...tables]),
+      finish() {},
+      commit() {},
+      abort() {},
+    };
+  };
 }
 
 async function openAll(openers: Opener[], context: SinkContext): Promise<Sink> {

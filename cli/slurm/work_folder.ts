@@ -17,6 +17,8 @@ const VERSION = 1;
 export interface Receipt {
   ledger: Entries;
   spans: Span[];
+  /** Those that had records. */
+  tables: string[];
   /** The state of each staged sink. */
   staged: unknown[];
 }

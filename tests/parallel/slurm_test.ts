@@ -98,6 +98,10 @@ slurmTest("leaves Parquet as a folder of parts, in place of an earlier one", asy
   const cwd = (await succeeds(shell, "pwd")).trim();
   assert.deepEqual(await duckdb(`SELECT n FROM '${cwd}/a.parquet/*.parquet' ORDER BY n`), [["1"], ["2"]]);
   assert.equal(shell.list(".").filter((name) => /^b-\d.csv$/.test(name)).length, 4);
+  shell.write("two.xml", `<d>${'<a x="1"/>'.repeat(9)}${'<b y="2"/>'.repeat(9)}</d>`);
+  shell.write("two.yaml", "tables: { a: { select: a }, b: { select: b } }");
+  await succeeds(shell, "xmladle slurm two.yaml two.xml --shards 4 -o './two/{table}.parquet' --wait");
+  assert.deepEqual(await duckdb(`SELECT * FROM '${cwd}/two/b.parquet/*.parquet'`), Array(9).fill(["2"]));
   shell.write("a.parquet/notes.txt", "mine");
   await fails(shell, "xmladle slurm in.xml --shards 4 -o a.parquet", 2, /holds notes.txt/);
 });
@@ -201,6 +205,9 @@ if (!skip) {
         await query("INSERT INTO d VALUES (-1, 'old'); INSERT INTO e VALUES (-1, 'old')");
         await fails(shell, load("fail"), 1, /already exists/);
         await succeeds(shell, `rm -r .*.slurm; ${load("replace", SKIPPING)}`);
+        assert.deepEqual(await counts(), expected);
+        shell.write("in/b.xml", '<e><r n="oops"/></e>');
+        await fails(shell, load("replace"), 1, /shard 3\/3 failed/);
         assert.deepEqual(await counts(), expected);
       }),
   );
