@@ -7,7 +7,7 @@ import type { Handler, ScannerSettings } from "../xml/handler.ts";
 import { Mender } from "../xml/repair.ts";
 import { Scanner, type ScannerState } from "../xml/scanner.ts";
 import { type Context, type FieldPlan, planFields } from "./fields.ts";
-import { Gatherer } from "./gatherer.ts";
+import { Collector } from "./collector.ts";
 import { NEWLINE, Output, type Trace } from "./output.ts";
 import { parseSelect, type Step, testsValue } from "./path.ts";
 import { noteOrigin, type Piece, type Records, refusal } from "./pieces.ts";
@@ -70,7 +70,7 @@ export class Extractor implements Handler {
   #matched: boolean[];
   #survey: Survey | undefined = new Survey();
   #surveyEnd = Infinity;
-  #gatherer!: Gatherer;
+  #collector!: Collector;
   #root = "";
   /** Of the tree's outermost element: its depth, and the bytes read or expanded before it. */
   #heldDepth = 0;
@@ -94,7 +94,7 @@ export class Extractor implements Handler {
       dtd: job.dtd,
       ignoreEncoding: input.encoding !== undefined,
       structure: input.mode === "repair" ? (scanner) => this.#mender(scanner, selects.flat()) : undefined,
-      onRepair: ({ reason, at }) => this.#gatherer.add({ kind: "repair", reason, at }),
+      onRepair: ({ reason, at }) => this.#collector.add({ kind: "repair", reason, at }),
     });
     this.#tree = new Tree(space, Object.keys(namespaces).length > 0);
     const keepsSource = errors.rejects !== undefined ||
@@ -143,7 +143,7 @@ export class Extractor implements Handler {
       const tables = this.#matched.flatMap((isMatched, table) => isMatched ? [] : [table]);
       const { source } = this.scanner.settings;
       if (tables.length > 0) {
-        this.#gatherer.add({ kind: "unmatched", source, tables, paths: this.#survey?.paths() ?? [] });
+        this.#collector.add({ kind: "unmatched", source, tables, paths: this.#survey?.paths() ?? [] });
       }
     });
   }
@@ -275,13 +275,13 @@ export class Extractor implements Handler {
   #rehearse(token: number, end: number): Rehearsal | undefined {
     const { input, settings: { source } } = this.scanner;
     const selector = this.#selector;
-    const [gatherer, before, setting] = [this.#gatherer, selector.snapshot(), selector.setting];
-    const { pieces } = this.#gatherer = new Gatherer(source, true);
+    const [collector, before, setting] = [this.#collector, selector.snapshot(), selector.setting];
+    const { pieces } = this.#collector = new Collector(source, true);
     let trace: Trace | undefined;
     try {
       trace = this.#output.trace(() => this.scanner.rehearse(token, end));
     } finally {
-      this.#gatherer = gatherer;
+      this.#collector = collector;
     }
     if (selector.setting !== setting) return void selector.restore(before);
     const [records = { kind: "records", rulesDone: this.#writers[0].settled, points: [] }, ...others] = pieces;
@@ -359,7 +359,7 @@ export class Extractor implements Handler {
       rulesDone = this.#writers[table].write(node);
     } catch (error) {
       if (error instanceof OutOfMemory) throw error;
-      return this.#gatherer.add(refusal(this.#originOf(node), error instanceof RangeError ? TOO_LARGE : error));
+      return this.#collector.add(refusal(this.#originOf(node), error instanceof RangeError ? TOO_LARGE : error));
     }
     this.#output.byte(NEWLINE);
     const records = this.#addRecords(1, start, table, rulesDone);
@@ -369,8 +369,8 @@ export class Extractor implements Handler {
   /** Counts the records written from `start` on. Gives their piece if it needs their origins. */
   #addRecords(count: number, start: number, table: number, rulesDone: number): Records | undefined {
     const { name = this.#root, rules } = this.#job.recipe.tables[table];
-    const records = this.#gatherer.addRecords(count, start, this.#output.at, table, name, rulesDone);
-    return this.#gatherer.needsOrigins || rulesDone < rules.length ? records : undefined;
+    const records = this.#collector.addRecords(count, start, this.#output.at, table, name, rulesDone);
+    return this.#collector.needsOrigins || rulesDone < rules.length ? records : undefined;
   }
 
   #originOf(node: number): Origin {
@@ -398,7 +398,7 @@ export class Extractor implements Handler {
     const reason =
       `field ${quote(field.fullName)}: ${quote(field.path)} turns up only after a record that needed it, ` +
       `and a record gets only what came before it${advice}`;
-    this.#gatherer.add({ kind: "warning", reason, at: this.scanner.input.locate() });
+    this.#collector.add({ kind: "warning", reason, at: this.scanner.input.locate() });
   }
 
   #checkSize(end: number): void {
@@ -408,13 +408,13 @@ export class Extractor implements Handler {
   }
 
   #harvest(work: () => void): Piece[] {
-    const gatherer = this.#gatherer = new Gatherer(this.scanner.settings.source, this.#job.needsOrigins);
+    const collector = this.#collector = new Collector(this.scanner.settings.source, this.#job.needsOrigins);
     this.#output.at = 0;
     try {
       work();
     } catch (error) {
-      gatherer.add({ kind: "failure", error });
+      collector.add({ kind: "failure", error });
     }
-    return gatherer.finish(this.#space.output.bytes, this.#output.hasBigints);
+    return collector.finish(this.#space.output.bytes, this.#output.hasBigints);
   }
 }

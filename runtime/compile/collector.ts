@@ -1,7 +1,7 @@
 import type { Piece, Records } from "./pieces.ts";
 
 /** Collects the pieces of one chunk. Consecutive records of a kind make one piece, whose JSON lies in the output. */
-export class Gatherer {
+export class Collector {
   readonly pieces: Piece[] = [];
   /** Whether every record needs its position. */
   readonly needsOrigins: boolean;
