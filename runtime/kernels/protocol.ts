@@ -1,8 +1,8 @@
 // What the kernels and their callers agree on. AssemblyScript compiles this file too, so it holds only integers.
 
 // Fixed places in memory, in bytes. The kernels' own tables lie below them and the growing regions above.
-export const REGISTERS = 0x2000;
-export const TAPE = 0x2100;
+export const REGISTERS = 0x3000;
+export const TAPE = 0x3100;
 export const TAPE_END = 0x1a100;
 /** The input index of each record that `stamp` has written. */
 export const RECORD_STARTS = TAPE_END;
@@ -10,11 +10,13 @@ export const RECORD_STARTS = TAPE_END;
 export const SHAPE = 0x1e100;
 export const SHAPE_END = 0x1ff00;
 export const NAME_CACHE = 0x20000;
-export const NAME_CACHE_END = 0x60200;
+/** Also a cache of names: for each, what came after it last. */
+export const FOLLOWERS = 0x60200;
+export const NAME_CACHE_END = 0x64200;
 export const SIGHTINGS = NAME_CACHE_END;
 /** For each bucket, the address of its first stencil. */
-export const STENCIL_INDEX = 0x68200;
-export const STENCILS = 0x6c200;
+export const STENCIL_INDEX = 0x6c200;
+export const STENCILS = 0x70200;
 export const STENCILS_END = 0x100000;
 
 // Registers: 32-bit values through which a kernel tells more than its one result. Offsets count from a region's base.

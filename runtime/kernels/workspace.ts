@@ -50,7 +50,7 @@ interface Exports extends Kernels {
 
 const PAGE = 65536;
 /** Lets kernels move whole vectors past the end of a span. */
-const SLACK = 64;
+const SLACK = 192;
 /** Offsets within a region must fit a signed 32-bit integer. */
 const LARGEST_REGION = 2 ** 31 - PAGE;
 /** A workspace that a large record has grown beyond this is not kept for reuse. */

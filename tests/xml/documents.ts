@@ -30,6 +30,7 @@ const characters = [
     "]] ",
     " >",
     "a run of more than sixteen bytes",
+    "and one that is long enough for the kernel to take it, and what follows it, as prose in blocks",
   ],
   ...[
     "&lt;",

@@ -57,6 +57,14 @@ import {
   QUOTE,
   SLASH,
 } from "./ascii";
+import {
+  FOLLOWER_BLANKS,
+  FOLLOWER_KEY,
+  FOLLOWER_LENGTH,
+  followerOf,
+  isFollowedAsBefore,
+  noteFollower,
+} from "./followers";
 import { endOfName, identify } from "./names";
 import { attributes, attributesEnd, input, register, setRegister, text } from "./regions";
 import { beginText, decodeText, end, hasRoom, NO_DELIMITER, setTextTop, settings, textTop } from "./text";
@@ -172,33 +180,42 @@ function lexStartTag(from: usize): usize {
   // One bit for each name met. Two names may share a bit, so the host has the last word on repeats.
   let seen: u64 = 0;
   let at = nameEnd;
+  let key = name;
   while (true) {
-    const previousEnd = at;
-    at = inline.always(skipBlanks(at));
-    if (byteAt(at) == GREATER) break;
-    if (byteAt(at) == SLASH) {
-      if (byteAt(++at) != GREATER) return refuse(EXPECTED_TAG_END, at);
-      kind |= SELF_CLOSING;
-      break;
-    }
-    if (at == previousEnd) {
-      if (top == attributeTop || byteAt(at) == LESS) return refuse(EXPECTED_TAG_END, at);
-      if (!(settings & REPAIR)) return refuse(EXPECTED_SPACE, at);
-      kind |= IRREGULAR;
-    }
     if (top >= attributesEnd) return refuse(ATTRIBUTES_FULL, at);
-    const key = inline.always(lexName(at));
-    if (key < 0) return 0;
+    const follower = followerOf(key);
+    if (inline.always(isFollowedAsBefore(follower, at))) {
+      key = load<i32>(follower, FOLLOWER_KEY);
+      store<usize>(top, at + load<usize>(follower, FOLLOWER_BLANKS) - input, NAME_AT * 4);
+      at += load<usize>(follower, FOLLOWER_LENGTH);
+    } else {
+      const previousEnd = at;
+      at = inline.always(skipBlanks(at));
+      if (byteAt(at) == GREATER) break;
+      if (byteAt(at) == SLASH) {
+        if (byteAt(++at) != GREATER) return refuse(EXPECTED_TAG_END, at);
+        kind |= SELF_CLOSING;
+        break;
+      }
+      if (at == previousEnd) {
+        if (top == attributeTop || byteAt(at) == LESS) return refuse(EXPECTED_TAG_END, at);
+        if (!(settings & REPAIR)) return refuse(EXPECTED_SPACE, at);
+        kind |= IRREGULAR;
+      }
+      key = lexName(at);
+      if (key < 0) return 0;
+      store<usize>(top, at - input, NAME_AT * 4);
+      const blanks = at - previousEnd;
+      at = skipBlanks(nameEnd);
+      if (byteAt(at) == EQUALS) {
+        at++;
+        if (blanks) noteFollower(follower, previousEnd, at, blanks, key);
+      } else if (settings & BARE_ATTRIBUTES) at = 0;
+      else return refuse(EXPECTED_EQUALS, at);
+    }
     const bit = u64(1) << u64(key >> 1);
     store<i32>(top, key >> 1, ATTRIBUTE_NAME * 4);
-    store<usize>(top, at - input, NAME_AT * 4);
-    at = inline.always(skipBlanks(nameEnd));
-    if (byteAt(at) == EQUALS) at = lexValue(inline.always(skipBlanks(at + 1)), top);
-    else if (!(settings & BARE_ATTRIBUTES)) return refuse(EXPECTED_EQUALS, at);
-    else {
-      setValue(top, 0, 0);
-      at = nameEnd;
-    }
+    at = at ? inline.always(lexValue(inline.always(skipBlanks(at)), top)) : setValue(top, 0, 0, nameEnd);
     if (!at) return 0;
     if (seen & bit || key & 1 || load<i32>(top, VALUE_FROM * 4) < 0) kind |= IRREGULAR;
     seen |= bit;
@@ -215,16 +232,14 @@ function lexValue(from: usize, attribute: usize): usize {
   const start = textTop;
   let at = inline.always(decodeText(from + 1, quote));
   if (byteAt(at) == quote) {
-    setValue(attribute, start - text, textTop - text);
-    return at + 1;
+    return setValue(attribute, start - text, textTop - text, at + 1);
   }
   if (!hasRoom(at, textTop)) return refuse(TEXT_FULL, at);
   for (; byteAt(at) != quote; at++) {
     if (byteAt(at) == LESS && (at == end || !(settings & REPAIR))) return refuse(EXPECTED_VALUE_END, at);
   }
   setTextTop(start);
-  setValue(attribute, ~(from + 1 - input), at - input);
-  return at + 1;
+  return setValue(attribute, ~(from + 1 - input), at - input, at + 1);
 }
 
 function lexUnquotedValue(from: usize, attribute: usize): usize {
@@ -233,11 +248,12 @@ function lexUnquotedValue(from: usize, attribute: usize): usize {
   while (!isBlank(byteAt(at)) && byteAt(at) != GREATER && byteAt(at) != LESS) at++;
   if (at == from || byteAt(at) == LESS) return refuse(EXPECTED_QUOTE, at);
   if (byteAt(at) == GREATER && byteAt(at - 1) == SLASH) at--;
-  setValue(attribute, ~(from - input), at - input);
-  return at;
+  return setValue(attribute, ~(from - input), at - input, at);
 }
 
-function setValue(attribute: usize, from: usize, to: usize): void {
+/** Gives `after`, where the tag goes on. */
+function setValue(attribute: usize, from: usize, to: usize, after: usize): usize {
   store<usize>(attribute, from, VALUE_FROM * 4);
   store<usize>(attribute, to, VALUE_TO * 4);
+  return after;
 }

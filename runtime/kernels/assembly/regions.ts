@@ -1,6 +1,8 @@
 // Where the regions lie. Each has slack behind its end, so a kernel may read and write whole vectors past a span.
 import { REGISTERS } from "../protocol";
 
+if (__heap_base > usize(REGISTERS)) unreachable();
+
 export let input: usize = 0;
 export let attributes: usize = 0;
 export let attributesEnd: usize = 0;

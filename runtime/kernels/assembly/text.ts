@@ -44,6 +44,18 @@ const IN_APOSTROPHES = memory.data(16, 16);
 const IN_CDATA = memory.data(16, 16);
 const BACKSLASHES = memory.data(16, 16);
 const LAST_CONTROL = memory.data(16, 16);
+/**
+ * What prose mostly needs replaced, by its first byte, or for a reference by its second plus 128. An entry has the
+ * bytes as written, their number, and the character they stand for.
+ */
+const COMMON = memory.data(256 * 16, 16);
+
+function addCommon(written: u64, length: u32, character: u32): void {
+  const entry = COMMON + (length > 1 ? u32(written) >> 8 & 0x7f | 0x80 : character) * 16;
+  store<u64>(entry, written);
+  store<u32>(entry, length, 8);
+  store<u32>(entry, character, 12);
+}
 
 function spellWithBackslash(character: u32, letter: u32): void {
   store<u64>(ESCAPED + character * 8, u64(BACKSLASH | letter << 8) | u64(2) << 56);
@@ -73,6 +85,15 @@ function prepareTables(): void {
   prepareSet(IN_CDATA, GREATER, GREATER);
   fillVector(BACKSLASHES, BACKSLASH);
   fillVector(LAST_CONTROL, SPACE - 1);
+  store<u64>(COMMON, 1); // or eight NULs would match the empty entry
+  addCommon(LF, 1, LF);
+  addCommon(TAB, 1, TAB);
+  addCommon(QUOTE, 1, QUOTE);
+  addCommon(BACKSLASH, 1, BACKSLASH);
+  addCommon(0x3b746c26, 4, LESS);
+  addCommon(0x3b746726, 4, GREATER);
+  addCommon(0x3b706d6126, 5, AMPERSAND);
+  addCommon(0x3b746f757126, 6, QUOTE);
 }
 
 function prepareSet(set: usize, one: u32, other: u32): void {
@@ -136,6 +157,60 @@ function writeUtf8(to: usize, code: u32): usize {
   return to + length;
 }
 
+/** A bit for each byte that needs a look. */
+function findSpecials(bytes: v128, set: v128, lowBits: v128, backslashes: v128, lastControl: v128): u32 {
+  const escaped = v128.or(i8x16.eq(bytes, backslashes), i8x16.le_u(bytes, lastControl));
+  return i8x16.bitmask(v128.or(inSet(bytes, set, lowBits), escaped));
+}
+
+function copyBlock(to: usize, from: usize): void {
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
+}
+
+/**
+ * Appends long content, 64 bytes at a time, up to a byte that is special but not common. What costs in prose is
+ * mispredicted branches, so the kind of replacement is looked up, and one test finds all those in a block.
+ */
+function decodeProse(at: usize): usize {
+  const set = v128.load(IN_TEXT);
+  const lowBits = v128.load(LOW_BITS);
+  const backslashes = v128.load(BACKSLASHES);
+  const lastControl = v128.load(LAST_CONTROL);
+  const spelt = spellings;
+  let top = textTop;
+  while (true) {
+    const block = at;
+    const a = inline.always(findSpecials(v128.load(at), set, lowBits, backslashes, lastControl));
+    const b = inline.always(findSpecials(v128.load(at, 16), set, lowBits, backslashes, lastControl));
+    const c = inline.always(findSpecials(v128.load(at, 32), set, lowBits, backslashes, lastControl));
+    const d = inline.always(findSpecials(v128.load(at, 48), set, lowBits, backslashes, lastControl));
+    inline.always(copyBlock(top, at));
+    for (let hits = u64(a | b << 16) | u64(c | d << 16) << 32; hits; hits &= hits - 1) {
+      const special = block + usize(ctz(hits));
+      const bytes = load<u64>(special);
+      const first = u32(bytes) & 0xff;
+      const entry = COMMON + select<u32>(u32(bytes) >> 8 & 0x7f | 0x80, first, first == AMPERSAND) * 16;
+      const length = load<u32>(entry, 8);
+      top += special - at;
+      if ((bytes ^ load<u64>(entry)) << u64(64 - 8 * length)) {
+        textTop = top;
+        return special;
+      }
+      const spelling = load<u64>(spelt + load<u32>(entry, 12) * 8);
+      store<u64>(top, spelling);
+      top += usize(spelling >> 56);
+      at = special + length;
+      inline.always(copyBlock(top, at));
+    }
+    const next = max(at, block + 64);
+    top += next - at;
+    at = next;
+  }
+}
+
 /**
  * Appends the text at `from` and gives the first byte it didn't take: the delimiter, a `<`, or one that the caller
  * must see to. The delimiter is `<` in content, the quote in an attribute.
@@ -153,11 +228,14 @@ export function decodeText(from: usize, delimiter: u32): usize {
   while (true) {
     const bytes = v128.load(at);
     v128.store(top, bytes);
-    const escaped = v128.or(i8x16.eq(bytes, backslashes), i8x16.le_u(bytes, lastControl));
-    const hits = i8x16.bitmask(v128.or(inSet(bytes, set, lowBits), escaped));
+    const hits = inline.always(findSpecials(bytes, set, lowBits, backslashes, lastControl));
     if (!hits) {
       at += 16;
       top += 16;
+      if (delimiter != LESS || at < from + 64) continue;
+      textTop = top;
+      at = decodeProse(at);
+      top = textTop;
       continue;
     }
     at += ctz(hits);
