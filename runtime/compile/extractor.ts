@@ -5,9 +5,10 @@ import type { CheckedRecipe, Field } from "../recipe/checked.ts";
 import type { Origin } from "../sink/sink.ts";
 import type { Handler, ScannerSettings } from "../xml/handler.ts";
 import { Mender } from "../xml/repair.ts";
-import { Scanner, type ScannerState } from "../xml/scanner.ts";
+import { CHUNK_SIZE, Scanner, type ScannerState } from "../xml/scanner.ts";
 import { type Context, type FieldPlan, planFields } from "./fields.ts";
 import { Collector } from "./collector.ts";
+import { firstUnsettled } from "./mapping.ts";
 import { NEWLINE, Output, type Trace } from "./output.ts";
 import { parseSelect, type Step, testsValue } from "./path.ts";
 import { noteOrigin, type Piece, type Records, refusal } from "./pieces.ts";
@@ -114,6 +115,12 @@ export class Extractor implements Handler {
     this.#makeWriters();
   }
 
+  /** How many bytes to give at once. Objects are best made a few at a time, and JSON is best handed on in bulk. */
+  get appetite(): number {
+    const staysBytes = !this.#job.needsOrigins && !this.#job.recipe.tables.some(firstUnsettled);
+    return staysBytes ? 4 * CHUNK_SIZE : CHUNK_SIZE;
+  }
+
   /** Whether the input so far has shown enough that the rest may be read elsewhere. */
   get isUnderWay(): boolean {
     return this.#survey === undefined || this.scanner.input.base > this.#surveyEnd;
@@ -131,10 +138,15 @@ export class Extractor implements Handler {
     return this.#harvest(() => this.scanner.push(bytes));
   }
 
-  /** Like `push`, but `read` fills the scanner's own buffer with `length` bytes, and more are sure to follow soon. */
-  pull(length: number, read: (room: Uint8Array) => void): Piece[] {
+  /** Like `push`, but `read` fills the scanner's own buffer with a part of `length` bytes, and more are sure to follow. */
+  pull(length: number, read: (room: Uint8Array, at: number) => void): Piece[] {
     this.#stencils?.earn(length);
-    return this.#harvest(() => this.scanner.pull(length, read, this.#stencils && this.repeating?.name));
+    return this.#harvest(() => {
+      for (let at = 0; at < length; at += CHUNK_SIZE) {
+        const wholeName = this.#stencils && this.repeating?.name;
+        this.scanner.pull(Math.min(CHUNK_SIZE, length - at), (room) => read(room, at), wholeName);
+      }
+    });
   }
 
   end(): Piece[] {

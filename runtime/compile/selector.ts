@@ -47,6 +47,18 @@ export interface SelectorState {
   idle: number;
 }
 
+const copyCell = ({ values, isMissed }: Cell): Cell => ({ values: [...values], isMissed });
+
+function copyFrame({ threads, threadCount, counters, cells, hidden }: Frame): Frame {
+  return {
+    threads: threads.slice(0, threadCount),
+    threadCount,
+    counters: [...counters],
+    cells: cells.map((cell) => cell && copyCell(cell)),
+    hidden: hidden.map((entry) => ({ ...entry, cell: copyCell(entry.cell) })),
+  };
+}
+
 const sum = (counts: number[]): number => counts.reduce((total, count) => total + count, 0);
 const emptyCell = (): Cell => ({ values: [], isMissed: false });
 
@@ -194,13 +206,11 @@ export class Selector {
   }
 
   snapshot(): SelectorState {
-    const frames = this.#frames.slice(0, this.depth + 1)
-      .map((frame) => ({ ...frame, threads: frame.threads.slice(0, frame.threadCount) }));
-    return structuredClone({ frames, idle: this.idle });
+    return { frames: this.#frames.slice(0, this.depth + 1).map(copyFrame), idle: this.idle };
   }
 
   restore({ frames, idle }: SelectorState): void {
-    this.#frames = structuredClone(frames);
+    this.#frames = frames.map(copyFrame);
     this.depth = frames.length - 1;
     this.idle = idle;
     this.change(0);

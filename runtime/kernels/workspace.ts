@@ -91,13 +91,13 @@ export class OutOfMemory extends TooLarge {
 }
 
 export class Workspace {
-  readonly input: Region = new Region(5 * PAGE);
-  readonly attributes: Region = new Region(4 * PAGE);
+  readonly input: Region = new Region(10 * PAGE);
+  readonly attributes: Region = new Region(8 * PAGE);
   /** What a plan prepares for the kernels: keys and tables. */
   readonly constants: Region = new Region(PAGE);
   /** Decoded text and attribute values. */
-  readonly text: Region = new Region(12 * PAGE);
-  readonly output: Region = new Region(8 * PAGE);
+  readonly text: Region = new Region(28 * PAGE);
+  readonly output: Region = new Region(32 * PAGE);
   readonly names: Names = new Names();
   readonly kernels: Kernels;
   /** All that lies below the regions, and two parts of it. */

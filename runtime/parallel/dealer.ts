@@ -3,7 +3,6 @@ import { finishRules } from "../compile/object_path.ts";
 import { InputError } from "../errors.ts";
 import type { Ledger } from "../run/ledger.ts";
 import type { Harvest } from "../run/reading.ts";
-import { nextTurn } from "../source/turn.ts";
 import { type Cut, guessAt, isAtLevel, leadAlike, type Level, levelAt, shiftPiece, stateAfter } from "./cuts.ts";
 import type { Feed, Range } from "./feed.ts";
 import { type Outcome, type Pool, TASKS_PER_WORKER } from "./pool.ts";
@@ -30,7 +29,7 @@ interface Turn {
 }
 
 const SMALLEST_RANGE = 32 * 1024;
-const LARGEST_RANGE = 4 * 2 ** 20;
+const LARGEST_RANGE = 8 * 2 ** 20;
 /** A worker's task should take between these many milliseconds. */
 const [SHORT_TASK, LONG_TASK] = [10, 60];
 
@@ -101,9 +100,9 @@ export class Dealer {
     const turns = this.#turns;
     if (pool.failure && !turns.some((turn) => turn.outcome)) return undefined;
     if (this.#share > 0.25 && wantsWorkers()) pool.grow();
-    // Word that a worker is ready, or has room again, comes only when the event loop turns.
-    if (pool.canStart && turns.length === 0) await nextTurn();
-    while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) - 2 : 0)) {
+    if (turns.length === 0) await pool.listen();
+    while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) : 0)) {
+      if (turns.length > 0 && !pool.hasRoom) break;
       const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || this.#dealtSinceOwn >= pool.size;
       const range = await this.#nextRange(isOwn ? this.#size * this.#share : this.#size);
       if (!range) break;

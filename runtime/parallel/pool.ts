@@ -45,6 +45,8 @@ export class Pool {
   readonly #ready: Worker[] = [];
   readonly #threads: Promise<Thread<Setup | Task> | undefined>[] = [];
   readonly #buffers: ArrayBuffer[] = [];
+  /** The workers that are starting or ready. */
+  #alive = 0;
 
   constructor(job: Job, most: number) {
     const { parallel, portable, input } = job.recipe;
@@ -64,6 +66,11 @@ export class Pool {
 
   get hasRoom(): boolean {
     return this.#ready.some((worker) => worker.waiting.length < TASKS_PER_WORKER);
+  }
+
+  /** Lets word come in that a worker is ready or has room again. On Deno that takes a timer, not just an immediate. */
+  listen(): Promise<void> | undefined {
+    return this.#alive > 0 && !this.hasRoom ? new Promise((resolve) => setTimeout(resolve)) : undefined;
   }
 
   /** Doubles the workers, once all so far are ready. Where one can't start, there will thus be no more. */
@@ -92,10 +99,12 @@ export class Pool {
 
   async #start(): Promise<Thread<Setup | Task> | undefined> {
     const waiting: Worker["waiting"] = [];
+    this.#alive++;
     const thread = await spawn<Setup | Task, Outcome | { isReady: true }>(new URL("./worker.ts", import.meta.url), {
       onMessage: (message) =>
         "isReady" in message ? this.#ready.push({ thread: thread!, waiting }) : waiting.shift()!(message),
       onFailure: (error) => {
+        this.#alive--;
         const index = this.#ready.findIndex((worker) => worker.thread === thread);
         if (index < 0) return; // it never had any work, so the others do without it
         this.#ready.splice(index, 1);
@@ -104,7 +113,8 @@ export class Pool {
       },
     });
     const { recipe: { portable }, dtd, needsOrigins } = this.#job;
-    thread?.post({ portable, dtd, needsOrigins });
+    if (thread) thread.post({ portable, dtd, needsOrigins });
+    else this.#alive--;
     return thread;
   }
 }

@@ -96,8 +96,7 @@ test("parse ignores the declared encoding of text, and refuses half a character 
     /<input>:2:4: .*half of a surrogate pair/,
   );
   assert.throws(
-    () =>
-      parse("<d><r/></d>", { rules: [(record) => Promise.resolve(record)] }),
+    () => parse("<d><r/></d>", { rules: [(record) => Promise.resolve(record)] }),
     /async rule/,
   );
 });

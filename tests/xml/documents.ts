@@ -1,8 +1,7 @@
 /** Generators of XML with every kind of markup, written in all the ways that XML allows. */
 import fc from "fast-check";
 
-const joined = (part, maxLength) =>
-  fc.array(part, { maxLength }).map((parts) => parts.join(""));
+const joined = (part, maxLength) => fc.array(part, { maxLength }).map((parts) => parts.join(""));
 const name = fc.constantFrom(
   "a",
   "b",
@@ -55,11 +54,7 @@ const attributes = fc.uniqueArray(fc.tuple(name, blank, value), {
   selector: ([key]) => key,
   maxLength: 3,
 })
-  .map((list) =>
-    list.map(([key, space, written]) =>
-      ` ${space}${key}${space}=${space}${written}`
-    ).join("")
-  );
+  .map((list) => list.map(([key, space, written]) => ` ${space}${key}${space}=${space}${written}`).join(""));
 
 const { element } = fc.letrec((tie) => ({
   content: fc.oneof(
@@ -78,9 +73,7 @@ const { element } = fc.letrec((tie) => ({
     fc.boolean(),
   ).map(
     ([tag, written, space, content, isShort]) =>
-      isShort && !content
-        ? `<${tag}${written}${space}/>`
-        : `<${tag}${written}${space}>${content}</${tag}${space}>`,
+      isShort && !content ? `<${tag}${written}${space}/>` : `<${tag}${written}${space}>${content}</${tag}${space}>`,
   ),
 }));
 
@@ -94,8 +87,7 @@ const prolog = fc.constantFrom(
 export const wellFormed = fc.tuple(prolog, joined(element, 4))
   .map(([before, content]) => `${before}<d xmlns:p="urn:p">${content}</d>\n`);
 
-const DOCTYPE =
-  `<!DOCTYPE d [<!ENTITY t "text"><!ENTITY m "<b k='&t;'>&t;&#13;</b>"><!-- ]> -->
+const DOCTYPE = `<!DOCTYPE d [<!ENTITY t "text"><!ENTITY m "<b k='&t;'>&t;&#13;</b>"><!-- ]> -->
 <!ENTITY % p "<!ELEMENT a (b|(c,d+)*)?>">%p;<!ATTLIST r k NMTOKENS " 1  2 " xmlns:q CDATA "urn:q">]>`;
 
 export const withDtd = joined(

@@ -1,8 +1,7 @@
 import { Extractor } from "../../runtime/compile/extractor.ts";
 import { checkRecipe } from "../../runtime/recipe/mod.ts";
 
-export const utf8 = (text) =>
-  typeof text === "string" ? new TextEncoder().encode(text) : text;
+export const utf8 = (text) => typeof text === "string" ? new TextEncoder().encode(text) : text;
 
 /** Runs an extractor over bytes cut at some offsets, and gives all it said in a form that can be compared. */
 export function read(xml, recipe = {}, cuts = []) {
@@ -32,9 +31,7 @@ export function read(xml, recipe = {}, cuts = []) {
   };
   const ends = [...cuts.toSorted((a, b) => a - b), bytes.length];
   if (
-    ends.every((end, index) =>
-      take(extractor.push(bytes.subarray(ends[index - 1] ?? 0, end)))
-    )
+    ends.every((end, index) => take(extractor.push(bytes.subarray(ends[index - 1] ?? 0, end))))
   ) take(extractor.end());
   extractor.release();
   if (result.error && result.error.line === undefined) throw result.error;

@@ -6,8 +6,7 @@ import { test } from "node:test";
 import { parse } from "../../mod.ts";
 import { everyByte, read } from "./read.ts";
 
-const texts = (xml, input) =>
-  parse(xml, { input }).map((record) => record["#text"]);
+const texts = (xml, input) => parse(xml, { input }).map((record) => record["#text"]);
 
 test("Scanner says where and what is wrong, after the records before it", () => {
   for (
@@ -115,15 +114,13 @@ test("tolerant reads what can mean only one thing, and strict refuses it", () =>
 });
 
 test("Prolog gives each concatenated document its own DTD, and refuses a change of encoding", () => {
-  const declaring = (text) =>
-    `<!DOCTYPE d [<!ENTITY e "${text}">]><d><r>&e;</r></d>`;
+  const declaring = (text) => `<!DOCTYPE d [<!ENTITY e "${text}">]><d><r>&e;</r></d>`;
   assert.deepEqual(texts(declaring(1) + declaring(2)), ["1", "2"]);
   assert.throws(
     () => texts(`${declaring(1)}<?xml version="1.0"?><d><r>&e;</r></d>`),
     /&e; is not declared/,
   );
-  const mixed =
-    '<?xml version="1.0" encoding="latin1"?><d/><?xml version="1.0" encoding="UTF-8"?><d><r>é</r></d>';
+  const mixed = '<?xml version="1.0" encoding="latin1"?><d/><?xml version="1.0" encoding="UTF-8"?><d><r>é</r></d>';
   assert.throws(
     () => texts(new TextEncoder().encode(mixed)),
     /in UTF-8, but the input began in latin1/,
@@ -131,8 +128,7 @@ test("Prolog gives each concatenated document its own DTD, and refuses a change 
 });
 
 test("readDoctype applies entities with markup, defaults and attribute types", () => {
-  const xml =
-    `<!DOCTYPE d [<!ENTITY u "m&#38;#38;m"><!ENTITY b "<b k='&u;'>2 &u;</b>"><!ENTITY none "">
+  const xml = `<!DOCTYPE d [<!ENTITY u "m&#38;#38;m"><!ENTITY b "<b k='&u;'>2 &u;</b>"><!ENTITY none "">
     <!ATTLIST r unit CDATA "&u;" ids NMTOKENS #IMPLIED>]><d><r ids=" a  b ">&none;&b;</r><r unit="s"/></d>`;
   assert.deepEqual(parse(xml), [
     { "@ids": "a b", "@unit": "m&m", b: { "@k": "m&m", "#text": "2 m&m" } },
@@ -201,9 +197,7 @@ test("limits are refused by name, and can be raised", () => {
       (_, level) => `<!ENTITY e${level + 1} "${`&e${level};`.repeat(10)}">`,
     );
     for (const use of ["<r>&e12;</r>", '<r a="&e12;"/>']) {
-      const xml = `<!DOCTYPE d [<!ENTITY e0 "${seed}">${
-        levels.join("")
-      }]><d>${use}</d>`;
+      const xml = `<!DOCTYPE d [<!ENTITY e0 "${seed}">${levels.join("")}]><d>${use}</d>`;
       assert.match(
         read(xml, { input: { limits: { expansion: 1000 } } }).error,
         /expansion limit/,
@@ -241,8 +235,6 @@ test("Scanner forgets names that are data, and still matches those of the recipe
   });
   assert.equal(records.length, count);
   assert.ok(
-    records.every((record, n) =>
-      JSON.stringify(record) === `{"@k${n}":"1","c${n}":"x","n":${n}}`
-    ),
+    records.every((record, n) => JSON.stringify(record) === `{"@k${n}":"1","c${n}":"x","n":${n}}`),
   );
 });
