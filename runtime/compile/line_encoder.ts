@@ -4,8 +4,8 @@ import { setKey, type XmlRecord } from "../value.ts";
 
 /** From this many characters on, the kernel escapes a string faster than `JSON.stringify` does. */
 const LONG_STRING = 2048;
-/** Bytes that fit the text region even if each becomes six. */
-const SLICE = 64 * 1024;
+/** Characters that fit the input region as UTF-8, and the text region even if each becomes six bytes. */
+const SLICE = 128 * 1024;
 /** Short lines are joined up to this many characters, since each call of the encoder costs. */
 const JOINED = 512;
 
@@ -22,12 +22,16 @@ function hasLongString(record: XmlRecord): boolean {
 
 /** Makes JSON lines of objects, byte for byte as `toJson` would. */
 export class LineEncoder {
-  #bytes: Uint8Array;
+  #bytes = new Uint8Array();
+  /** Of the lines that `finish` has yet to give. */
+  #start = 0;
   #length = 0;
   #pending = "";
 
-  constructor(expectedLength: number) {
-    this.#bytes = new Uint8Array(expectedLength + 1024);
+  /** Reuses the memory of all that `finish` has given. */
+  clear(): void {
+    this.#start = this.#length = 0;
+    this.#pending = "";
   }
 
   /** Adds all of the records, or throws a `Misfit` and adds none. */
@@ -43,9 +47,10 @@ export class LineEncoder {
     }
   }
 
+  /** The lines added since the last call. */
   finish(): Uint8Array {
     this.#flush();
-    return this.#bytes.subarray(0, this.#length);
+    return this.#bytes.subarray(this.#start, this.#start = this.#length);
   }
 
   #addLine(record: XmlRecord): void {
@@ -91,13 +96,13 @@ export class LineEncoder {
 
   #writeEscaped(text: string): void {
     const space = Workspace.acquire();
-    while (text) {
-      const { read, written } = encoder.encodeInto(text, space.input.bytes.subarray(0, SLICE));
-      const length = space.kernels.escapeJson(written);
+    for (let at = 0; at < text.length;) {
+      // Bun encodes ten times as fast if it is sure of the room. No slice ends inside a character.
+      const slice = text.slice(at, at += SLICE + Number(text.codePointAt(at + SLICE - 1)! > 0xffff));
+      const length = space.kernels.escapeJson(encoder.encodeInto(slice, space.input.bytes).written);
       this.#reserve(length);
       this.#bytes.set(space.text.bytes.subarray(0, length), this.#length);
       this.#length += length;
-      text = text.slice(read);
     }
     space.release();
   }
@@ -108,12 +113,8 @@ export class LineEncoder {
   }
 
   #write(text: string): void {
-    while (text) {
-      this.#reserve(text.length + 4);
-      const { read, written } = encoder.encodeInto(text, this.#bytes.subarray(this.#length));
-      this.#length += written;
-      text = text.slice(read);
-    }
+    this.#reserve(3 * text.length);
+    this.#length += encoder.encodeInto(text, this.#bytes.subarray(this.#length)).written;
   }
 
   #reserve(length: number): void {

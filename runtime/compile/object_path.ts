@@ -1,34 +1,37 @@
 /** The object path: makes objects of JSON lines, and applies the rules that couldn't be settled. */
 import { Misfit, RecordError } from "../errors.ts";
 import { parseJson } from "../json.ts";
+import { Workspace } from "../kernels/workspace.ts";
 import type { Rule, RuleResult } from "../recipe/checked.ts";
 import type { XmlRecord } from "../value.ts";
 import type { Job } from "./extractor.ts";
 import { LineEncoder } from "./line_encoder.ts";
-import { CLOSE_BRACKET, COMMA, NEWLINE, OPEN_BRACKET } from "./output.ts";
+import { NEWLINE } from "./output.ts";
 import { originOf, type Piece, type Records, refusal } from "./pieces.ts";
 
-/** Shorter than the longest string of any runtime. */
-const LONGEST_TEXT = 2 ** 28;
+/** Lines that are longer in all, because one record is, are parsed one by one. */
+const LONGEST_ARRAY = 2 ** 21;
 
-const scratch = new Uint8Array(2 ** 19);
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
-/** JSON lines as one array, which parses much faster than each line does. Valid until the next call. */
-function asArray(lines: Uint8Array): Uint8Array {
-  const array = lines.length < scratch.length
-    ? scratch.subarray(0, lines.length + 1)
-    : new Uint8Array(lines.length + 1);
-  array.set(lines, 1);
-  for (let at = 1; (at = array.indexOf(NEWLINE, at)) >= 0;) array[at] = COMMA;
-  array[0] = OPEN_BRACKET;
-  array[lines.length] = CLOSE_BRACKET;
+/**
+ * JSON lines as one array, which parses much faster than each line does. The runtimes are also quicker with ASCII, so
+ * other characters are escaped while they are few.
+ */
+function asArray(lines: Uint8Array): string {
+  const space = Workspace.acquire();
+  const escapes = lines.length >> 6;
+  space.reserve(space.input, lines.length);
+  space.reserve(space.text, lines.length + 8 * escapes + 1);
+  space.input.bytes.set(lines);
+  const array = space.text.read(0, space.kernels.linesToArray(lines.length, escapes));
+  space.release();
   return array;
 }
 
 /** Each line's record, or what kept it from being made. */
 function parseLines({ json, hasBigints }: Records): (XmlRecord | Misfit)[] {
-  if (json!.length < LONGEST_TEXT) return parseJson(decoder.decode(asArray(json!)), hasBigints) as XmlRecord[];
+  if (json!.length < LONGEST_ARRAY) return parseJson(asArray(json!), hasBigints) as XmlRecord[];
   const records: (XmlRecord | Misfit)[] = [];
   for (let start = 0, end; (end = json!.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
     try {
@@ -50,7 +53,7 @@ export function objectsOf(records: Records): XmlRecord[] {
 
 export function jsonOf(records: Records): Uint8Array {
   if (records.json) return records.json;
-  const lines = new LineEncoder(0);
+  const lines = new LineEncoder();
   lines.add(records.objects!, 0);
   return records.json = lines.finish();
 }
@@ -99,6 +102,7 @@ class RuleFailure extends Error {
  * for it before asking for more. `wanted` tells how many records may still be of use.
  */
 export function* finishRules(pieces: Piece[], job: Job, wanted: () => number): Generator<Piece | Promise<void>> {
+  encoders.get(job)?.clear();
   for (const piece of pieces) {
     const rules = piece.kind === "records" ? job.recipe.tables[piece.table].rules : [];
     if (piece.kind !== "records" || piece.rulesDone === rules.length) yield piece;
@@ -113,7 +117,7 @@ function* finishRecords(
   wanted: () => number,
 ): Generator<Piece | Promise<void>> {
   const inputs = parseLines(piece);
-  let results = new Results(piece, job, piece.json!.length);
+  let results = new Results(piece, job);
   let most = wanted();
   for (let index = 0; index < inputs.length; index++) {
     let failure: { error: unknown } | undefined;
@@ -130,7 +134,7 @@ function* finishRecords(
     if (!failure && !waiting && results.objects.length < most) continue;
     yield* results.finish(rules.length);
     if (failure) yield refusalOf(piece, index, failure.error);
-    results = new Results(piece, job, 0);
+    results = new Results(piece, job);
     most = wanted();
   }
   yield* results.finish(rules.length);
@@ -140,6 +144,14 @@ function refusalOf(piece: Records, index: number, error: unknown): Piece {
   if (!(error instanceof RuleFailure)) return refusal(originOf(piece, index), error);
   const { where, name } = error.rule;
   return refusal(originOf(piece, index), error.cause, [`rule: ${where ?? name}`]);
+}
+
+/** A job's pieces are used up before it is given more, so one buffer serves them all. Fresh memory is slow. */
+const encoders = new WeakMap<Job, LineEncoder>();
+
+function encoderOf(job: Job): LineEncoder {
+  if (!encoders.has(job)) encoders.set(job, new LineEncoder());
+  return encoders.get(job)!;
 }
 
 /** Gathers what rules make of a piece's records. Those of one record are kept together or not at all. */
@@ -152,10 +164,10 @@ class Results {
   readonly #xml: string[] = [];
   #accepted = 0;
 
-  constructor(piece: Records, job: Job, expectedBytes: number) {
+  constructor(piece: Records, job: Job) {
     this.#piece = piece;
     this.#job = job;
-    this.#lines = job.needsJson ? new LineEncoder(expectedBytes) : undefined;
+    this.#lines = job.needsJson ? encoderOf(job) : undefined;
   }
 
   /** Keeps the objects added since the last call, as coming from the record at an index. */

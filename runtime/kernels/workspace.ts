@@ -18,6 +18,11 @@ export interface Kernels {
   countLines(from: number, to: number): number;
   /** Escapes the first bytes of the input into the start of the text, and gives their length there. */
   escapeJson(length: number): number;
+  /**
+   * Makes the JSON lines at the start of the input an array at the start of the text, and gives its length. Characters
+   * beyond ASCII are escaped, unless there are `escapes` of them or more.
+   */
+  linesToArray(length: number, escapes: number): number;
   /** Copies constants to the output. */
   writeBytes(at: number, constant: number, length: number): void;
   /** Copies text to the output. */
