@@ -16,7 +16,7 @@ import { RecordWriter } from "./record_writer.ts";
 import { type Frame, Selector, type SelectorState } from "./selector.ts";
 import { SourceText } from "./source_text.ts";
 import { type Rehearsal, Stencils } from "./stencils.ts";
-import { Survey } from "./survey.ts";
+import { Survey, type Tier } from "./survey.ts";
 import { Tree } from "./tree.ts";
 import { ITS_NAME, WHOLE } from "./tree_path.ts";
 
@@ -38,9 +38,6 @@ export interface ExtractorState {
   matched: boolean[];
 }
 
-/** How much input after the first record is still surveyed, for the sake of tables that have none. */
-const SURVEYED_BYTES = 2 ** 20;
-
 /** What a `RangeError` of the runtime's means while a record is written. */
 const TOO_LARGE = new Misfit("the record nests too deep for the stack, or a value in it is too long for a string", {
   hint: "select smaller records, or take what you need of them with fields",
@@ -56,8 +53,7 @@ function someField(fields: Field[] | undefined, test: (field: Field) => boolean)
  */
 export class Extractor implements Handler {
   readonly scanner: Scanner;
-  /** The outermost level at which elements with records have repeated, and the name of the latest one there. */
-  repeating: { depth: number; name: string } | undefined;
+  readonly survey: Survey;
   readonly #job: Job;
   readonly #space = Workspace.acquire();
   readonly #output = new Output(this.#space);
@@ -68,15 +64,11 @@ export class Extractor implements Handler {
   /** The names and constants that the plan holds on to. */
   readonly #pinned: { names: number; constants: number };
   #writers: RecordWriter[] = [];
-  #matched: boolean[];
-  #survey: Survey | undefined = new Survey();
-  #surveyEnd = Infinity;
   #collector!: Collector;
   #root = "";
   /** Of the tree's outermost element: its depth, and the bytes read or expanded before it. */
   #heldDepth = 0;
   #heldFrom = 0;
-  #shallowestSinceRecord = 0;
   /** Absent where more than an element's shape decides what becomes of it. */
   readonly #stencils: Stencils | undefined;
   readonly #mindsBlanks: boolean;
@@ -110,7 +102,7 @@ export class Extractor implements Handler {
     );
     this.#stencils = tables.length > 1 || testsValues ? undefined : new Stencils(space, this.#output);
     this.#mindsBlanks = tables.some(({ fields }) => !fields || someField(fields, ({ take }) => take === "object"));
-    this.#matched = tables.map(() => false);
+    this.survey = new Survey(this.scanner, tables.length);
     this.#pinned = { names: space.names.count, constants: this.#output.constantsTop };
     this.#makeWriters();
   }
@@ -121,13 +113,8 @@ export class Extractor implements Handler {
     return staysBytes ? 4 * CHUNK_SIZE : CHUNK_SIZE;
   }
 
-  /** Whether the input so far has shown enough that the rest may be read elsewhere. */
-  get isUnderWay(): boolean {
-    return this.#survey === undefined || this.scanner.input.base > this.#surveyEnd;
-  }
-
   /** The outermost open element below the root whose own values records take. */
-  outermostGiver(): Extractor["repeating"] {
+  outermostGiver(): Tier | undefined {
     const depth = this.#selector.outermostGiver();
     return depth > 0 ? { depth, name: this.scanner.nesting.nameAt(depth) } : undefined;
   }
@@ -143,7 +130,7 @@ export class Extractor implements Handler {
     this.#stencils?.earn(length);
     return this.#harvest(() => {
       for (let at = 0; at < length; at += CHUNK_SIZE) {
-        const wholeName = this.#stencils && this.repeating?.name;
+        const wholeName = this.#stencils && this.survey.repeating?.name;
         this.scanner.pull(Math.min(CHUNK_SIZE, length - at), (room) => read(room, at), wholeName);
       }
     });
@@ -152,11 +139,8 @@ export class Extractor implements Handler {
   end(): Piece[] {
     return this.#harvest(() => {
       this.scanner.end();
-      const tables = this.#matched.flatMap((isMatched, table) => isMatched ? [] : [table]);
-      const { source } = this.scanner.settings;
-      if (tables.length > 0) {
-        this.#collector.add({ kind: "unmatched", source, tables, paths: this.#survey?.paths() ?? [] });
-      }
+      const unmatched = this.survey.unmatched();
+      if (unmatched) this.#collector.add(unmatched);
     });
   }
 
@@ -175,7 +159,7 @@ export class Extractor implements Handler {
     const pieces = this.#harvest(() => {
       const scanner = this.scanner.pause();
       if (!scanner || this.#tree.current >= 0) return;
-      state = { scanner, selector: this.#selector.snapshot(), matched: [...this.#matched] };
+      state = { scanner, selector: this.#selector.snapshot(), matched: [...this.survey.matched] };
     });
     return { pieces, state };
   }
@@ -188,10 +172,8 @@ export class Extractor implements Handler {
     this.scanner.restore(scanner);
     this.#tree.current = -1;
     this.#space.clearText();
-    this.#matched = [...matched];
+    this.survey.restore(matched);
     this.#root = scanner.elements[0]?.name ?? "";
-    this.#surveyEnd = -Infinity;
-    this.#shallowestSinceRecord = 0;
   }
 
   /** Frees the workspace for another input. The last pieces are no longer valid. */
@@ -204,11 +186,10 @@ export class Extractor implements Handler {
     const tree = this.#tree;
     const { depth, scope } = nesting;
     if (depth === 1) this.#root = nesting.nameAt(1);
-    if (this.#isSurveying) this.#survey!.note(nesting.nameAt(depth), depth);
+    this.survey.noteElement(depth);
     const frame = this.#selector.open(name, attributesFrom, attributesTo, scope);
     const isWanted = frame !== undefined && this.#begin(frame, name, attributesFrom, attributesTo);
     if (tree.current < 0) {
-      if (depth < this.#shallowestSinceRecord) this.#shallowestSinceRecord = depth;
       if (!isWanted) return;
       this.#heldDepth = depth;
       this.#heldFrom = input.base + input.tokenFrom + entities.expanded;
@@ -236,7 +217,7 @@ export class Extractor implements Handler {
 
   absorb(token: number, end: number): number {
     const selector = this.#selector;
-    if (this.#sourceText || this.#isSurveying) return token;
+    if (this.#sourceText || this.survey.wantsPaths) return token;
     if (this.#tree.current < 0) {
       return this.#stencils && selector.idle === 0 ? this.#stamp(this.#stencils, token, end) : token;
     }
@@ -258,10 +239,6 @@ export class Extractor implements Handler {
       this.#selector.change(0);
     }
     return this.#sourceText?.start ?? Infinity;
-  }
-
-  get #isSurveying(): boolean {
-    return this.#survey !== undefined && this.scanner.input.base + this.scanner.input.tokenFrom < this.#surveyEnd;
   }
 
   /** Writes the elements that have stencils, and makes one for each shape that proves common. */
@@ -347,8 +324,7 @@ export class Extractor implements Handler {
     for (let at = 0; at < threadCount; at += 2) {
       const { matcher, context, table } = states[threads[at]];
       if (matcher || context) continue;
-      if (!this.#matched[table]) this.#noteFirstRecord(table);
-      this.#noteRepeat();
+      this.survey.noteRecord(table);
       this.#writeRecord(table, node);
     }
     for (let at = 0; at < threadCount; at += 2) {
@@ -388,21 +364,6 @@ export class Extractor implements Handler {
   #originOf(node: number): Origin {
     const at = this.scanner.input.placeOf(this.scanner.nesting.depth);
     return this.#job.recipe.errors.rejects === undefined ? at : { ...at, xml: this.#sourceText!.outer(node) };
-  }
-
-  #noteFirstRecord(table: number): void {
-    const { input } = this.scanner;
-    this.#matched[table] = true;
-    this.#surveyEnd = Math.min(this.#surveyEnd, input.base + input.tokenFrom + SURVEYED_BYTES);
-    if (this.#matched.every(Boolean)) this.#survey = undefined;
-  }
-
-  #noteRepeat(): void {
-    const { nesting } = this.scanner;
-    const depth = this.#shallowestSinceRecord;
-    this.#shallowestSinceRecord = nesting.depth + 1;
-    if (depth === 0 || depth > nesting.depth || (this.repeating && depth >= this.repeating.depth)) return;
-    this.repeating = { depth, name: nesting.nameAt(depth) };
   }
 
   #warnLate({ field, up }: Context): void {

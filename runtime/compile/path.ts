@@ -156,6 +156,14 @@ export function parseField({ path: text, take }: Field, { leastDepth, isExact }:
     const hint = "name one of its attributes or earlier children, as in ../@id or ../title";
     throw new Misfit(`${quote(text)} is an ancestor, which has not ended when the record does`, { hint });
   }
+  const anywhere = outside.find(({ up, steps, take }) =>
+    up === Infinity && take === "element" && steps.length === 1 && steps[0].isDescendant
+  );
+  if (anywhere) {
+    const { name } = anywhere.steps[0];
+    const hint = `write .//${name} for one inside the record, or ../${name} or its whole path for one before it`;
+    throw new Misfit(`${quote(text)} would match anywhere before the record, in earlier records too`, { hint });
+  }
   const depths = [...inside.map(({ up, steps }) => leastDepth - up + steps.length), ...outside.map(() => 0)];
   const isFixed = inside.every(({ steps }) => steps.every((step) => !step.isDescendant)) && new Set(depths).size === 1;
   const below = { leastDepth: Math.min(...depths), isExact: isExact && isFixed && outside.length === 0 };

@@ -1,5 +1,6 @@
 import { Extractor, type ExtractorState, type Job } from "../compile/extractor.ts";
 import { finishRules } from "../compile/object_path.ts";
+import type { Tier } from "../compile/survey.ts";
 import { InputError } from "../errors.ts";
 import type { Ledger } from "../run/ledger.ts";
 import type { Harvest } from "../run/reading.ts";
@@ -51,7 +52,7 @@ export class Dealer {
   /** Whether the extractor has yet to catch up with it. */
   #isBehind: boolean;
   #guess: ExtractorState | undefined;
-  #repeating: Extractor["repeating"];
+  #repeating: Tier | undefined;
   #level: Level | undefined;
   #feedEnd: { error?: unknown } | undefined;
   #lastEndsAtTag = false;
@@ -181,10 +182,10 @@ export class Dealer {
   #noteEnd({ seek }: Range): void {
     const { pool, onRange, onCut } = this.#crew;
     const extractor = this.#extractor;
-    const { repeating } = extractor;
+    const { repeating, wantsPaths } = extractor.survey;
     onRange(seek.stored);
     if (this.#state) onCut?.({ seek, state: this.#state });
-    if (repeating && (pool.canStart || onCut) && extractor.isUnderWay && repeating !== this.#repeating) {
+    if (repeating && (pool.canStart || onCut) && !wantsPaths && repeating !== this.#repeating) {
       this.#repeating = repeating;
       this.#level = levelAt(repeating.depth, repeating.name, extractor);
       this.#guess = undefined;

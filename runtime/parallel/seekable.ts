@@ -1,5 +1,5 @@
 /** The inputs that can be entered in the middle: plain files of UTF-8, and bzip2 files of it. */
-import { ByteReader } from "../source/bytes.ts";
+import { ByteReader } from "../source/byte_reader.ts";
 import { passesUnchanged } from "../source/encoding.ts";
 import type { Entry } from "../source/listing.ts";
 import { isXmlByBytes, packingOf, SNIFF_LENGTH } from "../source/sniff.ts";

@@ -109,7 +109,7 @@ class Cutter {
     for (let range; (range = await feed.next(STEP));) {
       if (!pass(extractor, range)) return;
       this.#head = range.seek.stored;
-      const { repeating } = extractor;
+      const { repeating } = extractor.survey;
       if (!repeating && range.to < LONGEST_HEAD) continue;
       // An ancestor that gives records their values may yet repeat, and a cut inside one would lack those values.
       const giver = extractor.outermostGiver();
@@ -119,7 +119,7 @@ class Cutter {
       this.#level = chosen && levelAt(chosen.depth, chosen.name, extractor);
       return;
     }
-    const { repeating } = extractor;
+    const { repeating } = extractor.survey;
     this.#head = Infinity;
     this.#level = repeating && levelAt(repeating.depth, repeating.name, extractor);
   }

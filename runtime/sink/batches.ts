@@ -1,4 +1,5 @@
 /** Ways through a batch, and batches made from others. */
+import { concat } from "../bytes.ts";
 import { Misfit } from "../errors.ts";
 import type { XmlRecord } from "../value.ts";
 import type { Output } from "./file_format.ts";
@@ -21,16 +22,6 @@ export function linesOf(json: Uint8Array): Uint8Array[] {
     start = end;
   }
   return lines;
-}
-
-export function concat(pieces: Uint8Array[]): Uint8Array {
-  const whole = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
-  let at = 0;
-  for (const piece of pieces) {
-    whole.set(piece, at);
-    at += piece.length;
-  }
-  return whole;
 }
 
 /** Calls `take` on each record, refuses those for which it throws a `Misfit`, and counts the others. */

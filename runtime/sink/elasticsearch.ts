@@ -2,9 +2,10 @@
  * Elasticsearch and OpenSearch, by `_bulk`. Keeps one request's documents. There is no transaction, so what was sent
  * before an error stays. Every document gets an id, which makes sending it again harmless.
  */
+import { concat } from "../bytes.ts";
 import { Misfit, quote, SinkError, UsageError } from "../errors.ts";
 import { getKey, type XmlRecord } from "../value.ts";
-import { concat, linesOf, utf8 } from "./batches.ts";
+import { linesOf, utf8 } from "./batches.ts";
 import { show } from "./cells.ts";
 import { type Answer, bodyOf, Client, describe, isBusy, type ServerError } from "./elasticsearch_client.ts";
 import { sharing } from "./shared_tables.ts";

@@ -1,7 +1,8 @@
 /** Reads records from JSON lines or a JSON array of any length. Keeps one record. */
+import { concat } from "../bytes.ts";
 import { InputError, type Position, quote, reasonOf } from "../errors.ts";
 import type { Value, XmlRecord } from "../value.ts";
-import { concat, NEWLINE } from "./batches.ts";
+import { NEWLINE } from "./batches.ts";
 
 /** A string, to be passed over, or a number. */
 const TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;

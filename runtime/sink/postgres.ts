@@ -1,9 +1,10 @@
 /** PostgreSQL, loaded by `COPY` over one connection. Keeps up to 256 kB for each table. */
 import type { Writable } from "node:stream";
 import postgres from "postgres";
+import { concat } from "../bytes.ts";
 import { Misfit, quote, reasonOf, SinkError, UsageError, XmladleError } from "../errors.ts";
 import type { Value } from "../value.ts";
-import { concat, utf8 } from "./batches.ts";
+import { utf8 } from "./batches.ts";
 import { checkInt64, isTooPrecise, precisionWarning } from "./cells.ts";
 import { codeOf } from "./descriptor.ts";
 import { displayName } from "./formats.ts";

@@ -1,8 +1,9 @@
 /** What happens where the records of several tables go to one place. */
+import { concat } from "../bytes.ts";
 import { Misfit, quote } from "../errors.ts";
 import type { Column, Columns } from "../recipe/checked.ts";
 import type { XmlRecord } from "../value.ts";
-import { concat, linesOf, picker, utf8 } from "./batches.ts";
+import { linesOf, picker, utf8 } from "./batches.ts";
 import type { Batch, SinkContext } from "./sink.ts";
 
 const KEY = "_table";

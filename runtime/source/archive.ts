@@ -1,6 +1,6 @@
 /** Chooses among the members of a zip, 7z or tar archive, and says what is left out. */
 import { InputError, quote, UsageError } from "../errors.ts";
-import type { ByteReader } from "./bytes.ts";
+import type { ByteReader } from "./byte_reader.ts";
 import { globToRegExp } from "./glob.ts";
 import { type Archive, isXmlByName, leftOutWarning, listNames } from "./sniff.ts";
 import type { SourceSettings } from "./source.ts";

@@ -1,6 +1,6 @@
 /** One decoder to UTF-8 for each family of encodings. None ever puts U+FFFD for a bad byte. */
 import { InputError } from "../errors.ts";
-import { concat } from "./bytes.ts";
+import { concat } from "../bytes.ts";
 
 export interface Decoder {
   /** Yields the good text in `bytes`, then throws if a bad byte follows it. */

@@ -1,6 +1,6 @@
 /** Tells a document's encoding and turns it into UTF-8. */
 import { InputError, quote, reasonOf, UsageError } from "../errors.ts";
-import { concat } from "./bytes.ts";
+import { concat } from "../bytes.ts";
 import { canonicalName, createDecoder, type Decoder, ENCODING_HINT } from "./decoders.ts";
 import type { SourceSettings } from "./source.ts";
 

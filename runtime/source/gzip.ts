@@ -1,7 +1,7 @@
 /** Reads every member of a gzip file with `node:zlib`. It buffers what 64 KiB of input unpack to. */
 import { createGunzip } from "node:zlib";
 import { reasonOf } from "../errors.ts";
-import type { ByteReader } from "./bytes.ts";
+import type { ByteReader } from "./byte_reader.ts";
 import { corrupt, cutOff } from "./damage.ts";
 import { PIECE, relay } from "./relay.ts";
 

@@ -1,6 +1,6 @@
 /** Downloads. Nothing is buffered beyond what `fetch` does, and a dropped connection goes on by a range request. */
 import { InputError, reasonOf, UsageError } from "../errors.ts";
-import { ByteReader } from "./bytes.ts";
+import { ByteReader } from "./byte_reader.ts";
 import type { Entry } from "./listing.ts";
 import { openStream, type Stored } from "./stored.ts";
 

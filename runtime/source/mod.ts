@@ -1,6 +1,7 @@
 /** Inputs to UTF-8 chunks. `listInputs` says what there is, and `readEntries` reads all or some of it. */
+import { unlessAborted } from "../abort.ts";
 import { InputError, reasonOf, UsageError, XmladleError } from "../errors.ts";
-import { ByteReader } from "./bytes.ts";
+import { ByteReader } from "./byte_reader.ts";
 import { checkEncoding, passesUnchanged, Transcoder } from "./encoding.ts";
 import { type Entry, listInputs } from "./listing.ts";
 import type { Input, Source, Sources, SourceSettings } from "./source.ts";
@@ -156,15 +157,7 @@ class EntrySources implements Sources {
 
   async #unlessAborted<T>(read: () => T | Promise<T>): Promise<T> {
     await this.#takeTurn();
-    const { signal } = this.#settings;
-    if (!signal) return read();
-    return new Promise((resolve, reject) => {
-      const abort = () => reject(signal.reason);
-      signal.throwIfAborted();
-      const reading = Promise.resolve(read());
-      signal.addEventListener("abort", abort);
-      reading.then(resolve, reject).finally(() => signal.removeEventListener("abort", abort));
-    });
+    return unlessAborted(read(), this.#settings.signal);
   }
 
   /** Any failure as one of our errors. Outside a source's chunks it gets no position, so it must say `name`. */

@@ -1,6 +1,6 @@
 /** Reads tar in its ustar, pax and GNU forms. It buffers only headers. */
 import type { Member, MemberFilter } from "./archive.ts";
-import { ByteReader } from "./bytes.ts";
+import { ByteReader } from "./byte_reader.ts";
 import { corrupt, cutOff } from "./damage.ts";
 
 const BLOCK = 512;

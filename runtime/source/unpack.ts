@@ -1,6 +1,6 @@
 /** Takes off layers of compression and archives until only documents are left. */
 import { InputError } from "../errors.ts";
-import { ByteReader } from "./bytes.ts";
+import { ByteReader } from "./byte_reader.ts";
 import { type Compression, isXmlByBytes, isXmlByName, MAGIC_LENGTH, packingOf, SNIFF_LENGTH } from "./sniff.ts";
 import type { SourceSettings } from "./source.ts";
 import type { Seekable } from "./stored.ts";

@@ -84,6 +84,10 @@ test("paths that don't stream are refused with what to use instead", () => {
   );
 });
 
+test("a field may not match anywhere at all, where it would take an earlier record's value", () => {
+  assert.throws(() => parse("<d/>", { fields: { name: "//name" } }), /write \.\/\/name for one inside the record/);
+});
+
 test("a select that matches nothing warns with the paths there are", () => {
   const warnings = [];
   const onWarning = (message) => warnings.push(message);

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { ByteReader, concat } from "../../runtime/source/bytes.ts";
+import { concat } from "../../runtime/bytes.ts";
+import { ByteReader } from "../../runtime/source/byte_reader.ts";
 import { readBzip2Blocks } from "../../runtime/source/bzip2/mod.ts";
 import { Window } from "../../runtime/source/bzip2/window.ts";
 import { openBytes } from "../../runtime/source/stored.ts";

@@ -7,7 +7,7 @@
  * threads. It buffers a few blocks for each worker, and hands out none before its checksum is found right.
  */
 import type { InputError } from "../../errors.ts";
-import type { ByteReader } from "../bytes.ts";
+import type { ByteReader } from "../byte_reader.ts";
 import { corrupt, cutOff } from "../damage.ts";
 import { type Block, BlockDecoder, type Fault, LONGEST_BLOCK } from "./decoder.ts";
 import { Pool } from "./pool.ts";

@@ -3,7 +3,7 @@
  * our own reader unpacks several times as fast as 7-Zip, and on several threads.
  */
 import type { Member } from "../archive.ts";
-import { ByteReader } from "../bytes.ts";
+import { ByteReader } from "../byte_reader.ts";
 import { readBzip2 } from "../bzip2/mod.ts";
 import { corrupt } from "../damage.ts";
 import { PIECE } from "../relay.ts";

@@ -1,7 +1,7 @@
 /** One 7-Zip command as a stream of its output and its messages, with its complaints turned into errors. */
 import process from "node:process";
 import { InputError } from "../../errors.ts";
-import { concat } from "../bytes.ts";
+import { concat } from "../../bytes.ts";
 import { corrupt, cutOff } from "../damage.ts";
 import { PIECE, type Read, relay } from "../relay.ts";
 import { ARCHIVE_PATH, GAVE_UP, type Job, SevenZip } from "./program.ts";

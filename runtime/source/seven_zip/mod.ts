@@ -1,6 +1,6 @@
 /** Reads xz, zstd, zip and 7z with 7-Zip. It buffers the format's dictionary, and what `relay` does. */
 import type { Member, MemberFilter } from "../archive.ts";
-import { ByteReader } from "../bytes.ts";
+import { ByteReader } from "../byte_reader.ts";
 import { corrupt } from "../damage.ts";
 import { PIECE } from "../relay.ts";
 import type { Seekable } from "../stored.ts";
