@@ -163,6 +163,18 @@ function findSpecials(bytes: v128, set: v128, lowBits: v128, backslashes: v128, 
   return i8x16.bitmask(v128.or(inSet(bytes, set, lowBits), escaped));
 }
 
+function findInBlock(at: usize): u64 {
+  const set = v128.load(IN_TEXT);
+  const lowBits = v128.load(LOW_BITS);
+  const backslashes = v128.load(BACKSLASHES);
+  const lastControl = v128.load(LAST_CONTROL);
+  const a = inline.always(findSpecials(v128.load(at), set, lowBits, backslashes, lastControl));
+  const b = inline.always(findSpecials(v128.load(at, 16), set, lowBits, backslashes, lastControl));
+  const c = inline.always(findSpecials(v128.load(at, 32), set, lowBits, backslashes, lastControl));
+  const d = inline.always(findSpecials(v128.load(at, 48), set, lowBits, backslashes, lastControl));
+  return u64(a | b << 16) | u64(c | d << 16) << 32;
+}
+
 function copyBlock(to: usize, from: usize): void {
   v128.store(to, v128.load(from));
   v128.store(to, v128.load(from, 16), 16);
@@ -175,20 +187,15 @@ function copyBlock(to: usize, from: usize): void {
  * mispredicted branches, so the kind of replacement is looked up, and one test finds all those in a block.
  */
 function decodeProse(at: usize): usize {
-  const set = v128.load(IN_TEXT);
-  const lowBits = v128.load(LOW_BITS);
-  const backslashes = v128.load(BACKSLASHES);
-  const lastControl = v128.load(LAST_CONTROL);
   const spelt = spellings;
   let top = textTop;
+  let coming = inline.always(findInBlock(at));
+  let block = at;
   while (true) {
-    const block = at;
-    const a = inline.always(findSpecials(v128.load(at), set, lowBits, backslashes, lastControl));
-    const b = inline.always(findSpecials(v128.load(at, 16), set, lowBits, backslashes, lastControl));
-    const c = inline.always(findSpecials(v128.load(at, 32), set, lowBits, backslashes, lastControl));
-    const d = inline.always(findSpecials(v128.load(at, 48), set, lowBits, backslashes, lastControl));
+    let hits = coming;
+    coming = inline.always(findInBlock(block + 64));
     inline.always(copyBlock(top, at));
-    for (let hits = u64(a | b << 16) | u64(c | d << 16) << 32; hits; hits &= hits - 1) {
+    for (; hits; hits &= hits - 1) {
       const special = block + usize(ctz(hits));
       const bytes = load<u64>(special);
       const first = u32(bytes) & 0xff;
@@ -205,7 +212,8 @@ function decodeProse(at: usize): usize {
       at = special + length;
       inline.always(copyBlock(top, at));
     }
-    const next = max(at, block + 64);
+    block += 64;
+    const next = max(at, block);
     top += next - at;
     at = next;
   }
