@@ -5,7 +5,7 @@ import { InputError } from "../errors.ts";
 import type { Ledger } from "../run/ledger.ts";
 import type { Harvest } from "../run/reading.ts";
 import { type Cut, guessAt, isAtLevel, leadAlike, type Level, levelAt, shiftPiece, stateAfter } from "./cuts.ts";
-import type { Feed, Range } from "./feed.ts";
+import { type Feed, LARGEST_RANGE, type Range } from "./feed.ts";
 import { type Outcome, type Pool, TASKS_PER_WORKER } from "./pool.ts";
 import { readRange } from "./range_reader.ts";
 
@@ -30,7 +30,6 @@ interface Turn {
 }
 
 const SMALLEST_RANGE = 32 * 1024;
-const LARGEST_RANGE = 8 * 2 ** 20;
 /** A worker's task should take between these many milliseconds. */
 const [SHORT_TASK, LONG_TASK] = [10, 60];
 
@@ -105,7 +104,7 @@ export class Dealer {
     while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) : 0)) {
       if (turns.length > 0 && !pool.hasRoom) break;
       const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || this.#dealtSinceOwn >= pool.size;
-      const range = await this.#nextRange(isOwn ? this.#size * this.#share : this.#size);
+      const range = await this.#nextRange(isOwn ? this.#size * this.#share : Math.min(this.#size, pool.appetite));
       if (!range) break;
       this.#lastEndsAtTag = range.endsAtTag;
       this.#dealtSinceOwn = isOwn ? 0 : this.#dealtSinceOwn + 1;

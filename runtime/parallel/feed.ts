@@ -28,6 +28,8 @@ export interface Feed {
   close(): void | Promise<unknown>;
 }
 
+/** The most bytes to ask a feed for on a worker's behalf. */
+export const LARGEST_RANGE: number = 8 * 2 ** 20;
 /** How far past its size a range may go in search of the tag. */
 const REACH = 4 * 2 ** 20;
 const WINDOW = 16 * 1024;

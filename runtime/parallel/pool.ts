@@ -32,10 +32,13 @@ interface Worker {
   thread: Thread<Setup | Task>;
   /** Of its tasks, oldest first. */
   waiting: ((outcome: Outcome | InputError) => void)[];
+  /** The bytes of input that it has been given. */
+  given: number;
 }
 
 /** A worker has its next tasks at hand while the main thread is busy. */
 export const TASKS_PER_WORKER = 3;
+const FIRST_TASK = 256 * 1024;
 
 export class Pool {
   /** Set when a worker has died. */
@@ -68,6 +71,15 @@ export class Pool {
     return this.#ready.some((worker) => worker.waiting.length < TASKS_PER_WORKER);
   }
 
+  /** The most bytes for the next task. A new worker is slow at first, and all would wait for a long task of its. */
+  get appetite(): number {
+    return FIRST_TASK + this.#leastBusy.given;
+  }
+
+  get #leastBusy(): Worker {
+    return this.#ready.reduce((best, next) => next.waiting.length < best.waiting.length ? next : best);
+  }
+
   /** Lets word come in that a worker is ready or has room again. On Deno that takes a timer, not just an immediate. */
   listen(): Promise<void> | undefined {
     return this.#alive > 0 && !this.hasRoom ? new Promise((resolve) => setTimeout(resolve)) : undefined;
@@ -82,7 +94,8 @@ export class Pool {
 
   /** Gives the error if the worker dies. */
   submit(task: Omit<Task, "buffer">): Promise<Outcome | InputError> {
-    const worker = this.#ready.reduce((best, next) => next.waiting.length < best.waiting.length ? next : best);
+    const worker = this.#leastBusy;
+    worker.given += task.range.to - task.range.from;
     const buffer = this.#buffers.pop() ?? new ArrayBuffer(0);
     worker.thread.post({ ...task, buffer }, [buffer]);
     return new Promise((resolve) => worker.waiting.push(resolve));
@@ -102,7 +115,7 @@ export class Pool {
     this.#alive++;
     const thread = await spawn<Setup | Task, Outcome | { isReady: true }>(new URL("./worker.ts", import.meta.url), {
       onMessage: (message) =>
-        "isReady" in message ? this.#ready.push({ thread: thread!, waiting }) : waiting.shift()!(message),
+        "isReady" in message ? this.#ready.push({ thread: thread!, waiting, given: 0 }) : waiting.shift()!(message),
       onFailure: (error) => {
         this.#alive--;
         const index = this.#ready.findIndex((worker) => worker.thread === thread);

@@ -43,8 +43,8 @@ type Waiting = { source: Source; part: number; outcome?: Promise<Outcome | Input
 
 /** Files up to this size are dealt out whole. */
 const SMALL_FILE = 2 * 2 ** 20;
-/** Milliseconds after which any input has shown that it takes long. */
-const LONG_RUN = 250;
+/** Milliseconds after which a run has shown its pace, and that must be left at that pace to repay a worker's start. */
+const [PACE_SHOWN, WORTH_WORKERS] = [250, 500];
 
 /** Reads a run's inputs in order: by ranges where that pays, on several threads, as one share, or from a foothold. */
 export class Schedule implements Reading {
@@ -99,8 +99,7 @@ export class Schedule implements Reading {
       job,
       ledger,
       pool: new Pool(job, settings.jobs - 1),
-      wantsWorkers: () =>
-        (this.total ?? 0) - this.done() > options.bytesWorthWorkers || performance.now() - started > LONG_RUN,
+      wantsWorkers: () => this.#repaysWorkers(performance.now() - started),
       onRange: (stored) => this.#stored = stored,
       onCut: options.resume && job.recipe.parallel ? (cut) => this.#noteCut(cut) : undefined,
     };
@@ -137,6 +136,14 @@ export class Schedule implements Reading {
     } finally {
       this.#crew.pool.close();
     }
+  }
+
+  #repaysWorkers(elapsed: number): boolean {
+    const { total } = this;
+    if (total === undefined) return elapsed > PACE_SHOWN;
+    const done = this.done();
+    const left = total - done;
+    return left > this.#options.bytesWorthWorkers || (elapsed > PACE_SHOWN && elapsed * left > WORTH_WORKERS * done);
   }
 
   #isSmall({ file }: Source, part: number): boolean {

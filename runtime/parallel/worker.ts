@@ -4,6 +4,7 @@ import { finishRules } from "../compile/object_path.ts";
 import type { Piece, Records } from "../compile/pieces.ts";
 import { reopenRecipe } from "../recipe/load.ts";
 import { serve } from "../thread.ts";
+import { LARGEST_RANGE } from "./feed.ts";
 import type { Outcome, Setup, Task } from "./pool.ts";
 import { readRange } from "./range_reader.ts";
 
@@ -44,7 +45,8 @@ class Parcel {
   #keep(records: Records): Records {
     const json = records.json!;
     if (this.#length + json.length > this.bytes.length) {
-      const larger = new Uint8Array(2 * (this.#length + json.length));
+      // Memory costs time once it is touched, so one roomy buffer is cheaper than several that grow.
+      const larger = new Uint8Array(Math.max(2 * (this.#length + json.length), 1.5 * LARGEST_RANGE));
       larger.set(this.bytes.subarray(0, this.#length));
       this.bytes = larger;
     }

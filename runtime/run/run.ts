@@ -67,7 +67,7 @@ const LONGEST_TURN = 25;
 /** Input up to this size is over before anything but a plain loop could pay off, unless rules are slow. */
 const SMALL_INPUT = 256 * 1024;
 /** Input that repays workers at once: when they were asked for, and when not. */
-const WORTH_WORKERS = { asked: 4e6, unasked: 100e6 };
+const WORTH_WORKERS = { asked: 4e6, unasked: 500e6 };
 
 export function warnerOf(options: ReadOptions): (message: string) => void {
   return options.onWarning ?? ((message) => console.warn(message));
