@@ -94,7 +94,7 @@ export class Dealer {
     extractor.release();
   }
 
-  /** Fills the queue, with one range for the main thread after each round of the workers, and gives its head. */
+  /** Fills the queue, with one range for the main thread, if it has a job, after each round. Gives its head. */
   async #nextTurn(): Promise<Turn | undefined> {
     const { pool, job, wantsWorkers } = this.#crew;
     const turns = this.#turns;
@@ -103,7 +103,8 @@ export class Dealer {
     if (turns.length === 0) await pool.listen();
     while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) : 0)) {
       if (turns.length > 0 && !pool.hasRoom) break;
-      const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || this.#dealtSinceOwn >= pool.size;
+      const isOwnTurn = !pool.isFull && this.#dealtSinceOwn >= pool.size;
+      const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || isOwnTurn;
       const range = await this.#nextRange(isOwn ? this.#size * this.#share : Math.min(this.#size, pool.appetite));
       if (!range) break;
       this.#lastEndsAtTag = range.endsAtTag;

@@ -44,6 +44,7 @@ export class Pool {
   /** Set when a worker has died. */
   failure: InputError | undefined;
   readonly #job: Job;
+  readonly #jobs: number;
   readonly #most: number;
   readonly #ready: Worker[] = [];
   readonly #threads: Promise<Thread<Setup | Task> | undefined>[] = [];
@@ -51,9 +52,13 @@ export class Pool {
   /** The workers that are starting or ready. */
   #alive = 0;
 
-  constructor(job: Job, most: number) {
-    const { parallel, portable, input } = job.recipe;
+  constructor(job: Job, jobs: number) {
+    const { parallel, portable, input, tables } = job.recipe;
     this.#job = job;
+    this.#jobs = jobs;
+    // A function may take long over one record, and workers would run dry while it holds up the main thread.
+    const hasFunctions = tables.some(({ rules }) => rules.some(({ name }) => name === "function"));
+    const most = jobs > 1 && hasFunctions ? jobs : jobs - 1;
     // What repair does at a place depends on all that came before it.
     this.#most = parallel && portable !== undefined && input.mode !== "repair" ? most : 0;
   }
@@ -65,6 +70,11 @@ export class Pool {
   /** How many workers are ready. */
   get size(): number {
     return this.#ready.length;
+  }
+
+  /** Whether the workers fill every job, so that the main thread only deals and serves the sinks. */
+  get isFull(): boolean {
+    return this.size === this.#jobs;
   }
 
   get hasRoom(): boolean {

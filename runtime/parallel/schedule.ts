@@ -98,7 +98,7 @@ export class Schedule implements Reading {
     this.#crew = {
       job,
       ledger,
-      pool: new Pool(job, settings.jobs - 1),
+      pool: new Pool(job, settings.jobs),
       wantsWorkers: () => this.#repaysWorkers(performance.now() - started),
       onRange: (stored) => this.#stored = stored,
       onCut: options.resume && job.recipe.parallel ? (cut) => this.#noteCut(cut) : undefined,
@@ -155,7 +155,7 @@ export class Schedule implements Reading {
     const { pool, wantsWorkers } = this.#crew;
     if (wantsWorkers()) pool.grow();
     const range = { path: source.file!.path, from: 0, to: source.file!.size };
-    const isOwn = !pool.hasRoom || part % (pool.size + 1) === 0;
+    const isOwn = !pool.hasRoom || (!pool.isFull && part % (pool.size + 1) === 0);
     this.#waiting.push({ source, part, outcome: isOwn ? undefined : pool.submit({ source: source.name, range }) });
     yield* this.#catchUp(TASKS_PER_WORKER * pool.size);
   }

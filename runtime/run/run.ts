@@ -42,7 +42,7 @@ export interface Progress extends Omit<Report, "seconds"> {
 
 /** Settings of `run`. */
 export interface RunOptions extends ReadOptions {
-  /** The most threads to use. The default is the number of cores, for input that is large enough to repay them. */
+  /** The most threads that read. The default is the number of cores, for input that is large enough to repay them. */
   jobs?: number;
   /** Does only this share of the inputs. `{shard}` in an output's name becomes its index. */
   shard?: Shard;
