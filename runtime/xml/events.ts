@@ -62,8 +62,7 @@ export class EventReader {
     try {
       for (let at = 0; at < text.length;) {
         const part = text.slice(at, at + TEXT_CHUNK + Number(text.codePointAt(at + TEXT_CHUNK - 1)! > 0xffff));
-        const bytes = encode(part);
-        this.#scanner.pull(bytes.length, (room) => room.set(bytes));
+        this.#scanner.push(encode(part), true);
         this.#scanner.forgetNames(0);
         at += part.length;
       }

@@ -82,8 +82,9 @@ export class Scanner {
       (settings.verbatim ? 0 : P.JOIN_LINE_ENDS | P.BLANKS_TO_SPACES);
   }
 
-  push(bytes: Uint8Array): void {
-    const size = this.faults.isRepair ? REPAIR_CHUNK_SIZE : CHUNK_SIZE;
+  /** `isUtf8` promises that no byte needs repair. */
+  push(bytes: Uint8Array, isUtf8 = false): void {
+    const size = this.faults.isRepair && !isUtf8 ? REPAIR_CHUNK_SIZE : CHUNK_SIZE;
     for (let at = 0; at < bytes.length; at += size) {
       const part = bytes.subarray(at, at + size);
       this.#take(part.length, (room) => room.set(part));
