@@ -10,6 +10,7 @@ import { isPlainObject } from "./values.ts";
 const MOST_VALUES = 1_000_000;
 
 const QUOTE_HINT = 'put the value in quotes, as in "@id" or "a[@k]"';
+const NO_BREAK_HINT = "there is a no-break space here, as pasted from a web page; type a plain space instead";
 const HINTS: Partial<Record<YAMLError["code"], string>> = {
   BAD_SCALAR_START: QUOTE_HINT,
   BLOCK_AS_IMPLICIT_KEY: 'check the indentation, and put a value that holds ": " in quotes',
@@ -31,7 +32,8 @@ export function readYaml(file: RecipeFile): unknown {
   const lines = new Set<number | undefined>();
   for (const { pos: [start, end], code, message } of [...document.errors, ...document.warnings]) {
     const reason = code === "MULTIPLE_DOCS" ? "a recipe is one document" : message[0].toLowerCase() + message.slice(1);
-    const problem = problemAt({ file, start, end }, `invalid YAML: ${reason}`, HINTS[code]);
+    const hint = file.text.slice(start, end).includes("\u00a0") ? NO_BREAK_HINT : HINTS[code];
+    const problem = problemAt({ file, start, end }, `invalid YAML: ${reason}`, hint);
     // One slip sets off several errors on its line.
     if (!lines.has(problem.line)) problems.push(problem);
     lines.add(problem.line);

@@ -78,6 +78,7 @@ fields:
 test("loadRecipe explains the slips of YAML", async () => {
   for (
     const [text, why] of Object.entries({
+      "select:\u00a0a\nshape: tree\n": /r.yaml:1:1: invalid YAML.*hint: there is a no-break space/s,
       "fields:\n  id: @id\n": /r.yaml:2:7: invalid YAML.*hint: put the value in quotes/s,
       "select: */item\n": /hint: put the value in quotes/,
       "select: a\nselect: b\n": /r.yaml:2:1: the key "select" is there twice/,
