@@ -238,3 +238,11 @@ test("Scanner forgets names that are data, and still matches those of the recipe
     records.every((record, n) => JSON.stringify(record) === `{"@k${n}":"1","c${n}":"x","n":${n}}`),
   );
 });
+
+test("Scanner decodes long text wherever a replacement falls in a block", () => {
+  const meanings = { "&quot;": '"', "&amp;&lt;": "&<", "\n\\": "\n\\", "&#233;": "é", "\r\n": "\n", ">": ">" };
+  for (const [written, meant] of Object.entries(meanings)) {
+    const around = (middle) => Array.from({ length: 200 }, (_, n) => `${"a".repeat(64 + n)}${middle}b`.repeat(2));
+    assert.deepEqual(texts(`<d><r>${around(written).join("</r><r>")}</r></d>`), around(meant));
+  }
+});
