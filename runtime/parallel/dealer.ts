@@ -6,7 +6,7 @@ import type { Ledger } from "../run/ledger.ts";
 import type { Harvest } from "../run/reading.ts";
 import { type Cut, guessAt, isAtLevel, leadAlike, type Level, levelAt, shiftPiece, stateAfter } from "./cuts.ts";
 import { type Feed, LARGEST_RANGE, type Range } from "./feed.ts";
-import { type Outcome, type Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { harvestsOf, type Outcome, type Pool, TASKS_PER_WORKER } from "./pool.ts";
 import { readRange } from "./range_reader.ts";
 
 /** What the inputs of one run are read with. */
@@ -146,7 +146,7 @@ export class Dealer {
   *#takeOver({ range, guess }: Turn, outcome: Outcome): Generator<Harvest> {
     const before = this.#state!;
     this.#crew.ledger.entries.bytes += range.to - range.from;
-    for (const pieces of outcome.harvests!) {
+    for (const pieces of harvestsOf(outcome)) {
       for (const piece of pieces) shiftPiece(piece, before.scanner.point);
       yield pieces;
     }

@@ -28,6 +28,11 @@ export interface Outcome {
   busy: number;
 }
 
+/** Gives copies. A piece that has waited is old to the garbage collector, and would hold on to a sink's objects. */
+export function* harvestsOf({ harvests = [] }: Outcome): Generator<Piece[]> {
+  for (const pieces of harvests) yield pieces.map((piece) => ({ ...piece }));
+}
+
 interface Worker {
   thread: Thread<Setup | Task>;
   /** Of its tasks, oldest first. */

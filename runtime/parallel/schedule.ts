@@ -9,7 +9,7 @@ import type { Source, Sources, SourceSettings } from "../source/source.ts";
 import { type Cut, leadAlike } from "./cuts.ts";
 import { type Crew, Dealer } from "./dealer.ts";
 import { type Feed, FileFeed, type Seek, type StoredChunk, StreamFeed } from "./feed.ts";
-import { type Outcome, Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { harvestsOf, type Outcome, Pool, TASKS_PER_WORKER } from "./pool.ts";
 import { asSeekable, isSameSeek, openFeed, START } from "./seekable.ts";
 import { type Part, partsOf, type Shard, spanOf } from "./shards.ts";
 import { relocator } from "./true_lines.ts";
@@ -43,7 +43,7 @@ type Waiting = { source: Source; part: number; outcome?: Promise<Outcome | Input
 
 /** Files up to this size are dealt out whole. */
 const SMALL_FILE = 2 * 2 ** 20;
-/** Milliseconds after which a run has shown its pace, and that must be left at that pace to repay a worker's start. */
+/** Milliseconds of reading after which it has shown its pace, and that must be left to repay a worker's start. */
 const [PACE_SHOWN, WORTH_WORKERS] = [250, 500];
 
 /** Reads a run's inputs in order: by ranges where that pays, on several threads, as one share, or from a foothold. */
@@ -59,6 +59,7 @@ export class Schedule implements Reading {
   /** The stored bytes before this share and after it, and those of the current file that have been read by ranges. */
   readonly #outside: [before: number, after: number];
   #stored = 0;
+  #started = 0;
 
   static async of(
     entries: Entry[],
@@ -73,7 +74,6 @@ export class Schedule implements Reading {
   }
 
   private constructor(parts: Part[], job: Job, ledger: Ledger, settings: SourceSettings, options: ScheduleOptions) {
-    const started = performance.now();
     const [first, last] = [parts[0], parts.at(-1)];
     this.foothold = options.resume?.from ??
       { part: 0, member: 0, start: first?.start?.seek, events: 0, bytes: 0, sources: 0 };
@@ -99,7 +99,7 @@ export class Schedule implements Reading {
       job,
       ledger,
       pool: new Pool(job, settings.jobs),
-      wantsWorkers: () => this.#repaysWorkers(performance.now() - started),
+      wantsWorkers: () => this.#repaysWorkers(),
       onRange: (stored) => this.#stored = stored,
       onCut: options.resume && job.recipe.parallel ? (cut) => this.#noteCut(cut) : undefined,
     };
@@ -115,6 +115,7 @@ export class Schedule implements Reading {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<Harvest> {
+    this.#started = performance.now();
     const from = this.foothold;
     let [part, member] = [from.part, -1];
     try {
@@ -138,12 +139,15 @@ export class Schedule implements Reading {
     }
   }
 
-  #repaysWorkers(elapsed: number): boolean {
+  #repaysWorkers(): boolean {
     const { total } = this;
-    if (total === undefined) return elapsed > PACE_SHOWN;
     const done = this.done();
-    const left = total - done;
-    return left > this.#options.bytesWorthWorkers || (elapsed > PACE_SHOWN && elapsed * left > WORTH_WORKERS * done);
+    if ((total ?? 0) - done > this.#options.bytesWorthWorkers) return true;
+    const elapsed = performance.now() - this.#started;
+    // Workers only read, so they would just take memory where the sinks set the pace.
+    const reading = elapsed - this.#crew.ledger.sinkTime;
+    if (reading < Math.max(PACE_SHOWN, elapsed / 2)) return false;
+    return total === undefined || reading * (total - done) > WORTH_WORKERS * done;
   }
 
   #isSmall({ file }: Source, part: number): boolean {
@@ -178,7 +182,7 @@ export class Schedule implements Reading {
         this.source = source.name;
         this.#setFoothold(part, 0);
         ledger.entries.bytes += source.file!.size;
-        yield* outcome.harvests;
+        yield* harvestsOf(outcome);
         ledger.entries.sources++;
         pool.recycle(outcome);
       } else yield* this.#read(source, part, 0, undefined);

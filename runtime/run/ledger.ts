@@ -43,6 +43,8 @@ export class Ledger {
   onReject: ((line: string) => void) | undefined;
   /** Corrects the positions that messages give. */
   relocate: (at: Position) => Position = (at) => at;
+  /** Milliseconds that the sinks have taken. */
+  sinkTime = 0;
   readonly #job: Job;
   readonly #limit: number;
   /** The events still to come that an earlier attempt has handled. */

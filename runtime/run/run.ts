@@ -66,7 +66,7 @@ export interface Host {
 const LONGEST_TURN = 25;
 /** Input up to this size is over before anything but a plain loop could pay off, unless rules are slow. */
 const SMALL_INPUT = 256 * 1024;
-/** Input that repays workers at once: when they were asked for, and when not. */
+/** Input that repays workers at once: when they were asked for, and when not but the sinks take JSON as it is. */
 const WORTH_WORKERS = { asked: 4e6, unasked: 500e6 };
 
 export function warnerOf(options: ReadOptions): (message: string) => void {
@@ -185,22 +185,24 @@ async function beginReading(
     jobs: jobs ?? (await import("node:os")).availableParallelism(),
   }, {
     shard,
-    bytesWorthWorkers: options.jobs ? WORTH_WORKERS.asked : WORTH_WORKERS.unasked,
+    bytesWorthWorkers: options.jobs ? WORTH_WORKERS.asked : job.needsOrigins ? Infinity : WORTH_WORKERS.unasked,
     resume: checkpoint && { from: checkpoint.saved?.foothold },
   });
 }
 
 /** Writes the records before each warning or error first, so that all come in reading order. */
 async function deliver(harvest: Harvest, ledger: Ledger, sink: Sink, signal: AbortSignal | undefined): Promise<void> {
-  let batches: Batch[] = [];
+  const batches: Batch[] = [];
+  async function write(): Promise<void> {
+    const started = performance.now();
+    await sink.write(batches.splice(0));
+    ledger.sinkTime += performance.now() - started;
+  }
   for (const piece of harvest) {
-    if (batches.length > 0 && (piece instanceof Promise || piece.kind !== "records")) {
-      await sink.write(batches);
-      batches = [];
-    }
+    if (batches.length > 0 && (piece instanceof Promise || piece.kind !== "records")) await write();
     if (piece instanceof Promise) await unlessAborted(piece, signal);
     else ledger.accept(piece, batches);
     if (ledger.isFull) break;
   }
-  if (batches.length > 0) await sink.write(batches);
+  if (batches.length > 0) await write();
 }

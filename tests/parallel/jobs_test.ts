@@ -1,8 +1,10 @@
 import assert from "node:assert/strict";
+import { FileFeed } from "../../runtime/parallel/feed.ts";
+import { Pool } from "../../runtime/parallel/pool.ts";
 import { loadRecipe } from "../../runtime/recipe/mod.ts";
 import { COMPRESSORS } from "../source/fixtures.ts";
 import { CASES, history, NUMBERED, rows, SKIPPING } from "./documents.ts";
-import { outcome, patched, scratchTest, SEED, withWorkers, write } from "./support.ts";
+import { outcome, patched, scratchTest, SEED, shortRanges, withWorkers, write } from "./support.ts";
 
 /** Gives what one thread makes, having checked that more make the same. */
 async function agree(recipe, inputs, { usesWorkers = true, counts = [2, 5], ...options } = {}) {
@@ -119,4 +121,21 @@ scratchTest("jobs fall back to one thread where workers can't start", async () =
     one,
   );
   assert.equal(tries, 1);
+});
+
+scratchTest("a run starts workers by itself when reading sets its pace, and not when a sink does", async () => {
+  write({ "in.xml": rows(SEED) });
+  // A clock that only the reading or only the sink moves.
+  async function wantsWorkers(slowPart) {
+    let [now, wanted] = [0, false];
+    const spend = (part) => void (now += part === slowPart ? 100 : 0);
+    await patched([
+      ...shortRanges(SEED),
+      [performance, "now", () => now],
+      [FileFeed.prototype, "next", (next, ...args) => (spend("reading"), next(...args))],
+      [Pool.prototype, "grow", () => wanted = true],
+    ], () => outcome({ sinks: [() => spend("sink")] }, "in.xml", { jobs: undefined }));
+    return wanted;
+  }
+  assert.deepEqual([await wantsWorkers("reading"), await wantsWorkers("sink")], [true, false]);
 });
