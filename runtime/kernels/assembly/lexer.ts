@@ -72,12 +72,18 @@ import { beginText, decodeText, end, hasRoom, NO_DELIMITER, setTextTop, settings
 let token: usize = 0;
 let attributeTop: usize = 0;
 let stop: i32 = 0;
+// The last short text, which is mostly the line break between rows: as written with its `<`, and where it is decoded.
+let gap: u64 = 0;
+let gapLength: usize = 0;
+let gapFrom: usize = 0;
+let gapTo: usize = 0;
 
 export function lex(from: usize, to: usize, flags: u32): i32 {
   beginText(flags, input + to);
   setTextTop(text + register(TEXT_TOP));
   attributeTop = attributes + register(ATTRIBUTE_TOP) * 4;
   token = TAPE;
+  gapLength = 0;
   const hidden = byteAt(end);
   store<u8>(end, LESS);
   setRegister(RESUME_AT, lexTokens(input + from) - input);
@@ -94,7 +100,7 @@ function lexTokens(at: usize): usize {
   if (settings & IN_CDATA) return lexText(at, NO_DELIMITER);
   while (token <= usize(TAPE_END - 2 * TOKEN_SIZE * 4)) {
     stop = NEEDS_INPUT;
-    if (byteAt(at) != LESS) at = lexText(at, LESS);
+    if (byteAt(at) != LESS) at = inline.always(lexContent(at));
     if (byteAt(at) != LESS || at + 1 >= end) return at;
     const next = byteAt(at + 1);
     if (next == BANG || next == QUESTION) {
@@ -122,6 +128,23 @@ function emit(kind: i32, from: usize, to: usize, name: i32, spanFrom: usize, spa
   store<usize>(token, spanTo, SPAN_TO * 4);
   token += TOKEN_SIZE * 4;
   return to;
+}
+
+function lexContent(from: usize): usize {
+  const start = textTop;
+  if (gapLength && from + gapLength < end && !((load<u64>(from) ^ gap) << u64(56 - 8 * gapLength))) {
+    v128.store(start, v128.load(gapFrom));
+    setTextTop(start + gapTo - gapFrom);
+    return emit(TEXT, from, from + gapLength, 0, start - text, textTop - text);
+  }
+  const at = lexText(from, LESS);
+  if (at - from < 8 && textTop - start <= 2 * (at - from) && byteAt(at) == LESS && at < end) {
+    gap = load<u64>(from);
+    gapLength = at - from;
+    gapFrom = start;
+    gapTo = textTop;
+  }
+  return at;
 }
 
 function lexText(from: usize, delimiter: u32): usize {

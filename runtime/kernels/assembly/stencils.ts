@@ -11,7 +11,6 @@ import {
   KIND,
   NEW_SHAPE_END,
   NEXT_TOKEN,
-  NOTE_RECORD,
   RECORD_COUNT,
   RECORD_STARTS,
   SELF_CLOSING,
@@ -110,8 +109,9 @@ function hasShape(stencil: usize): bool {
 function apply(stroke: usize, token: usize, top: usize): usize {
   const firstAttribute = attributes + field(token, SPAN_FROM) * 4;
   while (true) {
-    const length = usize(field(stroke, STROKE_LENGTH));
     const action = field(stroke, STROKE_ACTION);
+    if (action >= SUCCEED) return action == SUCCEED ? top : 0;
+    const length = usize(field(stroke, STROKE_LENGTH));
     const source = field(stroke, STROKE_SOURCE);
     const span = source < 0 ? firstAttribute + (~source + VALUE_FROM) * 4 : token + (source + SPAN_FROM) * 4;
     const from = text + load<usize>(span);
@@ -123,10 +123,10 @@ function apply(stroke: usize, token: usize, top: usize): usize {
       if (!end) return 0;
       if (action == WRITE_VALUE) top = end;
     } else if (action == COPY_TEXT) top = copy(top, from, to - from);
-    else if (action == NOTE_RECORD) {
+    else {
       store<i32>(recordTop, field(token, source + INPUT_FROM));
       recordTop += 4;
-    } else return action == SUCCEED ? top : 0;
+    }
     stroke += usize(STROKE_BYTES * 4) + (length + 3 & ~3);
   }
 }
