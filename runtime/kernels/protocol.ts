@@ -126,7 +126,8 @@ export const STROKE_SOURCE = 2;
 export const STROKE_CONVERSION = 3;
 export const STROKE_BYTES = 4;
 
-// Actions of a stroke. Those up to `CHECK_VALUE` take text from their source.
+// Actions of a stroke. Those up to `CHECK_VALUE` take text from their source. Those from `SUCCEED` on end the stencil,
+// and write no bytes.
 export const WRITE_VALUE = 0;
 export const COPY_TEXT = 1;
 export const CHECK_VALUE = 2;

@@ -44,7 +44,7 @@ type Waiting = { source: Source; part: number; outcome?: Promise<Outcome | Input
 /** Files up to this size are dealt out whole. */
 const SMALL_FILE = 2 * 2 ** 20;
 /** Milliseconds of reading after which it has shown its pace, and that must be left to repay a worker's start. */
-const [PACE_SHOWN, WORTH_WORKERS] = [250, 500];
+const [PACE_SHOWN, LEAST_TIME_LEFT] = [250, 500];
 
 /** Reads a run's inputs in order: by ranges where that pays, on several threads, as one share, or from a foothold. */
 export class Schedule implements Reading {
@@ -147,7 +147,7 @@ export class Schedule implements Reading {
     // Workers only read, so they would just take memory where the sinks set the pace.
     const reading = elapsed - this.#crew.ledger.sinkTime;
     if (reading < Math.max(PACE_SHOWN, elapsed / 2)) return false;
-    return total === undefined || reading * (total - done) > WORTH_WORKERS * done;
+    return total === undefined || reading * (total - done) > LEAST_TIME_LEFT * done;
   }
 
   #isSmall({ file }: Source, part: number): boolean {
