@@ -15,7 +15,7 @@ import { Log } from "./log.ts";
 import { CONVERT_OPTIONS, type ConvertCall, overridesOf, shardOf, variablesOf } from "./options.ts";
 import { isTerminal, print } from "./stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
-import { VERSION } from "./version.ts";
+import { VERSION } from "../runtime/version.ts";
 
 const COMMAND: Command<typeof CONVERT_OPTIONS> = {
   usage: `xmladle [RECIPE] [INPUT...] [options]

@@ -6,6 +6,7 @@ import zlib from "node:zlib";
 import { ByteWriter, ParquetWriter } from "hyparquet-writer";
 import { parseJson, toJson } from "../json.ts";
 import type { Value, XmlRecord } from "../value.ts";
+import { VERSION } from "../version.ts";
 import { eachRecord, picker } from "./batches.ts";
 import { checkInt64, isDate, isDatetime, isTooPrecise, precisionWarning, textOf } from "./cells.ts";
 import type { Encoder, OpenFile, Output, PrepareFormat } from "./file_format.ts";
@@ -30,6 +31,7 @@ const GROUP_BYTES = 12 * 2 ** 20;
 const CELL_BYTES = 24;
 const TEXT_BYTES = 120;
 const PAGE_BYTES = 250_000;
+const STATISTICS_BYTES = 16;
 const DAY_MS = 86_400_000;
 
 const encoder = new TextEncoder();
@@ -152,6 +154,7 @@ class RowGroups {
   readonly #bytes = new ByteWriter();
   readonly #writer: ParquetWriter;
   readonly #columns: { name: string; type: ColumnType; convert(value: Value): unknown; data: unknown[] }[];
+  readonly #jsonColumns: Set<string>;
   readonly #texts = new Uint8Array(GROUP_BYTES);
   #textEnd = 0;
   #weight = 0;
@@ -163,10 +166,13 @@ class RowGroups {
       const type = typeOf(slot);
       return { name: names[index], type, convert: TYPES[type.base].convert, data: [] };
     });
+    this.#jsonColumns = new Set(this.#columns.filter(({ type }) => type.base === "json").map(({ name }) => name));
     const schema = this.#columns.flatMap(({ name, type }) => schemaOf(name, type));
     this.#writer = new ParquetWriter({
       writer: this.#bytes,
       ...COMPRESSION,
+      createdBy: `xmladle version ${VERSION}`,
+      statisticsTruncateLength: STATISTICS_BYTES,
       schema: [{ name: "root", num_children: slots.length }, ...schema],
     });
   }
@@ -204,10 +210,25 @@ class RowGroups {
     const columnData = this.#columns.map(({ name, data }) => ({ name, data }));
     if (columnData[0].data.length > 0) {
       this.#writer.write({ columnData, rowGroupSize: columnData[0].data.length, pageSize: PAGE_BYTES });
+      this.#copyStatistics();
     }
     for (const column of this.#columns) column.data = [];
     this.#textEnd = this.#weight = 0;
     this.#drain();
+  }
+
+  /** The writer keeps each column's least and greatest text until the footer, and they point into the reused buffer. */
+  #copyStatistics(): void {
+    for (const chunk of this.#writer.row_groups.at(-1)!.columns) {
+      const statistics = chunk.meta_data!.statistics!;
+      for (const bound of ["min_value", "max_value"] as const) {
+        const value = statistics[bound];
+        if (!(value instanceof Uint8Array)) continue;
+        // The footer takes only the start of a text. It takes JSON whole, and text that starts too high to round up.
+        const isTakenWhole = this.#jsonColumns.has(chunk.meta_data!.path_in_schema[0]) || value[0] === 0xf4;
+        statistics[bound] = value.slice(0, isTakenWhole ? value.length : STATISTICS_BYTES + 1);
+      }
+    }
   }
 
   #drain(): void {

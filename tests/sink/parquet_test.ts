@@ -97,6 +97,17 @@ folderTest("parquet bounds its row groups", async ({ path }) => {
   assert.deepEqual(await duckdb(`SELECT num_row_groups > 1 FROM parquet_file_metadata('${file}')`), [[true]]);
 });
 
+folderTest("parquet filters find text in every row group", async ({ path }) => {
+  const file = path("a.parquet");
+  const rows = Array.from({ length: 3000 }, (_, n) => ({ code: `k${1000 + n}`, text: `${n}`.padEnd(10_000, "é") }));
+  await load(file, [rows], { columns: columnsOf({ code: "string", text: "string" }) });
+  assert.deepEqual(await duckdb(`SELECT num_row_groups > 2 FROM parquet_file_metadata('${file}')`), [[true]]);
+  for (const { code, text } of [rows[0], rows[999], rows[1500], rows[2999]]) {
+    assert.deepEqual(await duckdb(`SELECT count(*) FROM '${file}' WHERE code = '${code}'`), [["1"]]);
+    assert.deepEqual(await duckdb(`SELECT code FROM '${file}' WHERE text = '${text}'`), [[code]]);
+  }
+});
+
 folderTest("parquet is readable with no records, or only empty ones", async ({ path }) => {
   await load(path("a.parquet"), []);
   await load(path("b.parquet"), [[{}, {}]]);
