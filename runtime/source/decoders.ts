@@ -1,6 +1,7 @@
 /** One decoder to UTF-8 for each family of encodings. None ever puts U+FFFD for a bad byte. */
 import { InputError } from "../errors.ts";
 import { concat } from "../bytes.ts";
+import { webDecoder } from "./web_decoder.ts";
 
 export interface Decoder {
   /** Yields the good text in `bytes`, then throws if a bad byte follows it. */
@@ -35,14 +36,20 @@ const LABELS: [RegExp, string][] = [
   [/^(windows|cp|ms)950$/, "big5"],
   [/^eucjp$/, "euc-jp"],
   [/^macroman$/, "macintosh"],
+  [/^koi8ru$/, "koi8-ru"],
+  [/^xuserdefined$/, "x-user-defined"],
 ];
+
+/** The web reads KOI8-U as KOI8-RU, which has Belarusian letters in the place of two box-drawing characters. */
+const KOI8_U: Record<number, number> = { 0xae: 0x255d, 0xbe: 0x256c };
 
 /** The one name of the encoding that `label` stands for, or undefined if it can't be decoded here. */
 export function canonicalName(label: string): string | undefined {
   const bare = label.toLowerCase().replace(/[-_.: ]/g, "");
   const known = LABELS.find(([pattern]) => pattern.test(bare));
   const name = known ? bare.replace(known[0], known[1]) : label;
-  if (known && /^(utf-|us-ascii|iso-8859-[19]$)/.test(name)) return name;
+  // `TextDecoder` takes these for others, or lacks them on some runtime.
+  if (known && /^(utf-|us-ascii|koi8-ru|x-user|iso-8859-(1|9|16)$)/.test(name)) return name;
   try {
     return new TextDecoder(name).encoding;
   } catch (error) {
@@ -82,8 +89,9 @@ function putCodePoint(out: Uint8Array, at: number, code: number): number {
 function upperCodePoint(name: string, byte: number): number {
   if (name === "us-ascii") return 0;
   if (name === "iso-8859-1" || (name === "iso-8859-9" && byte < 0xa0)) return byte;
+  if (name === "koi8-u" && byte in KOI8_U) return KOI8_U[byte];
   // Without `stream`, some versions of Node read windows-1252 as ISO-8859-1.
-  const code = new TextDecoder(name).decode(Uint8Array.of(byte), { stream: true }).charCodeAt(0);
+  const code = webDecoder(name).decode(Uint8Array.of(byte), { stream: true }).charCodeAt(0);
   // The web fills the holes in Windows code pages with control characters.
   return code === 0xfffd || (name.startsWith("windows-") && code < 0xa0) ? 0 : code;
 }
@@ -163,9 +171,9 @@ function wideDecoder(name: string): Decoder {
 
 function multiByteDecoder(name: string): Decoder {
   // A fatal decoder would keep the good text before a bad byte to itself, so the replacement marks the place.
-  const decoder = new TextDecoder(name);
+  const decoder = webDecoder(name);
   // Only GB18030, which the GBK decoder reads too, can spell a real U+FFFD.
-  const judge = name.startsWith("gb") ? new TextDecoder(name, { fatal: true }) : undefined;
+  const judge = name.startsWith("gb") ? webDecoder(name, { fatal: true }) : undefined;
   const encoder = new TextEncoder();
   function isSound(bytes: Uint8Array): boolean {
     try {

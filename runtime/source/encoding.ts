@@ -1,10 +1,17 @@
 /** Tells a document's encoding and turns it into UTF-8. */
 import { InputError, quote, reasonOf, UsageError } from "../errors.ts";
 import { concat } from "../bytes.ts";
+import type { ByteReader } from "./byte_reader.ts";
 import { canonicalName, createDecoder, type Decoder, ENCODING_HINT } from "./decoders.ts";
 import type { SourceSettings } from "./source.ts";
+import { loadWebDecoder } from "./web_decoder.ts";
 
-type EncodingSettings = Pick<SourceSettings, "mode" | "encoding">;
+export interface EncodingSettings extends Pick<SourceSettings, "mode" | "encoding"> {
+  /** What a server says that the document is in. */
+  charset?: string;
+  /** Told where `charset` is in doubt. */
+  warn?(message: string): void;
+}
 
 /** How far into a document its declaration may end. */
 const LONGEST_HEAD = 64 * 1024;
@@ -57,7 +64,7 @@ function allows(name: string, evident: string | undefined): boolean {
 }
 
 /** The canonical name of the encoding of a document that starts with `head`. */
-function chooseEncoding(head: Uint8Array, { mode, encoding }: EncodingSettings): string {
+function chooseEncoding(head: Uint8Array, { mode, encoding, charset }: EncodingSettings): string {
   const { encoding: evident, markLength } = readEvidence(head);
   if (encoding !== undefined) {
     const name = checkEncoding(encoding);
@@ -68,7 +75,10 @@ function chooseEncoding(head: Uint8Array, { mode, encoding }: EncodingSettings):
     });
   }
   const declared = DECLARED.exec(openingText(head))?.[1];
-  if (declared === undefined) return evident ?? "utf-8";
+  if (declared === undefined) {
+    const served = charset === undefined ? undefined : canonicalName(charset);
+    return evident ?? (served !== undefined && allows(served, undefined) ? served : "utf-8");
+  }
   const name = canonicalName(declared);
   if (name !== undefined && allows(name, evident)) return evident ?? name;
   if (name === undefined && (mode === "strict" || !evident)) {
@@ -90,13 +100,26 @@ export function checkEncoding(label: string): string {
   });
 }
 
+/** Loads what a `Transcoder` will need for the document in `reader`. */
+export async function loadDecoder(reader: ByteReader, settings: EncodingSettings): Promise<void> {
+  let head = await reader.peek(1);
+  for (let seen = 0; head.length > seen && isUndecided(head); head = await reader.peek(seen + 1)) seen = head.length;
+  const name = decidedEncoding(head, settings);
+  if (name !== undefined) await loadWebDecoder(name);
+}
+
 /** Whether a `Transcoder` is sure to pass on unchanged a document that starts with `head`. */
 export function passesUnchanged(head: Uint8Array, settings: EncodingSettings): boolean {
+  return decidedEncoding(head, settings) === "utf-8";
+}
+
+/** The encoding that a `Transcoder` will choose, if `head` is enough to tell and is not in error. */
+function decidedEncoding(head: Uint8Array, settings: EncodingSettings): string | undefined {
   try {
-    return !isUndecided(head) && chooseEncoding(head, settings) === "utf-8";
+    return isUndecided(head) ? undefined : chooseEncoding(head, settings);
   } catch (error) {
     // The Transcoder raises it again, where it gets a position.
-    if (error instanceof InputError) return false;
+    if (error instanceof InputError) return undefined;
     throw error;
   }
 }
@@ -110,13 +133,15 @@ export class Transcoder {
   readonly #settings: EncodingSettings;
   #head: Uint8Array = new Uint8Array(0);
   #decoder?: Decoder;
+  /** Set while a server's charset alone stands against UTF-8, and all bytes so far were ASCII. */
+  #asUtf8?: TextDecoder;
 
   constructor(settings: EncodingSettings) {
     this.#settings = settings;
   }
 
   push(bytes: Uint8Array): Iterable<Uint8Array> {
-    if (this.#decoder) return this.#decoder.push(bytes);
+    if (this.#decoder) return this.#decode(bytes);
     const head = this.#head.length === 0 ? bytes : concat([this.#head, bytes]);
     if (!isUndecided(head)) return this.#start(head);
     this.#head = concat([head]);
@@ -129,8 +154,30 @@ export class Transcoder {
   }
 
   #start(head: Uint8Array): Iterable<Uint8Array> {
-    this.#decoder = createDecoder(chooseEncoding(head, this.#settings));
-    return this.#decoder.push(head);
+    const { charset, encoding, warn } = this.#settings;
+    const name = chooseEncoding(head, this.#settings);
+    if (charset !== undefined && encoding === undefined) {
+      const served = canonicalName(charset);
+      if (served === undefined || !(name === served || name.replace(/[lb]e$/, "") === served)) {
+        const doubt = served === undefined ? "is unknown" : "contradicts the document";
+        warn?.(`the server's charset ${quote(charset)} ${doubt}; reading it as ${name.toUpperCase()}`);
+      } else if (!name.startsWith("utf-") && !DECLARED.test(openingText(head))) this.#asUtf8 = new TextDecoder();
+    }
+    this.#decoder = createDecoder(name);
+    return this.#decode(head);
+  }
+
+  #decode(bytes: Uint8Array): Iterable<Uint8Array> {
+    // Some servers name ISO-8859-1 for every file, and UTF-8 is garbled by that without an error.
+    const beyondAscii = this.#asUtf8?.decode(bytes, { stream: true }).match(/[^\0-\x7f]/g);
+    if (beyondAscii) {
+      this.#asUtf8 = undefined;
+      if (!beyondAscii.includes("\ufffd")) {
+        const read = `reading it by the server's charset ${quote(this.#settings.charset!)}`;
+        this.#settings.warn?.(`${read}, but it looks like UTF-8; if so, give --encoding utf-8`);
+      }
+    }
+    return this.#decoder!.push(bytes);
   }
 }
 

@@ -1,19 +1,27 @@
 /** Downloads. Nothing is buffered beyond what `fetch` does, and a dropped connection goes on by a range request. */
+import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, reasonOf, UsageError } from "../errors.ts";
+import { VERSION } from "../version.ts";
 import { ByteReader } from "./byte_reader.ts";
 import type { Entry } from "./listing.ts";
-import { openStream, type Stored } from "./stored.ts";
+import { fetchRaw, type RawResponse } from "./raw_fetch.ts";
+import { retryAfter } from "./retry_after.ts";
+import { type Open, openStream, type Stored } from "./stored.ts";
 
 /** Milliseconds to wait before each new try at the same byte. */
 const RETRY_DELAYS = [0, 250, 1000, 4000];
 /** Milliseconds of silence after which a download that can go on elsewhere counts as dropped. */
 const STALL_TIME = 60_000;
+/** How often one request obeys `Retry-After`. */
+const MOST_WAITS = 10;
+/** Milliseconds from which a wait is said, and beyond which the run fails instead. */
+const LONG_WAIT = 5000;
+const LONGEST_WAIT = 24 * 3600_000;
 
 export function listUrl(text: string): Entry {
   if (!URL.canParse(text)) throw new UsageError(`${text.replace(/\/\/.*@/, "//")}: is not a valid URL`);
   const url = new URL(text);
-  // Ranges and sizes count the bytes as stored, so the server must not compress them on the way.
-  const headers: Record<string, string> = { "accept-encoding": "identity" };
+  const headers: Record<string, string> = { "user-agent": `xmladle/${VERSION}` };
   if (url.username || url.password) {
     const credentials = `${url.username}:${url.password}`;
     const octets = credentials.replace(/%([\da-f]{2})/gi, (_, code) => String.fromCharCode(parseInt(code, 16)));
@@ -21,7 +29,9 @@ export function listUrl(text: string): Entry {
     url.username = url.password = "";
   }
   const query = url.search.replace(/((?:pass|secret|token|key|sig|auth|credential)[^&=]*=)[^&]*/gi, "$1***");
-  return { name: url.origin + url.pathname + query, open: (signal) => new Download(url, headers).open(signal) };
+  const name = url.origin + url.pathname + query;
+  const open: Open = (signal, warn) => new Download(url, headers, (text) => warn?.(`${name}: ${text}`)).open(signal);
+  return { name, open };
 }
 
 /** The message of a failure of `fetch`, which keeps the telling part in its cause and may repeat the URL. */
@@ -36,47 +46,53 @@ function statusLine(response: Response): string {
 class Download {
   readonly #url: URL;
   readonly #headers: Record<string, string>;
-  #closed = false;
+  readonly #warn: (message: string) => void;
+  /** Ends the download, and any wait in it. */
+  readonly #closing = new AbortController();
   /** Ends the request in hand. */
   #request = new AbortController();
   #body?: ByteReader;
-  /** Of the next byte of `#body`. */
+  /** Of the next byte of `#body`. Like the size, it counts the bytes as sent, before any coding is undone. */
   #position = 0;
   #size?: number;
-  /** What tells that a later answer is of the same file. */
-  #version?: string;
-  #resumable = true;
+  /** What a later answer must agree with. */
+  #first!: RawResponse;
   #sendsRanges = false;
 
-  constructor(url: URL, headers: Record<string, string>) {
+  constructor(url: URL, headers: Record<string, string>, warn: (message: string) => void) {
     this.#url = url;
     this.#headers = headers;
+    this.#warn = warn;
   }
 
   async open(signal?: AbortSignal): Promise<Stored> {
     const close = () => {
-      this.#closed = true;
+      this.#closing.abort();
       this.#request.abort();
     };
     signal?.addEventListener("abort", close);
-    const response = await this.#fetch({}).catch((cause) => {
-      throw new InputError(`the request failed: ${describe(cause)}`, { cause });
+    const { response, coding } = this.#first = await this.#fetch({}).catch((cause) => {
+      close();
+      throw cause instanceof InputError ? cause : new InputError(`the request failed: ${describe(cause)}`, { cause });
     }).finally(() => signal?.removeEventListener("abort", close));
     if (!response.ok) {
       close();
       throw new InputError(`the server answered ${statusLine(response)}`);
     }
     const { headers } = response;
-    // What `fetch` has unpacked by itself no longer has the server's offsets.
-    this.#resumable = isAsStored(response);
-    if (this.#resumable && headers.has("content-length")) this.#size = Number(headers.get("content-length"));
-    this.#version = versionOf(response);
-    this.#adopt(response, 0);
+    const size = this.#size = sizeOf(response);
+    // A part that comes unasked is not taken for the whole: the first read asks for what is missing.
+    this.#adopt(response, startOf(response));
     this.#sendsRanges = headers.get("accept-ranges") === "bytes";
-    const size = this.#size;
+    const stored = { version: versionOf(response), charset: charsetOf(response), close };
+    if (coding !== undefined) return { ...stored, chunks: this.#decoded(coding), hasContentCoding: true };
     const readAt = (position: number, length: number) => this.#readAt(position, length);
     const seekable = size !== undefined && this.#sendsRanges ? { size, readAt } : undefined;
-    return { chunks: this.#chunks(), size, version: this.#version, seekable, close };
+    return { ...stored, chunks: this.#chunks(), size, seekable };
+  }
+
+  async *#decoded(coding: string): AsyncGenerator<Uint8Array> {
+    yield* (await import("./content_coding.ts")).decodeContent(new ByteReader(this.#chunks()), coding);
   }
 
   async *#chunks(): AsyncGenerator<Uint8Array> {
@@ -92,46 +108,61 @@ class Download {
   async #readAt(position: number, length: number): Promise<Uint8Array> {
     if (this.#size !== undefined && position >= this.#size) return new Uint8Array(0);
     for (let tries = 0;; tries++) {
-      const stall = this.#sendsRanges ? setTimeout(() => this.#request.abort(), STALL_TIME) : undefined;
       try {
         if (!this.#body || position !== this.#position) await this.#resume(position);
-        const chunk = await this.#body!.read(length) ?? new Uint8Array(0);
+        const chunk = await this.#unlessStalled(this.#body!.read(length)) ?? new Uint8Array(0);
         if (chunk.length === 0 && this.#size !== undefined) throw new Error("the connection closed");
         this.#position += chunk.length;
         return chunk;
       } catch (cause) {
         if (cause instanceof InputError) throw cause;
         this.#body = undefined;
-        if (this.#closed || !this.#resumable || tries === RETRY_DELAYS.length) {
+        if (this.#closing.signal.aborted || tries === RETRY_DELAYS.length) {
           throw this.#brokenOff(position, describe(cause), cause);
         }
-        await new Promise((resolve) => setTimeout(resolve, RETRY_DELAYS[tries]));
-      } finally {
-        clearTimeout(stall);
+        await sleep(RETRY_DELAYS[tries], undefined, { signal: this.#closing.signal });
       }
     }
   }
 
   async #resume(position: number): Promise<void> {
-    const version = this.#version;
-    const response = await this.#fetch({ range: `bytes=${position}-`, ...(version && { "if-range": version }) });
-    if (response.status === 429 || response.status >= 500) throw new Error(statusLine(response));
+    const version = versionOf(this.#first.response);
+    const range = { range: `bytes=${position}-`, ...(version && { "if-range": version }) };
+    const { response, coding } = await this.#fetch(range);
+    const isPassing = (response.status === 429 || response.status >= 500) && retryAfter(response) === undefined;
+    if (isPassing) throw new Error(statusLine(response));
     if (!response.ok) throw this.#brokenOff(position, `the server then answered ${statusLine(response)}`);
-    const [, start = "0", size] = /^bytes (\d+)-\d+\/(\d+)?/.exec(response.headers.get("content-range") ?? "") ?? [];
-    const resized = size !== undefined && Number(size) !== (this.#size ??= Number(size));
-    if (resized || (version && (versionOf(response) ?? version) !== version)) {
+    if (coding !== this.#first.coding) throw this.#brokenOff(position, "the Content-Encoding has changed");
+    const size = sizeOf(response);
+    if ((size !== undefined && size !== (this.#size ??= size)) || hasChanged(this.#first.response, response)) {
       throw this.#brokenOff(position, "the file has changed on the server");
     }
-    if (Number(start) !== position || !isAsStored(response)) {
-      throw this.#brokenOff(position, "the server doesn't send ranges");
-    }
+    if (startOf(response) !== position) throw this.#brokenOff(position, "the server doesn't send ranges");
     this.#adopt(response, position);
   }
 
-  #fetch(headers: Record<string, string>): Promise<Response> {
-    this.#request.abort();
-    if (!this.#closed) this.#request = new AbortController();
-    return fetch(this.#url, { headers: { ...this.#headers, ...headers }, signal: this.#request.signal });
+  /** Asks again for as long as a busy server says when to. */
+  async #fetch(headers: Record<string, string>): Promise<RawResponse> {
+    for (let waits = 0;; waits++) {
+      this.#request.abort();
+      if (!this.#closing.signal.aborted) this.#request = new AbortController();
+      const request = fetchRaw(this.#url, { ...this.#headers, ...headers }, this.#request.signal);
+      const answer = await this.#unlessStalled(request);
+      const wait = retryAfter(answer.response);
+      if (wait === undefined || waits === MOST_WAITS) return answer;
+      this.#request.abort();
+      const asked = `the server answered ${statusLine(answer.response)} and asks to wait ${Math.ceil(wait / 1000)} s`;
+      if (wait > LONGEST_WAIT) throw new InputError(`${asked}, which is over a day`, { hint: "run it again then" });
+      if (wait >= LONG_WAIT) this.#warn(`${asked}; waiting`);
+      await sleep(Math.max(wait, RETRY_DELAYS[1]), undefined, { signal: this.#closing.signal });
+    }
+  }
+
+  /** Ends the request in hand if `step` of it takes too long. */
+  #unlessStalled<T>(step: Promise<T>): Promise<T> {
+    if (!this.#sendsRanges) return step;
+    const stall = setTimeout(() => this.#request.abort(), STALL_TIME);
+    return step.finally(() => clearTimeout(stall));
   }
 
   #adopt(response: Response, position: number): void {
@@ -148,8 +179,30 @@ class Download {
   }
 }
 
-function isAsStored({ headers }: Response): boolean {
-  return (headers.get("content-encoding") ?? "identity") === "identity";
+/** Where in the file an answer's body begins. */
+function startOf({ status, headers }: Response): number {
+  return status === 206 ? Number(/^bytes (\d+)-/i.exec(headers.get("content-range") ?? "")?.[1]) : 0;
+}
+
+/** The size of the whole file. */
+function sizeOf({ status, headers }: Response): number | undefined {
+  const size = status === 206
+    ? /\/(\d+)$/.exec(headers.get("content-range") ?? "")?.[1]
+    : headers.get("content-length");
+  return size ? Number(size) : undefined;
+}
+
+function charsetOf({ headers }: Response): string | undefined {
+  const parameters = (headers.get("content-type") ?? "").matchAll(/;\s*([^\s;=]+)\s*=\s*("(?:\\.|[^"\\])*"|[^\s;,]*)/g);
+  return [...parameters].find(([, name]) => name.toLowerCase() === "charset")?.[2].replace(/["'\\]/g, "") || undefined;
+}
+
+/** An answer to a range request must repeat the `ETag`, but may leave out the date. A strong tag outweighs the date. */
+function hasChanged(first: Response, later: Response): boolean {
+  const tag = first.headers.get("etag");
+  if (tag !== later.headers.get("etag")) return true;
+  const [before, now] = [first, later].map(({ headers }) => headers.get("last-modified"));
+  return !tag?.startsWith('"') && before !== null && now !== null && before !== now;
 }
 
 /** `If-Range` takes no weak tag. */

@@ -2,10 +2,10 @@
 import { unlessAborted } from "../abort.ts";
 import { InputError, reasonOf, UsageError, XmladleError } from "../errors.ts";
 import { ByteReader } from "./byte_reader.ts";
-import { checkEncoding, passesUnchanged, Transcoder } from "./encoding.ts";
+import { checkEncoding, type EncodingSettings, loadDecoder, passesUnchanged, Transcoder } from "./encoding.ts";
 import { type Entry, listInputs } from "./listing.ts";
 import type { Input, Source, Sources, SourceSettings } from "./source.ts";
-import type { Stored } from "./stored.ts";
+import type { Open, Stored } from "./stored.ts";
 import { nextTurn } from "./turn.ts";
 import { type Content, unpack } from "./unpack.ts";
 
@@ -77,18 +77,23 @@ class EntrySources implements Sources {
 
   /** Opens one entry, and closes it at its end, on an abort, or when `leave` ends this generator. */
   async *#sourcesOf(entry: Entry, leave: () => Promise<unknown>): AsyncGenerator<Source, void> {
-    const { signal } = this.#settings;
+    const { signal, warn } = this.#settings;
+    const open: Open = entry.open;
     let stored: Stored | undefined;
     signal?.addEventListener("abort", leave);
     try {
-      stored = await entry.open(signal);
+      stored = await open(signal, warn);
       if (entry.size === undefined && stored.size !== undefined) {
         this.#unknownSizes--;
         this.#knownBytes += stored.size;
       }
       const whole = this.#contentOf(entry, stored);
       for await (const content of unpack(whole, this.#settings)) {
-        const source: Source = { name: content.name, entry, chunks: this.#transcode(content.reader, leave) };
+        // A charset says nothing of what is inside a compressed file or an archive.
+        const hasCharset = content === whole || (stored.hasContentCoding && content.name === whole.name);
+        const charset = hasCharset ? stored.charset : undefined;
+        const encoding = { ...this.#settings, charset, warn: (text: string) => warn(`${content.name}: ${text}`) };
+        const source: Source = { name: content.name, entry, chunks: this.#transcode(content.reader, encoding, leave) };
         const isPlainFile = content === whole && entry.path !== undefined;
         if (isPlainFile && passesUnchanged(await content.reader.peek(1), this.#settings)) {
           source.file = { path: entry.path!, size: stored.size! };
@@ -127,10 +132,15 @@ class EntrySources implements Sources {
     return { name: entry.name, reader, size, optional, seekable: seekable && { size: seekable.size, readAt } };
   }
 
-  async *#transcode(reader: ByteReader, leave: () => Promise<unknown>): AsyncGenerator<Uint8Array> {
-    const transcoder = new Transcoder(this.#settings);
+  async *#transcode(
+    reader: ByteReader,
+    encoding: EncodingSettings,
+    leave: () => Promise<unknown>,
+  ): AsyncGenerator<Uint8Array> {
+    const transcoder = new Transcoder(encoding);
     let ended = false;
     try {
+      await loadDecoder(reader, encoding);
       for (;;) {
         await this.#takeTurn();
         const chunk = await reader.read();

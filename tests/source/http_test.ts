@@ -1,66 +1,10 @@
 import assert from "node:assert/strict";
-import { once } from "node:events";
-import { createServer } from "node:net";
 import { test } from "node:test";
+import { VERSION } from "../../runtime/version.ts";
 import { bytesOf, COMPRESSORS, noisyXml, open, pack, read, readWell } from "./fixtures.ts";
+import { ranged, withServer } from "./server.ts";
 
 const XML = noisyXml(300_000);
-
-/**
- * Calls `use` with the host of a server. `answer({ path, headers, count })` gives `{ status, headers, body, most }`,
- * and the connection is dropped after `most` bytes of the body.
- */
-async function withServer(answer, use) {
-  const sockets = [];
-  const requests = [];
-  const server = createServer((socket) => {
-    sockets.push(socket);
-    socket.on("error", () => socket.destroy());
-    socket.once("data", (data) => {
-      const [first, ...lines] = String(data).trim().split("\r\n");
-      const fields = lines.map((line) => line.split(": ")).map((
-        [name, value],
-      ) => [name.toLowerCase(), value]);
-      const request = {
-        path: first.split(" ")[1],
-        headers: Object.fromEntries(fields),
-        count: requests.length,
-      };
-      requests.push(request);
-      const { status = 200, headers, body = new Uint8Array(0), most } = answer(
-        request,
-      );
-      const head = Object.entries({
-        "content-length": body.length,
-        connection: "close",
-        ...headers,
-      });
-      socket.write(
-        `HTTP/1.1 ${status} X\r\n${head.map((field) => `${field.join(": ")}\r\n`).join("")}\r\n`,
-      );
-      socket.write(body.subarray(0, most));
-      setTimeout(() => socket.end(), 30);
-    });
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  try {
-    await use(`127.0.0.1:${server.address().port}`, requests);
-  } finally {
-    await new Promise((resolve) => setTimeout(resolve, 40));
-    for (const socket of sockets) socket.destroy();
-    await once(server.close(), "close");
-  }
-}
-
-/** The answer of a server that sends ranges. */
-function ranged(body, { headers: { range } }, etag = '"1"') {
-  const from = Number(/\d+/.exec(range ?? "0")[0]);
-  const headers = { etag, "accept-ranges": "bytes" };
-  if (range) {
-    headers["content-range"] = `bytes ${from}-${body.length - 1}/${body.length}`;
-  }
-  return { status: range ? 206 : 200, headers, body: body.subarray(from) };
-}
 
 test("listUrl follows a redirect, and counts the bytes as stored", () => {
   const body = COMPRESSORS.gzip(XML);
@@ -148,15 +92,142 @@ test("Download reads an archive by ranges, or whole from a server without them",
   );
 });
 
-test("Download reads what the server compresses unasked, and never joins it at a wrong offset", async () => {
-  const body = COMPRESSORS.gzip(XML);
-  await withServer((request) => {
-    const answer = ranged(body, request);
-    answer.headers["content-encoding"] = "gzip";
-    return { ...answer, most: request.path === "/dropped" ? 20_000 : undefined };
-  }, async (host) => {
-    assert.equal((await readWell(`http://${host}/whole`)).text, XML);
-    const { text, error } = await read(`http://${host}/dropped`);
-    assert.ok(error ? XML.startsWith(text) && /broke off/.test(error.message) : text === XML);
-  });
+test("listUrl names xmladle in every request, and keeps credentials from another origin", () =>
+  withServer(
+    () => ({ body: bytesOf("<d/>") }),
+    (other, there) =>
+      withServer(() => ({ status: 302, headers: { location: `http://${other}/b` } }), async (host, here) => {
+        assert.equal((await readWell(`http://me:pw@${host}/a`)).text, "<d/>");
+        assert.deepEqual([...here, ...there].map(({ headers }) => [headers["user-agent"], headers.authorization]), [
+          [`xmladle/${VERSION}`, `Basic ${btoa("me:pw")}`],
+          [`xmladle/${VERSION}`, undefined],
+        ]);
+      }),
+  ));
+
+const MONDAY = "Mon, 01 Jan 2024 00:00:00 GMT";
+const TUESDAY = "Tue, 02 Jan 2024 00:00:00 GMT";
+
+/** Answers by ranges, with the headers `before` at first and `after` from then on. */
+const changing = (body, before, after, most) => (request) => {
+  const answer = ranged(body, request);
+  delete answer.headers.etag;
+  return { ...answer, headers: { ...answer.headers, ...request.count === 0 ? before : after }, most };
+};
+
+test("Download stops at any change of the ETag, and of the date beside a weak one", async () => {
+  for (
+    const [before, after] of [
+      [{ etag: 'W/"1"' }, { etag: 'W/"2"' }],
+      [{ etag: 'W/"1"', "last-modified": MONDAY }, { etag: 'W/"2"', "last-modified": MONDAY }],
+      [{ etag: 'W/"1"', "last-modified": MONDAY }, { etag: 'W/"1"', "last-modified": TUESDAY }],
+      [{ etag: '"1"' }, { etag: 'W/"1"' }],
+      [{ etag: "1" }, { etag: "2" }],
+      [{ etag: '"1"' }, {}],
+      [{}, { etag: '"1"' }],
+    ]
+  ) {
+    await withServer(changing(bytesOf(XML), before, after, 200_000), async (host) => {
+      assert.match((await read(`http://${host}/a.xml`)).error.message, /the file has changed on the server/);
+    });
+  }
+});
+
+test("Download goes on under the same weak ETag, which it keeps out of If-Range", () =>
+  withServer(changing(bytesOf(XML), { etag: 'W/"1"' }, { etag: 'W/"1"' }, 200_000), async (host, requests) => {
+    assert.equal((await readWell(`http://${host}/a.xml`)).text, XML);
+    assert.equal(requests[1].headers["if-range"], undefined);
+  }));
+
+test("Download stops where the ETag changes between the ranges of an archive", async () => {
+  for (const type of ["zip", "7z"]) {
+    const body = await pack(type, { "a.xml": noisyXml(900_000) }, "-mx1");
+    await withServer(changing(body, { etag: 'W/"1"' }, { etag: 'W/"2"' }), async (host) => {
+      assert.match((await read(`http://${host}/a.${type}`)).error.message, /the file has changed on the server/);
+    });
+  }
+});
+
+test("Download asks for the rest of a part that came unasked", () => {
+  const body = bytesOf(XML);
+  const part = { status: 206, headers: { etag: '"1"', "content-range": `bytes 0-99/${body.length}` } };
+  return withServer(
+    (request) => request.count === 0 ? { ...part, body: body.subarray(0, 100) } : ranged(body, request),
+    async (host) => assert.equal((await readWell(`http://${host}/a.xml`)).text, XML),
+  );
+});
+
+test("Download asks again after Retry-After, on the first request and on a later one", () =>
+  withServer((request) => {
+    const busy = { 0: 429, 2: 503 }[request.count];
+    return busy ? { status: busy, headers: { "retry-after": 0 } } : { ...ranged(bytesOf(XML), request), most: 200_000 };
+  }, async (host) => assert.equal((await readWell(`http://${host}/a.xml`)).text, XML)));
+
+test("Download says a long wait, asks nothing during it, and can be aborted", async () => {
+  for (
+    const [headers, seconds, busyAt] of [
+      [{ "retry-after": 600 }, 600, 0],
+      [{ "retry-after": 600 }, 600, 1],
+      [{ date: MONDAY, "retry-after": "Mon, 01 Jan 2024 00:02:00 GMT" }, 120, 0],
+      [{ date: MONDAY, "retry-after": "Monday, 01-Jan-24 00:02:00 GMT" }, 120, 0],
+      [{ date: MONDAY, "retry-after": "Mon Jan  1 00:02:00 2024" }, 120, 0],
+    ]
+  ) {
+    await withServer(
+      (request) => request.count < busyAt ? { ...ranged(bytesOf(XML), request), most: 9000 } : { status: 503, headers },
+      async (host, requests) => {
+        const stop = new AbortController();
+        const warn = (message) => setTimeout(() => stop.abort(new Error(message)), 50);
+        const { error } = await read(`http://${host}/a.xml`, { signal: stop.signal, warn });
+        assert.match(error.message, new RegExp(`a.xml: the server answered HTTP 503.* asks to wait ${seconds} s`));
+        assert.equal(requests.length, busyAt + 1);
+      },
+    );
+  }
+});
+
+test("Download fails at once where a busy server names no time, or one over a day away", async () => {
+  for (
+    const [headers, why] of [
+      [{}, /answered HTTP 429/],
+      [{ "retry-after": "-1" }, /answered HTTP 429/],
+      [{ "retry-after": 3_000_000 }, /over a day/],
+    ]
+  ) {
+    await withServer(() => ({ status: 429, headers }), async (host, requests) => {
+      assert.match((await read(`http://${host}/a.xml`)).error.message, why);
+      assert.equal(requests.length, 1);
+    });
+  }
+});
+
+test("Download's charset counts for a document without a mark or declaration, and is warned of in doubt", async () => {
+  const latin1 = (text) => Uint8Array.from(text, (char) => char.charCodeAt(0));
+  const [plain, declared] = ["<a>é</a>", '<?xml version="1.0" encoding="UTF-8"?><a>é</a>'];
+  const contradicts = /a\.xml: the server's charset "latin1" contradicts the document; reading it as UTF-8$/;
+  for (
+    const [charset, body, text, { warning, headers, settings } = {}] of [
+      ["ISO-8859-1", latin1(plain), plain],
+      ['"koi8-r"; q=1', latin1('<?xml version="1.0"?>\xc4\xc1'), '<?xml version="1.0"?>да'],
+      ["latin1", COMPRESSORS.gzip(latin1(plain)), plain, { headers: { "content-encoding": "gzip" } }],
+      ["latin1", COMPRESSORS.gzip(plain), plain],
+      ["latin1", await pack("zip", { "a.xml": plain }), plain],
+      ["latin1", bytesOf(plain), plain, { settings: { encoding: "utf-8" } }],
+      ["utf8", bytesOf(declared), declared],
+      ["utf-16", latin1("\xff\xfe<\0a\0"), "\ufeff<a"],
+      ["latin1", bytesOf(declared), declared, { warning: contradicts }],
+      ["latin1", bytesOf(`\ufeff${plain}`), `\ufeff${plain}`, { warning: contradicts }],
+      ["utf-16", bytesOf(plain), plain, { warning: /contradicts/ }],
+      ["klingon", bytesOf(plain), plain, { warning: /"klingon" is unknown/ }],
+      ["latin1", bytesOf(plain), "<a>Ã©</a>", { warning: /looks like UTF-8/ }],
+    ]
+  ) {
+    const answer = { body, headers: { "content-type": `text/xml; Charset=${charset}`, ...headers } };
+    await withServer(() => answer, async (host) => {
+      const warnings = [];
+      const found = await readWell(`http://${host}/a.xml`, { ...settings, warn: (text) => warnings.push(text) });
+      assert.equal(found.text, text);
+      assert.match(warnings.join("\n"), warning ?? /^$/);
+    });
+  }
 });
