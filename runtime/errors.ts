@@ -84,6 +84,18 @@ export class Misfit extends XmladleError {
   override name = "Misfit";
 }
 
+/** The errors whose reason starts with their input's name. A reason's words can't tell, as a file may have any name. */
+const namingInput = new WeakSet<XmladleError>();
+
+/** An `InputError` or `UsageError` with `name: ` before its reason, unless an inner layer has put a name there. */
+export function withInputName(error: unknown, name: string): unknown {
+  if (!(error instanceof InputError || error instanceof UsageError) || namingInput.has(error)) return error;
+  const Failure = error instanceof UsageError ? UsageError : InputError;
+  const named = new Failure(`${name}: ${error.reason}`, { hint: error.hint, notes: error.notes, cause: error });
+  namingInput.add(named);
+  return named;
+}
+
 /** The message of anything thrown. */
 export function reasonOf(error: unknown): string {
   return error instanceof XmladleError ? error.reason : error instanceof Error ? error.message : String(error);

@@ -65,6 +65,11 @@ export class ByteReader {
     while (await this.read());
   }
 
+  /** Reads past `length` bytes. If there are fewer, it throws what `tooShort` gives. */
+  async skip(length: number, tooShort: () => Error): Promise<void> {
+    for await (const _ of this.take(length, tooShort));
+  }
+
   async #pull(): Promise<Uint8Array | undefined> {
     this.check();
     for (;;) {

@@ -10,3 +10,10 @@ export function cutOff(format: string): InputError {
 export function corrupt(format: string, detail: string): InputError {
   return new InputError(`the ${format} data is corrupt: ${detail}`, { hint });
 }
+
+export const UNPACK_HINT = "unpack it with another program and pipe that into standard input";
+
+/** For data that may be sound, but is encrypted, split or packed by a method that is not read. */
+export function refused(format: string, state: string): InputError {
+  return new InputError(`the ${format} data is ${state}`, { hint: UNPACK_HINT });
+}

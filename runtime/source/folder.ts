@@ -2,9 +2,11 @@
 import { readdirSync, realpathSync } from "node:fs";
 import { sep } from "node:path";
 import { UsageError } from "../errors.ts";
+import { backupsAmong } from "./backups.ts";
+import { type Entry, listFile, statusOf, unreadable } from "./entry.ts";
 import { globToRegExp } from "./glob.ts";
-import { type Entry, listFile, statusOf, unreadable } from "./listing.ts";
-import { isXmlByBytes, isXmlByName, leftOutWarning, listNames, packingOf, SNIFF_LENGTH } from "./sniff.ts";
+import { LeftOut, NameList, NOT_XML, packedWith } from "./left_out.ts";
+import { isXmlByBytes, isXmlByName, mayBePrefixed, packingOf, SNIFF_LENGTH, unreadPackingOf } from "./sniff.ts";
 import type { SourceSettings } from "./source.ts";
 import { openFile } from "./stored.ts";
 
@@ -72,28 +74,36 @@ function* expand(path: string, [part, ...rest]: string[], above: string[]): Iter
 
 async function keepInputs(foundIn: string, paths: string[], { warn }: Settings): Promise<Entry[]> {
   const entries: Entry[] = [];
-  const leftOut: string[] = [];
+  const leftOut = new LeftOut();
   for (const path of paths) {
     const status = statusOf(path);
     if (!status && isXmlByName(path)) throw new UsageError(`${path}: is a link that leads nowhere`);
-    if (status?.isFile() && (isXmlByName(path) ?? await startsAsInput(path))) {
-      entries.push({ ...listFile(path, status.size), foundIn });
-    } else leftOut.push(path);
+    const reason = status?.isFile() ? await reasonToLeaveOut(path) : NOT_XML;
+    if (reason === undefined) entries.push({ ...listFile(path, status!.size), foundIn });
+    else leftOut.add(path, reason);
   }
   if (entries.length === 0) {
-    const notes = leftOut.length > 0 ? [`it has: ${listNames(leftOut)}`] : [];
+    const notes = leftOut.isEmpty ? [] : [`it has: ${leftOut.all.show()}`, ...leftOut.notes()];
     throw new UsageError(`${foundIn}: found no XML file`, { notes });
   }
-  if (leftOut.length > 0) warn(leftOutWarning(foundIn, leftOut));
+  for (const warning of leftOut.warnings(foundIn)) warn(warning);
+  const backups = new NameList(backupsAmong(entries.map(({ name }) => name)));
+  if (!backups.isEmpty) warn(`${foundIn}: these look like backups, and are read too: ${backups.show()}`);
   return entries;
 }
 
-async function startsAsInput(path: string): Promise<boolean> {
+async function reasonToLeaveOut(path: string): Promise<string | undefined> {
+  const isXml = isXmlByName(path);
+  if (isXml !== undefined) return isXml ? undefined : NOT_XML;
   let file;
   try {
     file = openFile(path);
     const head = await file.seekable!.readAt(0, SNIFF_LENGTH);
-    return packingOf(head) !== undefined || isXmlByBytes(head);
+    if (packingOf(head) !== undefined || isXmlByBytes(head)) return undefined;
+    const unread = unreadPackingOf(head, path);
+    if (unread !== undefined) return packedWith(unread);
+    if (!mayBePrefixed(head, path, true)) return NOT_XML;
+    return await (await import("./prefixed.ts")).findPrefixed(file.seekable!) ? undefined : NOT_XML;
   } catch (cause) {
     throw unreadable(path, cause);
   } finally {

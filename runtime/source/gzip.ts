@@ -10,20 +10,24 @@ const STEP = 64 * 1024;
 /** Compressed bytes that repay starting a worker. */
 const WORTH_A_WORKER = 8_000_000;
 
-/** With a second thread to spare, unpacks there, so that parsing goes on meanwhile. */
+/** With a second thread to spare, unpacks there, so that parsing goes on meanwhile. Errors name `format`. */
 export async function* readGzip(
   reader: ByteReader,
   size: number | undefined,
   jobs: number,
+  format = "gzip",
 ): AsyncGenerator<Uint8Array, void> {
   const read = async () => await reader.read(PIECE) ?? new Uint8Array(0);
-  if (jobs === 1 || (size ?? Infinity) < WORTH_A_WORKER) return yield* gunzip(read);
+  if (jobs === 1 || (size ?? Infinity) < WORTH_A_WORKER) return yield* gunzip(read, format);
   const url = new URL("./gzip_worker.ts", import.meta.url);
-  yield* relay(url, null, read, () => gunzip(read)) as AsyncGenerator<Uint8Array, void>;
+  yield* relay(url, format, read, () => gunzip(read, format));
 }
 
 /** `read` gives the next bytes, and none at the end. */
-export async function* gunzip(read: () => Uint8Array | Promise<Uint8Array>): AsyncGenerator<Uint8Array, void> {
+export async function* gunzip(
+  read: () => Uint8Array | Promise<Uint8Array>,
+  format = "gzip",
+): AsyncGenerator<Uint8Array, void> {
   let inflater: Inflater | undefined;
   try {
     for (let chunk = await read(); chunk.length > 0; chunk = await read()) {
@@ -32,7 +36,7 @@ export async function* gunzip(read: () => Uint8Array | Promise<Uint8Array>): Asy
         if (!inflater && chunk[at] === 0) at++;
         else {
           const step = chunk.subarray(at, at + STEP);
-          const used = yield* (inflater ??= new Inflater()).feed(step);
+          const used = yield* (inflater ??= new Inflater(format)).feed(step);
           at += used;
           if (used < step.length) inflater = void inflater.close();
         }
@@ -45,11 +49,13 @@ export async function* gunzip(read: () => Uint8Array | Promise<Uint8Array>): Asy
 }
 
 class Inflater {
+  readonly #format: string;
   readonly #stream = createGunzip({ chunkSize: PIECE });
   readonly #output: Uint8Array[] = [];
   #settle: (error: Error) => void = () => {};
 
-  constructor() {
+  constructor(format: string) {
+    this.#format = format;
     this.#stream.on("data", (chunk) => this.#output.push(chunk));
     this.#stream.on("error", (error) => this.#settle(error));
   }
@@ -68,7 +74,8 @@ class Inflater {
     while (stream.read() !== null);
     yield* this.#output.splice(0);
     if (!error) return stream.bytesWritten - before;
-    throw (error as { code?: string }).code === "Z_BUF_ERROR" ? cutOff("gzip") : corrupt("gzip", reasonOf(error));
+    if ((error as { code?: string }).code === "Z_BUF_ERROR") throw cutOff(this.#format);
+    throw corrupt(this.#format, reasonOf(error));
   }
 
   close(): void {

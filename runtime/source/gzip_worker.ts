@@ -2,6 +2,6 @@
 import { gunzip } from "./gzip.ts";
 import { serveRelay } from "./relay.ts";
 
-await serveRelay(async (_, pipe) => {
-  for await (const chunk of gunzip(() => pipe.read(0))) pipe.write(chunk);
+await serveRelay<string>(async (format, pipe) => {
+  for await (const chunk of gunzip(() => pipe.read(0), format)) pipe.write(chunk);
 });

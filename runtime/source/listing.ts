@@ -1,21 +1,10 @@
 /** Lists a run's inputs in order, without opening them. */
-import { closeSync, openSync, type Stats, statSync } from "node:fs";
-import { reasonOf, UsageError } from "../errors.ts";
+import { UsageError } from "../errors.ts";
+import { type Entry, listFile, statusOf } from "./entry.ts";
 import type { Input, SourceSettings } from "./source.ts";
-import { openBlob, openBytes, openFile, openPipe, openStandardInput, openStream, type Stored } from "./stored.ts";
+import { openBlob, openBytes, openPipe, openStandardInput, openStream } from "./stored.ts";
 
-/** One thing to open: a file, a URL, standard input or data in memory. */
-export interface Entry {
-  /** For messages. It never holds a password. */
-  name: string;
-  /** Set for a regular local file. */
-  path?: string;
-  /** The bytes as stored, if known. */
-  size?: number;
-  /** The folder or glob that it was found by. Such an entry is left out if it turns out to hold no XML. */
-  foundIn?: string;
-  open(signal?: AbortSignal): Stored | Promise<Stored>;
-}
+export type { Entry };
 
 const STANDARD_INPUT = ["-", "/dev/stdin", "/dev/fd/0"];
 
@@ -67,27 +56,4 @@ async function listNamed(input: string | URL, settings: Pick<SourceSettings, "wa
   if (scheme) throw new UsageError(`can't read ${scheme}:// URLs`, { hint: "pipe the download into standard input" });
   if (/[*?[{]/.test(path)) return (await import("./folder.ts")).listGlob(path, settings);
   throw new UsageError(`${path}: no such file or folder`);
-}
-
-export function listFile(path: string, size: number): Entry {
-  try {
-    closeSync(openSync(path, "r"));
-  } catch (cause) {
-    throw unreadable(path, cause);
-  }
-  return { name: path, path, size, open: () => openFile(path) };
-}
-
-/** What is at a path, following links, or undefined if nothing is. */
-export function statusOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch (cause) {
-    if (["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"].includes((cause as { code: string }).code)) return undefined;
-    throw unreadable(path, cause);
-  }
-}
-
-export function unreadable(path: string, cause: unknown): UsageError {
-  return new UsageError(`${path}: can't be read: ${reasonOf(cause)}`, { cause });
 }

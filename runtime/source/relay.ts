@@ -25,12 +25,11 @@ export type Read = (position: number) => Uint8Array | Promise<Uint8Array>;
 export interface Pipe {
   /** The result is valid until the next call. */
   read(position: number): Uint8Array;
-  /** Bytes of output, or a line of text about it. */
-  write(output: Uint8Array | string): void;
+  write(output: Uint8Array): void;
 }
 
 type Start<Job> = { job: Job; shared: SharedArrayBuffer };
-type Event = { output: number | string } | { failure: Pick<InputError, "reason" | "hint"> } | { end: true };
+type Event = { output: number } | { failure: Pick<InputError, "reason" | "hint"> } | { end: true };
 type Message = Event | { read: number };
 
 function layOut(shared: SharedArrayBuffer) {
@@ -46,8 +45,8 @@ export async function* relay<Job>(
   url: URL,
   job: Job,
   read: Read,
-  withoutWorker: () => AsyncIterable<Uint8Array | string>,
-): AsyncGenerator<Uint8Array | string, void> {
+  withoutWorker: () => AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array, void> {
   const shared = new SharedArrayBuffer(CONTROL_BYTES + (1 + SLOTS) * PIECE);
   const { control, input, slot } = layOut(shared);
   const events: (Event | { thrown: unknown })[] = [];
@@ -86,12 +85,9 @@ export async function* relay<Job>(
       if ("end" in event) return;
       if ("thrown" in event) throw event.thrown;
       if ("failure" in event) throw new InputError(event.failure.reason, { hint: event.failure.hint });
-      if (typeof event.output === "string") yield event.output;
-      else {
-        copy.set(slot(pieces++).subarray(0, event.output));
-        announce(FREE_SLOTS, 1);
-        yield copy.subarray(0, event.output);
-      }
+      copy.set(slot(pieces++).subarray(0, event.output));
+      announce(FREE_SLOTS, 1);
+      yield copy.subarray(0, event.output);
     }
   } finally {
     for (const place of [STOPPED, INPUT_LENGTH, FREE_SLOTS]) announce(place, 1);
@@ -115,8 +111,7 @@ export function serveRelay<Job>(unpack: (job: Job, pipe: Pipe) => Promise<void>)
       waitWhile(INPUT_LENGTH, PENDING);
       return input.subarray(0, Atomics.load(control, INPUT_LENGTH));
     }
-    function write(output: Uint8Array | string): void {
-      if (typeof output === "string") return port.post({ output });
+    function write(output: Uint8Array): void {
       for (let at = 0; at < output.length; at += PIECE) {
         const piece = output.subarray(at, at + PIECE);
         waitWhile(FREE_SLOTS, 0);

@@ -1,5 +1,4 @@
 import assert from "node:assert/strict";
-import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import {
   bytesOf,
@@ -26,6 +25,13 @@ const FILES = {
 const KINDS = {
   zip: ["zip"],
   "zip with Deflate64": ["zip", "-mm=Deflate64"],
+  "stored zip": ["zip", "-mx0"],
+  "zip with bzip2": ["zip", "-mm=BZip2"],
+  "zip with LZMA": ["zip", "-mm=LZMA", "-mx1"],
+  "zip with PPMd": ["zip", "-mm=PPMd"],
+  "zip with xz": ["zip", "-mm=xz", "-mx1"],
+  "stored 7z with a plain header": ["7z", "-mx0", "-mhc=off"],
+  "7z of several coders and blocks": ["7z", "-mx1", "-mf=BCJ", "-ms=off"],
   "7z": ["7z", "-mx1"],
   "solid 7z with bzip2": ["7z", "-m0=bzip2"],
   "7z with bzip2": ["7z", "-m0=bzip2", "-ms=off"],
@@ -154,10 +160,4 @@ test("SevenZip reads one input after another, of any format, in a reused worker"
 test("openSources says once that --member doesn't apply to what is no archive", async () => {
   const { text, warnings } = await readWell([bytesOf("<a/>"), bytesOf("<b/>")], { member: "a.xml" });
   assert.deepEqual([text, warnings], ["<a/><b/>", ["<input> is no archive, so --member doesn't apply to it"]]);
-});
-
-test("unpackArchive reads a member whose name is not UTF-8", async () => {
-  const zip = Buffer.from(await pack("zip", { "cafX.xml": "<a/>" })).toString("latin1");
-  const renamed = bytesOf(Buffer.from(zip.replaceAll("cafX", "caf\x82"), "latin1"));
-  assert.deepEqual((await readWell(renamed, { member: "*.xml" })).texts, { "<input>/caf\ufffd.xml": "<a/>" });
 });

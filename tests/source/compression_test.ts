@@ -57,7 +57,7 @@ for (const [format, compress] of Object.entries(COMPRESSORS)) {
 
 test("unpack reads the streams behind padding", async () => {
   for (
-    const compress of [COMPRESSORS.gzip, COMPRESSORS.bzip2, COMPRESSORS.xz]
+    const compress of Object.values(COMPRESSORS)
   ) {
     const padded = concat([
       await compress("<d>"),
@@ -80,6 +80,13 @@ test("unpack reads zstd that starts with a skippable frame", async () => {
     (await readWell(concat([skippable, COMPRESSORS.zstd(XML)]))).text,
     XML,
   );
+});
+
+test("readZstd tells a window that is too large from damage", async () => {
+  // A frame with a window of 2 GiB, no stated size, and one raw block.
+  const frame = concat([Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd, 0, 21 << 3, 4 << 3 | 1, 0, 0), bytesOf("<d/>")]);
+  assert.equal((await read(frame)).error.reason, "the zstd data is packed with a window of over 1 GiB");
+  assert.equal((await readWell(frame.with(5, 0))).text, "<d/>");
 });
 
 test("unpack takes off several layers, but not without end", async () => {

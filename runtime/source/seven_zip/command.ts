@@ -1,62 +1,69 @@
-/** One 7-Zip command as a stream of its output and its messages, with its complaints turned into errors. */
+/** Has 7-Zip unpack one thing. It buffers the format's dictionary, and what `relay` does. */
 import process from "node:process";
-import { InputError } from "../../errors.ts";
 import { concat } from "../../bytes.ts";
-import { corrupt, cutOff } from "../damage.ts";
+import { InputError } from "../../errors.ts";
+import type { ByteReader } from "../byte_reader.ts";
+import { UNPACK_HINT } from "../damage.ts";
+import type { RangeReader } from "../range_reader.ts";
 import { PIECE, type Read, relay } from "../relay.ts";
-import { ARCHIVE_PATH, GAVE_UP, type Job, SevenZip } from "./program.ts";
+import { type Job, SevenZip } from "./program.ts";
 
 /** What may be held, as input and output together, where no worker can start. */
 const MOST_HELD = 256 * 2 ** 20;
 
-/** Yields bytes of output and lines of messages, in the order they were written. */
-export async function* sevenZip(format: string, job: Job, read: Read): AsyncGenerator<Uint8Array | string, void> {
-  const typed = { ...job, args: [...job.args, `-t${format}`, "-p"] };
-  const outputs = relay(new URL("./worker.ts", import.meta.url), typed, read, () => runInMemory(format, typed, read));
-  let detailFollows = false;
-  for await (const output of outputs) {
-    if (typeof output === "string") {
-      if (detailFollows && output !== "" && output !== ARCHIVE_PATH) throw explain(format, output);
-      // A heading, or the archive's path alone, has its complaint on the next line.
-      detailFollows ||= /^(ERRORS?:|WARNINGS:|ERROR: \/archive( : \/archive)?)$/.test(output);
-      if (!detailFollows && /^(Open )?ERROR: /.test(output)) throw explain(format, output);
-    }
-    yield output;
-  }
+/** A range of an archive's packed bytes, and the headers that make an archive of it alone. */
+export interface Excerpt {
+  before: Uint8Array;
+  start: number;
+  length: number;
+  after: Uint8Array;
 }
 
-function explain(format: string, line: string): InputError {
-  const complaint = line.replace(/^(Open )?ERROR: (\/archive : )*/, "").replace(/ : .*/, "");
-  const byHand = "unpack it with another program and pipe that into standard input";
-  if (/password|encrypted/i.test(complaint)) return new InputError(`the ${format} data is encrypted`, { hint: byHand });
-  if (/unsupported|allocate|memory/i.test(complaint)) {
-    return new InputError(`the ${format} data can't be unpacked here: ${complaint.toLowerCase()}`, { hint: byHand });
-  }
-  if (/unexpected end/i.test(complaint)) return cutOff(format);
-  if (line === GAVE_UP || /cannot open|can't open/i.test(complaint)) {
-    return corrupt(format, "its structure can't be read, as when the end is cut off or the index encrypted");
-  }
-  return corrupt(format, complaint.toLowerCase());
+/** The unpacked content of every stream in an xz file. */
+export function readXz(reader: ByteReader): AsyncGenerator<Uint8Array, void> {
+  return unpackStream("xz", async () => await reader.read(PIECE) ?? new Uint8Array(0));
+}
+
+/** For the formats that are read in order. */
+export function unpackStream(format: "xz" | "zstd", read: Read): AsyncGenerator<Uint8Array, void> {
+  return sevenZip({ format }, read);
+}
+
+/** What an excerpt unpacks to. So 7-Zip sees none of the archive's own names, comments or attributes. */
+export function unpackExcerpt(
+  format: "zip" | "7z",
+  archive: RangeReader,
+  { before, start, length, after }: Excerpt,
+): AsyncGenerator<Uint8Array, void> {
+  return sevenZip({ format, size: before.length + length + after.length }, (position) => {
+    const at = position - before.length;
+    if (at < 0) return before.subarray(position);
+    return at < length ? archive.some(start + at, start + length) : after.subarray(at - length, at - length + PIECE);
+  });
+}
+
+function sevenZip(job: Job, read: Read): AsyncGenerator<Uint8Array, void> {
+  return relay(new URL("./worker.ts", import.meta.url), job, read, () => runInMemory(job, read));
 }
 
 /** On the calling thread 7-Zip can wait neither for input nor for the reader, so both sides are held whole. */
-async function* runInMemory(format: string, job: Job, read: Read): AsyncGenerator<Uint8Array | string> {
+async function* runInMemory(job: Job, read: Read): AsyncGenerator<Uint8Array> {
   let held = 0;
   function hold(bytes: Uint8Array): Uint8Array {
     if ((held += bytes.length) <= MOST_HELD) return concat([bytes]);
-    throw new InputError(`${format} data of this size needs a worker thread, and none could be started`, {
-      hint: "unpack it with another program and pipe that into standard input",
+    throw new InputError(`${job.format} data of this size needs a worker thread, and none could be started`, {
+      hint: UNPACK_HINT,
     });
   }
   const parts: Uint8Array[] = [];
   for (let part = await read(0); part.length > 0; part = await read(held)) parts.push(hold(part));
   const input = concat(parts.splice(0));
-  const outputs: (Uint8Array | string)[] = [];
+  const outputs: Uint8Array[] = [];
   // The program sets the exit code of the thread it runs on.
   const { exitCode } = process;
   await new SevenZip().run(job, {
     read: (position) => input.subarray(position, position + PIECE),
-    write: (output) => outputs.push(typeof output === "string" ? output : hold(output)),
+    write: (output) => outputs.push(hold(output)),
   }).finally(() => process.exitCode = exitCode ?? 0);
   yield* outputs;
 }

@@ -1,19 +1,14 @@
-/** Runs the 7-Zip program of `7z-wasm` with its archive, standard input and standard output tied to a pipe. */
+/** Runs the 7-Zip program of `7z-wasm` from a pipe to a pipe. Its messages are for people, and are never read. */
+import { corrupt, cutOff, refused } from "../damage.ts";
 import type { Pipe } from "../relay.ts";
 
-export const ARCHIVE_PATH = "/archive";
-/** What 7-Zip calls a member without a name in that file. */
-export const NAMELESS = "archive~";
-export const PATTERNS_PATH = "/patterns";
-/** The line that stands for a C++ exception, which this build of 7-Zip can't catch. Damage causes them. */
-export const GAVE_UP = "ERROR: it can't be opened or read on";
+const ARCHIVE_PATH = "/archive";
+const OUT_OF_MEMORY = 8;
 
 export interface Job {
-  args: string[];
-  /** With a size, the input is the file `ARCHIVE_PATH`. Without, it is standard input. */
+  format: "xz" | "zstd" | "zip" | "7z";
+  /** With a size, the input is a file that can be read in any order. Without, it is standard input. */
   size?: number;
-  /** The content of the file `PATTERNS_PATH`. */
-  patterns?: string;
 }
 
 type Transfer = (stream: unknown, heap: Int8Array, offset: number, length: number, position: number) => number;
@@ -28,6 +23,14 @@ interface Program {
   };
 }
 
+/** What a run was seen to do. */
+interface Conduct {
+  /** It wrote to its stream for errors. */
+  failed: boolean;
+  /** Before that, it asked for more input than there is. */
+  ranOut: boolean;
+}
+
 /** Loading takes longer than unpacking a small file, but each run leaves its arguments on the program's stack. */
 const RUNS_PER_LOAD = 25;
 
@@ -36,45 +39,52 @@ export class SevenZip {
   #program?: Program;
   #runs = 0;
 
-  /** Writes the program's standard output as bytes, and its messages as lines. */
+  /** Writes all that the input unpacks to. */
   async run(job: Job, pipe: Pipe): Promise<void> {
     if (this.#runs++ % RUNS_PER_LOAD === 0) {
       const load = (await import("7z-wasm")).default as unknown as () => Promise<Program>;
       this.#program = await load();
     }
-    connect(this.#program!, job, pipe);
+    const { format, size } = job;
+    const conduct = connect(this.#program!, job, pipe);
+    // Only errors are printed, and no password is asked for.
+    const args = ["x", size === undefined ? "-si" : ARCHIVE_PATH, "-so", `-t${format}`, "-bso0", "-bsp0", "-ba", "-p"];
+    let code;
     try {
-      // Every message goes to standard error, and there is no progress.
-      const code = this.#program!.callMain([...job.args, "-bso2", "-bsp0", "-ba"]);
-      if (code > 1) pipe.write(`ERROR: 7-Zip ended with code ${code}`);
+      code = this.#program!.callMain(args);
     } catch (error) {
+      // A number is a C++ exception, which this build of 7-Zip can't catch. Damage causes them.
       if (typeof error !== "number") throw error;
-      pipe.write(GAVE_UP);
     }
+    if (code === 0 && !conduct.failed) return;
+    if (code === OUT_OF_MEMORY) throw refused(format, "packed with a dictionary that is too large to unpack here");
+    // Only for xz does it read no further than it must.
+    if (conduct.ranOut && format === "xz") throw cutOff(format);
+    const trailing = format === "xz" ? ", or other data follows it" : "";
+    throw corrupt(format, `it can't be unpacked or fails its checksum${trailing}`);
   }
 }
 
-function connect({ FS }: Program, { size, patterns = "" }: Job, pipe: Pipe): void {
-  const read = cachedReader(pipe);
-  const [input, output, messages] = FS.streams;
-  FS.writeFile(PATTERNS_PATH, patterns);
+function connect({ FS }: Program, { size }: Job, pipe: Pipe): Conduct {
+  const conduct = { failed: false, ranOut: false };
+  const readPipe = cachedReader(pipe);
+  // After an error 7-Zip goes on with the next member, whose bytes would pass for the rest of the damaged one.
+  const read: Transfer = (...request) => {
+    if (conduct.failed) return 0;
+    const length = readPipe(...request);
+    conduct.ranOut ||= length === 0;
+    return length;
+  };
+  const [input, output, errors] = FS.streams;
   FS.writeFile(ARCHIVE_PATH, "");
   const { node } = FS.lookupPath(ARCHIVE_PATH);
   node.usedBytes = size ?? 0;
   node.stream_ops = { ...node.stream_ops, read };
   input.position = 0;
   input.stream_ops = { read: size === undefined ? read : () => 0 };
-  output.stream_ops = { write: writerTo(pipe.write) };
-  // Emscripten's own decoding garbles a member's name that is not UTF-8.
-  const decoder = new TextDecoder();
-  let unfinished = "";
-  messages.stream_ops = {
-    write: writerTo((bytes) => {
-      const lines = (unfinished + decoder.decode(bytes, { stream: true })).split("\n");
-      unfinished = lines.pop()!;
-      for (const line of lines) pipe.write(line);
-    }),
-  };
+  output.stream_ops = { write: writerTo((bytes) => conduct.failed || pipe.write(bytes)) };
+  errors.stream_ops = { write: writerTo((bytes) => conduct.failed ||= bytes.length > 0) };
+  return conduct;
 }
 
 function writerTo(take: (bytes: Uint8Array) => void): Transfer {

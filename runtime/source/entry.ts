@@ -1,0 +1,40 @@
+/** A listed input, and how a local file becomes one. */
+import { closeSync, openSync, type Stats, statSync } from "node:fs";
+import { reasonOf, UsageError } from "../errors.ts";
+import { openFile, type Stored } from "./stored.ts";
+
+/** One thing to open: a file, a URL, standard input or data in memory. */
+export interface Entry {
+  /** For messages. It never holds a password. */
+  name: string;
+  /** Set for a regular local file. */
+  path?: string;
+  /** The bytes as stored, if known. */
+  size?: number;
+  /** The folder or glob that it was found by. Such an entry is left out if it turns out to hold no XML. */
+  foundIn?: string;
+  open(signal?: AbortSignal): Stored | Promise<Stored>;
+}
+
+export function listFile(path: string, size: number): Entry {
+  try {
+    closeSync(openSync(path, "r"));
+  } catch (cause) {
+    throw unreadable(path, cause);
+  }
+  return { name: path, path, size, open: () => openFile(path) };
+}
+
+/** What is at a path, following links, or undefined if nothing is. */
+export function statusOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch (cause) {
+    if (["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"].includes((cause as { code: string }).code)) return undefined;
+    throw unreadable(path, cause);
+  }
+}
+
+export function unreadable(path: string, cause: unknown): UsageError {
+  return new UsageError(`${path}: can't be read: ${reasonOf(cause)}`, { cause });
+}
