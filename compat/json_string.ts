@@ -1,4 +1,4 @@
-/** Engines collect long strings late, so copies of a long text would pile up. Pieces of this length don't. */
+/** Long text is handled in pieces of this length, because garbage collectors free long strings late. */
 export const PIECE_LENGTH = 16 * 1024;
 
 /** A text as a JSON string, in pieces if it is long. */

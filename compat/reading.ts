@@ -3,8 +3,7 @@ import { InputError } from "../runtime/errors.ts";
 import type { Mode } from "../runtime/recipe/checked.ts";
 import { openSources } from "../runtime/source/mod.ts";
 import type { Input, Sources, SourceSettings } from "../runtime/source/source.ts";
-import type { EventReader } from "../runtime/xml/events.ts";
-import { withoutHint } from "./dialects.ts";
+import { type Reader, withoutHint } from "./dialects.ts";
 import { warn as warnOnStandardError } from "./exit.ts";
 
 export function open(
@@ -15,10 +14,10 @@ export function open(
   return openSources(inputs, { mode, jobs: availableParallelism(), warn, signal });
 }
 
-/** Gives each source a reader of its own. `afterChunk` takes what a chunk gave, and reading waits for it. */
+/** Gives each source a reader of its own. Reading waits for `afterChunk`, in which the caller writes its results. */
 export async function readAll(
   sources: Sources,
-  readerFor: (source: string) => EventReader,
+  readerFor: (source: string) => Reader,
   afterChunk?: () => void | Promise<void>,
 ): Promise<void> {
   for await (const { name, chunks } of sources) {
@@ -30,16 +29,16 @@ export async function readAll(
       }
       reader.end();
     } catch (error) {
-      throw withoutHint(placed(error, reader));
+      throw withoutHint(withPosition(error, reader));
     } finally {
-      // The records before an error count too.
+      // The records that came before an error are written too.
       await afterChunk?.();
     }
   }
 }
 
-/** A source that breaks off doesn't know how far the text had got. */
-function placed(error: unknown, reader: EventReader): unknown {
+/** An error of the source, such as a cut-off gzip file, has no position. The reader knows where the text ended. */
+function withPosition(error: unknown, reader: Reader): unknown {
   if (!(error instanceof InputError) || error.source !== undefined) return error;
   return new InputError(error.reason, { at: reader.interrupt(), hint: error.hint, cause: error });
 }

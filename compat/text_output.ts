@@ -11,7 +11,7 @@ type Target = Pick<Output, "live" | "write" | "rest">;
 export class TextOutput {
   #output: Target;
   #pending = "";
-  /** Used again and again, since fresh buffers pile up faster than they are collected. */
+  /** Reused for every write, because new buffers would be allocated faster than they are freed. */
   #bytes = new Uint8Array(8 * FLUSH_CHARACTERS);
 
   constructor(output: Target) {

@@ -20,28 +20,28 @@ export class Builder {
     const hasOwnRoot = keys.length === 1 && options.rootName === defaults["0.2"].rootName;
     const markup = new Markup(options);
     const root = hasOwnRoot
-      ? this.#element(markup, keys[0], (object as Members)[keys[0]])
-      : this.#element(markup, options.rootName, object);
+      ? elementOf(markup, options, keys[0], (object as Members)[keys[0]])
+      : elementOf(markup, options, options.rootName, object);
     return markup.document(root);
   }
+}
 
-  #element(markup: Markup, name: string, value: unknown): Element {
-    const element = markup.element(name);
-    const { children } = element;
-    if (typeof value !== "object") children.push(markup.text(textOf(value, name)));
-    else if (Array.isArray(value)) {
-      // Each key of each item is a child, which is how callers interleave names.
-      for (const item of value) for (const key in item) children.push(this.#element(markup, key, item[key]));
-    } else if (value !== null) {
-      for (const [key, member] of Object.entries(value)) {
-        if (key === this.options.attrkey) element.attributes = markup.attributes(member);
-        else if (key === this.options.charkey) children.push(markup.text(textOf(member, name)));
-        else if (Array.isArray(member)) member.forEach((item) => children.push(this.#element(markup, key, item)));
-        else children.push(this.#element(markup, key, member ?? null));
-      }
+function elementOf(markup: Markup, options: Options, name: string, value: unknown): Element {
+  const element = markup.element(name);
+  const { children } = element;
+  if (typeof value !== "object") children.push(markup.text(textOf(value, name)));
+  else if (Array.isArray(value)) {
+    // Each key of each item is a child, which is how callers interleave names.
+    for (const item of value) for (const key in item) children.push(elementOf(markup, options, key, item[key]));
+  } else if (value !== null) {
+    for (const [key, member] of Object.entries(value)) {
+      if (key === options.attrkey) element.attributes = markup.attributes(member);
+      else if (key === options.charkey) children.push(markup.text(textOf(member, name)));
+      else if (Array.isArray(member)) member.forEach((item) => children.push(elementOf(markup, options, key, item)));
+      else children.push(elementOf(markup, options, key, member ?? null));
     }
-    return element;
   }
+  return element;
 }
 
 function textOf(value: unknown, name: string): string {

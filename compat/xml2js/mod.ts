@@ -2,16 +2,18 @@
  * The API of xml2js 0.6, on xmladle's scanner.
  *
  * ```ts
- * import { parseStringPromise } from "@xmladle/xmladle/xml2js";
+ * import { parseStringPromise, setUpParser } from "@xmladle/xmladle/xml2js";
  *
  * await parseStringPromise("<a>x<b/>y</a>"); // { a: { _: "xy", b: [""] } }
  * ```
  *
  * @module
  */
-import { Builder } from "./builder.ts";
-import { defaults, type ParserOptions } from "./options.ts";
-import { Parser as ParserClass, parseString, parseStringPromise } from "./parser.ts";
+import { EventEmitter } from "node:events";
+import { callable } from "../constructors.ts";
+import { Builder as BuilderClass } from "./builder.ts";
+import { type BuilderOptions, defaults, type ParserOptions } from "./options.ts";
+import { Parser as ParserClass, parseString, parseStringPromise, setUpParser } from "./parser.ts";
 import * as builtInProcessors from "./processors.ts";
 
 export type {
@@ -23,22 +25,35 @@ export type {
   ValueProcessor,
 } from "./options.ts";
 export type { Callback, Stringable } from "./parser.ts";
-export { Builder, defaults, parseString, parseStringPromise };
+export type { SaxParser } from "./sax_parser.ts";
+export { defaults, parseString, parseStringPromise };
 
 /** Parses documents one after another with the same options. */
 export type Parser = ParserClass;
 
 /** Makes a parser, with or without `new`. */
 export const Parser: { new (options?: ParserOptions | null): Parser; (options?: ParserOptions | null): Parser } =
-  new Proxy(ParserClass, {
-    apply: (_target, _this, [options]) => new ParserClass(options),
-  }) as unknown as typeof Parser;
+  callable(ParserClass, (parser, options) => {
+    EventEmitter.call(parser);
+    setUpParser(parser, options);
+  });
+
+/** Writes objects of the parser's shape as XML. */
+export type Builder = BuilderClass;
+
+/** Makes a builder. */
+export const Builder: new (options?: BuilderOptions | null) => Builder = callable(BuilderClass);
 
 /** Ready-made entries for the options that take processors. */
 export const processors: typeof builtInProcessors = { ...builtInProcessors };
 
 /** For a validator to throw. */
-export class ValidationError extends Error {}
+export type ValidationError = Error;
+
+/** Makes an error for a validator to throw. */
+export const ValidationError: new (message?: string, options?: ErrorOptions) => ValidationError = callable(
+  class ValidationError extends Error {},
+);
 
 /** Everything above, as `require("xml2js")` gives it. */
 const xml2js: {

@@ -1,4 +1,4 @@
-// deno-lint-ignore-file no-explicit-any -- what options return shapes the result, so callers have always had `any`.
+// deno-lint-ignore-file no-explicit-any -- processors and validators may return anything, as in xml2js's own types.
 
 /** Turns an element's or attribute's name into its key. */
 export type NameProcessor = (name: string) => any;

@@ -1,8 +1,11 @@
-// deno-lint-ignore-file no-explicit-any -- the result's shape follows the document, so callers have always had `any`.
+// deno-lint-ignore-file no-explicit-any -- the shape of a result depends on the document.
 import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers";
+import { bindMethods } from "../constructors.ts";
+import { addMember } from "../members.ts";
 import { type Options, type ParserOptions, withDefaults } from "./options.ts";
 import { Reading } from "./reading.ts";
+import { createSaxParser, type SaxParser } from "./sax_parser.ts";
 
 /** XML as a string, a Buffer or anything else that gives it as its text. */
 export interface Stringable {
@@ -16,15 +19,16 @@ export type Callback = (error: Error | null, result?: any) => void;
 /** Parses documents one after another with the same options. Emits `end` with each result, or `error`. */
 export class Parser extends EventEmitter {
   /** The options given, over the defaults. */
-  options: Required<Options>;
+  declare options: Required<Options>;
+  /** Takes entities of your own. They last as long as this parser. */
+  declare saxParser: SaxParser;
+  /** The result while `end` is emitted, and afterwards until `reset`. */
+  declare resultObject: any;
 
   /** The methods are bound, so they can be passed on alone. */
   constructor(options?: ParserOptions | null) {
     super();
-    this.options = withDefaults(options);
-    this.parseString = this.parseString.bind(this);
-    this.parseStringPromise = this.parseStringPromise.bind(this);
-    this.reset = this.reset.bind(this);
+    setUpParser(this, options);
   }
 
   /** Calls back before it returns, unless the option `async` is set. Blank input gives null. */
@@ -33,20 +37,28 @@ export class Parser extends EventEmitter {
     let reading: Reading;
     const step = () => {
       try {
+        activeReadings.set(this, reading);
         reading.advance(async && chunkSize >= 1 ? Math.floor(chunkSize) : Infinity);
       } catch (error) {
-        return this.#fail(error as Error, callback);
+        activeReadings.delete(this);
+        return fail(this, error as Error, callback);
       }
-      if (reading.done) this.#succeed(reading.result, callback);
+      activeReadings.delete(this);
+      if (reading.done) succeed(this, reading.result, callback);
       else setImmediate(step);
     };
     try {
-      reading = new Reading(xml.toString(), this.options);
+      reading = new Reading(xml.toString(), this.options, this.saxParser, this.assignOrPush.bind(this));
     } catch (error) {
-      return this.#fail(error as Error, callback);
+      return fail(this, error as Error, callback);
     }
     if (async && !reading.done) setImmediate(step);
     else step();
+  }
+
+  /** Stores a child, or a merged attribute, in the object of its parent. A subclass may do that differently. */
+  assignOrPush(object: Record<string, unknown>, key: string, value: unknown): void {
+    addMember(object, key, value, this.options.explicitArray);
   }
 
   /** The same as a promise. */
@@ -59,21 +71,33 @@ export class Parser extends EventEmitter {
   /** Removes all listeners. It runs before each callback. */
   reset(): void {
     this.removeAllListeners();
+    this.resultObject = null;
   }
+}
 
-  #succeed(result: unknown, callback?: Callback): void {
-    this.emit("end", result);
-    if (typeof callback !== "function") return;
-    this.reset();
-    callback(null, result);
-  }
+// `Parser.call(this)` can't give an object private members, so the parser's own state and helpers live out here.
+const activeReadings = new WeakMap<Parser, Reading>();
 
-  #fail(error: Error, callback?: Callback): void {
-    if (typeof callback !== "function") return void this.emit("error", error);
-    if (this.listenerCount("error") > 0) this.emit("error", error);
-    this.reset();
-    callback(error);
-  }
+export function setUpParser(parser: Parser, options?: ParserOptions | null): void {
+  parser.options = withDefaults(options);
+  parser.saxParser = createSaxParser(() => activeReadings.get(parser)?.locate());
+  parser.resultObject = null;
+  bindMethods(parser, ["parseString", "parseStringPromise", "reset"]);
+}
+
+function succeed(parser: Parser, result: unknown, callback?: Callback): void {
+  parser.resultObject = result;
+  parser.emit("end", result);
+  if (typeof callback !== "function") return;
+  parser.reset();
+  callback(null, result);
+}
+
+function fail(parser: Parser, error: Error, callback?: Callback): void {
+  if (typeof callback !== "function") return void parser.emit("error", error);
+  if (parser.listenerCount("error") > 0) parser.emit("error", error);
+  parser.reset();
+  callback(error);
 }
 
 /** Parses a document with the default options. */

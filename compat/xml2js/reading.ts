@@ -1,7 +1,11 @@
-import type { EventHandler, EventReader } from "../../runtime/xml/events.ts";
-import { isEmptyInput, saxReader, soupReader, withoutHint } from "../dialects.ts";
+import { InputError, type Position, quote } from "../../runtime/errors.ts";
+import { isName } from "../../runtime/kernels/names.ts";
+import type { EventHandler } from "../../runtime/xml/events.ts";
+import { isEmptyInput, looseSaxReader, type Reader, saxReader, withoutHint } from "../dialects.ts";
+import { DOCTYPE, matchAt } from "../tag_soup/grammar.ts";
 import type { Options } from "./options.ts";
-import { TreeBuilder } from "./tree.ts";
+import type { SaxParser } from "./sax_parser.ts";
+import { type Assign, TreeBuilder } from "./tree.ts";
 
 /** Thrown through the scanner to stop it, since whatever follows the root is ignored. */
 const ROOT_ENDED = Symbol("the root has ended");
@@ -12,17 +16,31 @@ export class Reading {
   result: unknown = null;
   #xml: string;
   #at = 0;
-  #reader: EventReader | undefined;
+  #reader: Reader | undefined;
 
-  constructor(xml: string, options: Required<Options>) {
+  constructor(xml: string, options: Required<Options>, sax: SaxParser, assign: Assign) {
     this.#xml = xml;
     this.done = xml.trim() === "";
     if (this.done) return;
     const tree = new TreeBuilder(options, (result) => {
       this.result = result;
       throw ROOT_ENDED;
+    }, assign);
+    const handler: EventHandler = Object.assign(tree, {
+      aside(kind: string) {
+        if (kind === "doctype") sax.ondoctype?.(doctypeOf(xml));
+      },
     });
-    this.#reader = options.strict ? saxReader(tree) : soupReader(upperCasing(tree), "text");
+    const entity = (name: string) => {
+      const text = sax.ENTITIES[name] ?? sax.ENTITIES[name.toLowerCase()];
+      return text === undefined || typeof text === "function" ? undefined : String(text);
+    };
+    if (!options.strict) refuseUnreadableRoot(xml);
+    this.#reader = (options.strict ? saxReader : looseSaxReader)(handler, entity);
+  }
+
+  locate(): Position | undefined {
+    return this.#reader?.locate();
   }
 
   advance(characters: number): void {
@@ -40,18 +58,24 @@ export class Reading {
   }
 }
 
-/** Of attributes that then share a name, the first is kept. */
-function upperCasing(tree: TreeBuilder): EventHandler {
-  return {
-    open(name, attributes) {
-      const byName = new Map<string, string>();
-      for (let i = 0; i < attributes.length; i += 2) {
-        const key = attributes[i].toUpperCase();
-        if (!byName.has(key)) byName.set(key, attributes[i + 1]);
-      }
-      tree.open(name.toUpperCase(), [...byName].flat());
-    },
-    text: (text, isCdata) => tree.text(text, isCdata),
-    close: () => tree.close(),
-  };
+/** The index after the blanks, comments and instructions that begin at `at`. */
+function skipMisc(xml: string, at: number): number {
+  return at + matchAt(/(?:\s+|<!--[^]*?-->|<\?[^]*?\?>)*/y, xml, at)![0].length;
+}
+
+function doctypeOf(xml: string): string {
+  return matchAt(DOCTYPE, xml, skipMisc(xml, 0))?.[0].slice("<!DOCTYPE".length, -1) ?? "";
+}
+
+/** sax takes a root such as `<1a>` for text, so its first child would become the whole result. */
+function refuseUnreadableRoot(xml: string): void {
+  let at = skipMisc(xml, 0);
+  at = skipMisc(xml, at + (matchAt(DOCTYPE, xml, at)?.[0].length ?? 0));
+  const name = matchAt(/<([^\s!?/<>][^\s/<>]*)/y, xml, at)?.[1];
+  if (!name || isName([...name][0]) || !xml.includes(`</${name}`, at)) return;
+  const lines = xml.slice(0, at).split("\n");
+  const offset = new TextEncoder().encode(xml.slice(0, at)).length;
+  throw new InputError(`the root's name ${quote(name)} can't be read: it must start with a letter`, {
+    at: { source: "input", line: lines.length, column: [...lines.at(-1)!].length + 1, offset },
+  });
 }

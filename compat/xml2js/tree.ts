@@ -7,13 +7,16 @@ import { normalize } from "./processors.ts";
 
 const NAME_KEY = "#name";
 
+/** Stores a child, or a merged attribute, in the object of its parent. */
+export type Assign = (members: Members, key: string, value: unknown) => void;
+
 /** An element whose end tag is still to come. */
 interface Open {
   name: string;
   text: string;
   /** Whether any piece was CDATA or more than blanks. */
   keepsText: boolean;
-  /** All but the text, which goes in front once it is known to stay. Most elements never need the object. */
+  /** The attributes and children. It is made on first use, since most elements have neither. */
   members: Members | undefined;
   parent: Open | undefined;
 }
@@ -22,12 +25,14 @@ interface Open {
 export class TreeBuilder {
   #options: Required<Options>;
   #onRoot: (result: unknown) => void;
+  #assign: Assign;
   #tagProcessors: ValueProcessor[] | null;
   #namespaces: Namespaces | undefined;
   #ordered: boolean;
   #current: Open | undefined;
 
-  constructor(options: Required<Options>, onRoot: (result: unknown) => void) {
+  constructor(options: Required<Options>, onRoot: (result: unknown) => void, assign?: Assign) {
+    this.#assign = assign ?? ((members, key, value) => addMember(members, key, value, options.explicitArray));
     this.#options = options;
     this.#onRoot = onRoot;
     const { normalizeTags, tagNameProcessors } = options;
@@ -53,7 +58,7 @@ export class TreeBuilder {
     element.keepsText ||= isCdata || !isBlank(text);
     if (!this.#ordered || !this.#options.charsAsChildren) return;
     const { includeWhiteChars, normalize, charkey } = this.#options;
-    // xml2js counts a written-out backslash and n as blank.
+    // xml2js counts a backslash followed by "n" as blank.
     if (!includeWhiteChars && isBlank(text.replaceAll("\\n", ""))) return;
     this.#addInOrder(element, { [NAME_KEY]: "__text__", [charkey]: normalize ? squeeze(text) : text });
   }
@@ -108,7 +113,7 @@ export class TreeBuilder {
     if (key === this.#options.charkey) {
       throw new InputError(`the name ${quote(key)} is also the key for text`, { hint: "choose another charkey" });
     }
-    addMember(members, key, value, this.#options.explicitArray);
+    this.#assign(members, key, value);
   }
 
   #addInOrder(parent: Open, child: Members): void {
@@ -141,7 +146,7 @@ export class TreeBuilder {
     return grouped;
   }
 
-  /** Lists an element in order with its name, and gives what goes under that name. */
+  /** Adds an element to its parent's ordered children, and gives the value to store under its name as well. */
   #listInParent(value: Members, parent: Open): unknown {
     const { charkey, explicitCharkey } = this.#options;
     this.#addInOrder(parent, value);

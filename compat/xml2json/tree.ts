@@ -7,7 +7,7 @@ import type { ToJsonOptions } from "./options.ts";
 interface Open {
   members: Members | undefined;
   text: string;
-  /** The first child with a new name to follow text: the text's key goes before it. */
+  /** The first child key that was added after some text. The text's key is inserted before it, as in xml2json. */
   afterText: string | undefined;
   parent: Open | undefined;
 }
@@ -52,7 +52,7 @@ export class TreeBuilder {
 
   #valueOf({ members, text, afterText }: Open, name: string): unknown {
     if (text === "") return members ?? {};
-    // xml2json takes this for "has children", and drops the text of such elements.
+    // xml2json drops an element's text if the element opened last has another name.
     if (name !== this.#lastOpened) {
       this.#onDroppedText?.(name, text);
       return members;

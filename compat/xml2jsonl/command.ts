@@ -40,7 +40,7 @@ export function main(args: string[]): Promise<number> {
         return readAll(sources, (source) => expatReader(selection, source), () => text.flush());
       }, destination && new StagedFile(destination));
     };
-    // Only a file has anything to clean up.
+    // Signals are caught only when writing to a file, so that the unfinished file can be removed.
     await (output === "-" ? convert() : interruptible(convert));
   });
 }

@@ -44,7 +44,7 @@ export class ElementBuilder implements RecordBuilder {
 export function applyFilter(filter: Filter, record: object): object | undefined {
   const result = filter(record);
   if (result instanceof Promise) {
-    // The error below ends the run, so the promise's own outcome must not end it a second time.
+    // This marks the promise as handled. Its rejection would otherwise crash the process and hide the error below.
     Promise.allSettled([result]);
     throw new TypeError("it gave a promise, but a filter must be synchronous");
   }

@@ -2,13 +2,13 @@ import { jsonString, PIECE_LENGTH } from "../json_string.ts";
 import type { TextOutput } from "../text_output.ts";
 import type { RecordBuilder } from "./selection.ts";
 
-/** A record is held until it is whole, so that an error leaves no half line, unless it outgrows this. */
-const MOST_HELD_PIECES = 4 * 2 ** 20 / PIECE_LENGTH;
+/** A record up to this size is buffered until it is whole, so that an error leaves no half line. */
+const MAX_BUFFERED_PIECES = 4 * 2 ** 20 / PIECE_LENGTH;
 
 /** Writes each record as JSON while it is read, so a record may be of any size. */
 export class LineBuilder implements RecordBuilder {
   #output: TextOutput;
-  #held: string[] = [];
+  #buffered: string[] = [];
   #line = "";
   #followsSibling = false;
 
@@ -32,18 +32,18 @@ export class LineBuilder implements RecordBuilder {
       this.#line += '],"__x":';
       const json = jsonString(text);
       if (typeof json === "string") this.#line += json;
-      else for (const piece of json) this.#hold(piece);
+      else for (const piece of json) this.#buffer(piece);
     }
     this.#line += endsRecord ? "}\n" : "}";
     this.#followsSibling = !endsRecord;
-    if (endsRecord || this.#line.length > PIECE_LENGTH) this.#hold("");
-    if (endsRecord || this.#held.length > MOST_HELD_PIECES) {
-      for (const piece of this.#held.splice(0)) this.#output.write(piece);
+    if (endsRecord || this.#line.length > PIECE_LENGTH) this.#buffer("");
+    if (endsRecord || this.#buffered.length > MAX_BUFFERED_PIECES) {
+      for (const piece of this.#buffered.splice(0)) this.#output.write(piece);
     }
   }
 
-  #hold(piece: string): void {
-    this.#held.push(this.#line + piece);
+  #buffer(piece: string): void {
+    this.#buffered.push(this.#line + piece);
     this.#line = "";
   }
 }

@@ -16,7 +16,7 @@ import { Xml2JsonlProcessor } from "./processor.ts";
 import { FilterTransformer, JsonTransformer, SimplifyUniqueTransformer } from "./transformers.ts";
 
 export type { Element, Filter } from "./elements.ts";
-export type { ProcessorOptions } from "./processor.ts";
+export type { Collector, ProcessorOptions } from "./processor.ts";
 export { FilterTransformer, JsonTransformer, SimplifyUniqueTransformer, Xml2JsonlProcessor };
 
 /** The four classes, as members. */

@@ -3,7 +3,7 @@ import process from "node:process";
 import { reasonOf, UsageError } from "../../runtime/errors.ts";
 import type { Done } from "./config.ts";
 
-/** A config's function has neither called back nor left anything running that could. */
+/** The process ran out of work while it was waiting for a config's function to call back. */
 export class NeverCalledBack extends UsageError {}
 
 /** Calls a config's function and gives the error it calls back with. What it throws ends the run. */

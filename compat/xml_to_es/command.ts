@@ -39,7 +39,7 @@ async function index(argv: Arguments): Promise<void> {
   const indexer = resolveIndexOptions(argv).indexer!;
   await promisify(indexer.putMapping).call(indexer);
   const failure = await new Promise((resolve) => indexer.putFiles(argv._!, resolve));
-  // What was stored is counted even if some was not, but the first failure is the one to report.
+  // The count is printed even if some documents failed. If counting fails too, the earlier failure is reported.
   const result = await promisify(indexer.getDocumentCount).call(indexer).catch((error) =>
     Promise.reject(failure ?? error)
   );

@@ -1,6 +1,5 @@
 // deno-lint-ignore-file no-explicit-any -- a document has the keys of its XML, and a config what its author adds.
 import type { Writable } from "node:stream";
-import type { ElasticIndexer } from "./indexer.ts";
 import type { Log } from "./log.ts";
 
 /** A converted document. */
@@ -90,6 +89,30 @@ export interface IndexConfig {
   clean?: boolean;
 }
 
+/** Stores documents in the config's index, each under its `id`. Its methods can be passed on alone. */
+export interface Indexer {
+  /** `index.url`, then `index.type` if there is one, and a slash. */
+  indexTypeUrl: string;
+  /** What the constructor was given. */
+  getConfig(): Config;
+  /** Makes the index with its settings and mapping, anew under `clean`. Storing a document does so too. */
+  putMapping(done?: Done): void;
+  /** The same. `name` is not used: `clean` drops the config's index and no other. */
+  putMapping(name: string | null | undefined, done?: Done): void;
+  /** Stores a document; `file` names it in messages. Inside `batch` it is only queued when `done` is called. */
+  submitObject(document: Document, file: string, done?: Done): void;
+  /** Stores the document, or the array of them, in a JSON file. */
+  submitFile(file: string, done?: Done): void;
+  /** Stores these JSON files, and those directly in these folders that end in `index.ext`. */
+  putFiles(paths: string[], done?: Done): void;
+  /** Gives the number of documents in the index, those just stored included. */
+  getDocumentCount(done: (error?: unknown, result?: { count: number }) => void): void;
+  /** Deletes the index. An index no longer has types, so a `url` under it stands for all of it. */
+  deleteIndex(url?: string | null | Done, done?: Done): void;
+  /** Sends what `work` submits in bulk. A refused document is logged, and fails the whole at its end. */
+  batch(work: () => Promise<void>): Promise<void>;
+}
+
 /** A config once resolved. */
 export interface Config {
   /** What is read. */
@@ -99,11 +122,13 @@ export interface Config {
   /** The index, if there is one. */
   index?: IndexConfig;
   /** Present if `index` is. */
-  indexer?: ElasticIndexer;
+  indexer?: Indexer;
   /** The files to read. */
   infiles: string[];
   /** Where messages go. */
   log: Log;
+  /** The earlier name of `log`. */
+  logger?: Log;
   /** The document, for `preProcess`. */
   json?: any;
   /** Takes the finished documents, as `output` says. `abort` drops a file that is half written. */

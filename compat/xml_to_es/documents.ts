@@ -1,31 +1,53 @@
-import { formatPosition, InputError, reasonOf, UsageError } from "../../runtime/errors.ts";
-import { type EventHandler, EventReader } from "../../runtime/xml/events.ts";
-import { isEmptyInput, soupReader } from "../dialects.ts";
-import { addMember, attributesOf } from "../members.ts";
+import { formatPosition, InputError, quote, reasonOf, UsageError } from "../../runtime/errors.ts";
+import type { EventHandler } from "../../runtime/xml/events.ts";
+import { htmlReader, isEmptyInput, type Reader, sgmlReader, withoutHint } from "../dialects.ts";
+import { addMember } from "../members.ts";
 import { open, readAll } from "../reading.ts";
 import { withDefaults } from "../xml2js/options.ts";
 import { TreeBuilder } from "../xml2js/tree.ts";
 import type { Config, Document } from "./config.ts";
 
 const SHAPE = withDefaults({ attrkey: "@", charkey: "#", explicitArray: false });
-/** Newswires frame their text with these. Tabs and line breaks stay. */
+/** Control characters other than tabs and line breaks. Newswires mark the start and end of a text with them. */
 const CONTROL_CHARACTERS = /[^\P{Cc}\t\n\r]/gu;
+
+type Format = "html" | "xml";
+
+export function formatOf({ input }: Config): Format {
+  return input.fmt?.toLowerCase() === "html" ? "html" : "xml";
+}
+
+function readerOf(format: Format, source: string, { log }: Config, documents: Document[]): Reader {
+  const add = (document: unknown) => void documents.push(document as Document);
+  const warn = (message: string) => log.warn(message);
+  if (format === "xml") return sgmlReader(elements(add), source, warn);
+  const pages = new Pages(add, (message) => warn(`${formatPosition(reader.locate())}: ${message}`));
+  const reader = htmlReader(pages, source, warn);
+  return reader;
+}
+
+/** The documents in a string. Throws if it can't be read. */
+export function parseDocuments(text: string, format: Format, config: Config): Document[] {
+  const documents: Document[] = [];
+  const reader = readerOf(format, "input", config, documents);
+  try {
+    reader.pushText(text);
+    reader.end();
+  } catch (error) {
+    if (!isEmptyInput(error)) throw withoutHint(error);
+  }
+  return documents;
+}
 
 /** Gives `take` each document of a file. If the file can't be read to its end, it logs why and gives false. */
 export async function readDocuments(
   file: string,
-  { input, log }: Config,
+  config: Config,
   take: (document: Document) => Promise<void>,
 ): Promise<boolean> {
+  const { log } = config;
   const documents: Document[] = [];
-  const add = (document: unknown) => void documents.push(document as Document);
-  const readerFor = (source: string) =>
-    input.fmt?.toLowerCase() === "html" ? soupReader(new Pages(add), "drop", source) : new EventReader(elements(add), {
-      source,
-      mode: "repair",
-      verbatim: true,
-      onRepair: ({ at, reason }) => log.warn(`${formatPosition(at)}: ${reason}`),
-    });
+  const readerFor = (source: string) => readerOf(formatOf(config), source, config, documents);
   const takeAll = async () => {
     for (const document of documents.splice(0)) await take(document);
   };
@@ -56,13 +78,15 @@ function elements(onDocument: (document: unknown) => void): EventHandler {
 /** Makes a document of each `<html>`: a key for each named `<meta>`, and the text of its body. */
 class Pages implements EventHandler {
   #onDocument: (document: Document) => void;
+  #warn: (message: string) => void;
   #page: Document | undefined;
   #body = "";
   #inBody = false;
   #depth = 0;
 
-  constructor(onDocument: (document: Document) => void) {
+  constructor(onDocument: (document: Document) => void, warn: (message: string) => void) {
     this.#onDocument = onDocument;
+    this.#warn = warn;
   }
 
   open(name: string, attributes: string[]): void {
@@ -71,9 +95,25 @@ class Pages implements EventHandler {
     const page = this.#page ??= {};
     this.#depth++;
     if (tag === "body") this.#inBody = true;
-    if (tag !== "meta") return;
-    const { name: key, content = "" } = attributesOf(attributes.map((text, i) => i % 2 ? text : text.toLowerCase()));
-    if (key) addMember(page, key, content, false);
+    if (tag === "meta") this.#addMeta(page, attributes);
+  }
+
+  #addMeta(page: Document, attributes: string[]): void {
+    const found = new Map<string, string>();
+    const strays: string[] = [];
+    for (let i = 0; i < attributes.length; i += 2) {
+      const name = attributes[i].toLowerCase(), value = attributes[i + 1];
+      // The words after a stray quote, or after a space in an unquoted value, become attributes without a value.
+      if (found.has(name) || (value === "" && name !== "content")) strays.push(`${attributes[i]} ${value}`.trim());
+      else found.set(name, value);
+    }
+    const key = found.get("name");
+    if (!key) return;
+    addMember(page, key, found.get("content") ?? "", false);
+    if (strays.length > 0) {
+      this.#warn(`the <meta> named ${quote(key)} is malformed: left out ${quote(strays.join(" "))}`);
+    }
+    if (key === "body") this.#warn('the text of the body replaces the <meta> named "body"');
   }
 
   text(text: string): void {

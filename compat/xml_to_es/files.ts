@@ -5,7 +5,7 @@ import type { Config } from "./config.ts";
 import { type Log, log as defaultLog } from "./log.ts";
 
 /** Adds the files under these paths that match `input.fileExt` to `config.infiles`. A missing path is logged. */
-export function collectFiles(config: Partial<Config>, paths: string[]): void {
+export function collectFiles(config: Partial<Config>, paths: string[] = []): void {
   const wanted = patternOf(config.input?.fileExt ?? "");
   const files = findFiles(paths, Infinity, config.log ?? defaultLog).map(({ path }) => path);
   config.infiles = [...config.infiles ?? [], ...files.filter((path) => path.search(wanted) >= 0)];
@@ -26,7 +26,7 @@ export function findFiles(lists: string[], levels: number, log: Log): { path: st
     try {
       if (!statSync(path).isDirectory()) return void found.push({ path, named: above.length === 0 });
       const folder = realpathSync(path);
-      // A link may lead back up.
+      // A symbolic link may point to a folder that contains it.
       if (above.length >= levels || above.includes(folder)) return;
       for (const name of readdirSync(path).sort()) visit(join(path, name), [...above, folder]);
     } catch (error) {

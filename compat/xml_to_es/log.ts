@@ -42,6 +42,12 @@ export class Logger implements Log {
     this.#least = least;
   }
 
+  /** Sets the level as bunyan does, by its name or its number from 10 to 60. Gives that number. */
+  level(level?: string | number): number {
+    if (level !== undefined) this.setLevel(typeof level === "number" ? LEVELS[level / 10 - 1] ?? `${level}` : level);
+    return 10 * (this.#least + 1);
+  }
+
   #at(level: string): LogMethod {
     return (...parts) => {
       if (LEVELS.indexOf(level) >= this.#least) process.stderr.write(`${level.toUpperCase()}: ${format(...parts)}\n`);

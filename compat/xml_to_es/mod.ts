@@ -10,16 +10,38 @@
  *
  * @module
  */
+import { callable } from "../constructors.ts";
+import type { Config, Indexer, InputConfig } from "./config.ts";
 import { collectFiles } from "./files.ts";
-import { Generators } from "./generators.ts";
-import { ElasticIndexer } from "./indexer.ts";
-import { log } from "./log.ts";
-import { Parser } from "./parser.ts";
+import { Generators as GeneratorsClass } from "./generators.ts";
+import { ElasticIndexer as IndexerClass } from "./indexer.ts";
+import { type Log, log } from "./log.ts";
+import { Parser as ParserClass } from "./parser.ts";
 import { resolveIndexOptions, resolveParseOptions } from "./resolve.ts";
 
 export type * from "./config.ts";
 export type { Log, Logger, LogMethod } from "./log.ts";
-export { collectFiles, ElasticIndexer, Generators, log, Parser, resolveIndexOptions, resolveParseOptions };
+export { collectFiles, log, log as logger, resolveIndexOptions, resolveParseOptions };
+
+/** Stores documents in the config's index. */
+export type ElasticIndexer = Indexer;
+
+/** Makes an indexer, and fills in `index.url`. Nothing is sent yet. */
+export const ElasticIndexer: new (config: Pick<Config, "index"> & { log?: Log }) => ElasticIndexer = callable(
+  IndexerClass,
+);
+
+/** The output formats. */
+export type Generators = GeneratorsClass;
+
+/** Makes the output formats for a config. */
+export const Generators: new (config: { input?: InputConfig }) => Generators = callable(GeneratorsClass);
+
+/** Reads a config's files, and hands each reshaped document to its generator. */
+export type Parser = ParserClass;
+
+/** Makes a parser from what `resolveParseOptions` gave. */
+export const Parser: new (config: Config) => Parser = callable(ParserClass);
 
 /** Everything above, as `require("xml-to-es")` gives it. */
 const xmlToEs: {
@@ -27,9 +49,10 @@ const xmlToEs: {
   ElasticIndexer: typeof ElasticIndexer;
   Generators: typeof Generators;
   log: typeof log;
+  logger: typeof log;
   Parser: typeof Parser;
   resolveIndexOptions: typeof resolveIndexOptions;
   resolveParseOptions: typeof resolveParseOptions;
-} = { collectFiles, ElasticIndexer, Generators, log, Parser, resolveIndexOptions, resolveParseOptions };
+} = { collectFiles, ElasticIndexer, Generators, log, logger: log, Parser, resolveIndexOptions, resolveParseOptions };
 
 export default xmlToEs;

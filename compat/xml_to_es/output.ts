@@ -37,7 +37,7 @@ export function openOutput(config: Config): Config["generator"] {
   return Object.assign(write, { abort: () => files.abort() });
 }
 
-/** Deals documents out to files. Each file appears only once it is whole. */
+/** Writes documents to files, `docsPerFile` in each. Each file appears only once it is whole. */
 class DocumentFiles {
   #config: Config;
   #generate: FileGenerator;
@@ -103,7 +103,7 @@ class DocumentFiles {
         done();
       },
     });
-    // `#close` hears of a failure again; this only keeps it from being thrown at the process.
+    // Without a listener the error would crash the process. `#close` reports it.
     stream.on("error", () => file.abort());
     this.#open = { file, stream };
     this.#frame(leadChar);

@@ -1,10 +1,14 @@
+import { setImmediate } from "node:timers/promises";
 import { InputError, reasonOf, SinkError, XmladleError } from "../../runtime/errors.ts";
 import { isObject } from "../../runtime/value.ts";
+import { bindMethods } from "../constructors.ts";
 import { callBack, callUser, NeverCalledBack } from "./callbacks.ts";
-import type { Config, Document, Done, Progress } from "./config.ts";
-import { readDocuments } from "./documents.ts";
+import type { Config, Document, DocumentGenerator, Done, Progress } from "./config.ts";
+import { formatOf, parseDocuments, readDocuments } from "./documents.ts";
 import { END_OF_INPUT } from "./output.ts";
 import { lowerCaseKeys, reshape } from "./steps.ts";
+
+type DocumentCallback = (error?: unknown, document?: Document) => void;
 
 /** Reads a config's files, and hands each reshaped document to its generator. Holds one chunk's documents. */
 export class Parser {
@@ -12,9 +16,10 @@ export class Parser {
   #missingIds = 0;
   #failures = 0;
 
-  /** Takes what `resolveParseOptions` gave. */
+  /** Takes what `resolveParseOptions` gave. The methods are bound, so they can be passed on alone. */
   constructor(config: Config) {
     this.#config = config;
+    bindMethods<Parser>(this, ["processFiles", "processXmlDocs", "xmlToJson", "htmlToJson", "isHtml"]);
   }
 
   /**
@@ -24,6 +29,47 @@ export class Parser {
   processFiles(done?: Done, progress?: Progress): void {
     const { callback } = this.#config.output;
     callBack(this.#run(progress, callback === done ? undefined : callback), done);
+  }
+
+  /** Hands each document in a string to a generator, which gets no `:done`. */
+  processXmlDocs(text: string, generator: DocumentGenerator, done?: Done): void {
+    const convertAll = async () => {
+      const failuresBefore = this.#failures;
+      for (const parsed of parseDocuments(text ?? "", formatOf(this.#config), this.#config)) {
+        await this.#convert(parsed, generator);
+      }
+      if (this.#failures > failuresBefore) {
+        throw new InputError(`${this.#failures - failuresBefore} of the documents failed`);
+      }
+    };
+    callBack(convertAll(), done);
+  }
+
+  /** Calls back with the one XML document in a string, reshaped. */
+  xmlToJson(text: string, done: DocumentCallback): void {
+    callBack(this.#convertOne(text, "xml"), done);
+  }
+
+  /** Calls back with the one page in a string, reshaped. */
+  htmlToJson(text: string, done: DocumentCallback): void {
+    callBack(this.#convertOne(text, "html"), done);
+  }
+
+  /** Whether the config reads pages. */
+  isHtml(): boolean {
+    return formatOf(this.#config) === "html";
+  }
+
+  async #convertOne(text: string, format: "html" | "xml"): Promise<Document> {
+    const documents = parseDocuments(text, format, this.#config);
+    if (documents.length !== 1) {
+      throw new InputError(`expected one document, found ${documents.length}`, {
+        hint: "processXmlDocs takes any number",
+      });
+    }
+    const result = await this.#reshape(documents[0]);
+    if (typeof result === "string") throw new InputError(`skipped the document: ${result}`);
+    return result;
   }
 
   async #run(progress?: Progress, afterInput?: () => void): Promise<void> {
@@ -44,33 +90,44 @@ export class Parser {
       config.input.currentFile = file;
       progress?.(config, "Starting ");
       config.log.debug(`reading ${file}`);
-      const isWhole = await readDocuments(file, config, (document) => this.#convert(document));
+      const isWhole = await readDocuments(file, config, (document) => this.#convert(document, config.generator));
       if (!isWhole) this.#failures++;
     }
-    await this.#generate(END_OF_INPUT).catch((error) => {
-      // Many generators just return at the end, and nothing is lost by that.
+    await this.#generate(END_OF_INPUT, config.generator).catch((error) => {
+      // Many generators don't call back for `:done`. All documents have been taken by then.
       if (!(error instanceof NeverCalledBack)) throw error;
     });
   }
 
-  async #convert(parsed: Document): Promise<void> {
+  async #convert(parsed: Document, generator: DocumentGenerator): Promise<void> {
+    const { input, log } = this.#config;
+    const result = await this.#reshape(parsed);
+    if (typeof result === "string") log.error(`${input.currentFile}: skipped a document: ${result}`);
+    else await this.#generate(result, generator);
+  }
+
+  /** Gives the finished document, or the reason why it is skipped. */
+  async #reshape(parsed: Document): Promise<Document | string> {
     const config = this.#config;
     const { input, log } = config;
-    const skip = (reason: string) => log.error(`${input.currentFile}: skipped a document: ${reason}`);
     lowerCaseKeys(parsed);
     config.json = parsed;
     const refusal = input.preProcess && await callUser("input.preProcess", (done) => input.preProcess!(config, done));
-    if (refusal) return skip(reasonOf(refusal));
-    if (!config.json) return skip("preProcess cleared config.json");
+    if (refusal) return reasonOf(refusal);
+    if (!config.json) return "preProcess cleared config.json";
     const document = reshape(config.json, input, (message) => log.warn(`${input.currentFile}: ${message}`));
-    if (!isObject(document)) return skip("nothing but text or a list is left of it");
+    if (!isObject(document)) return "nothing but text or a list is left of it";
     if (document.id === undefined) document.id = `missingID-${this.#missingIds++}`;
-    await this.#generate(document);
+    return document;
   }
 
-  async #generate(document: Document | string): Promise<void> {
-    const { generator, input, log, output } = this.#config;
-    const error = await callUser("output.generator", (done) => generator(document, done));
+  async #generate(document: Document | string, generator: DocumentGenerator): Promise<void> {
+    const { input, log, output } = this.#config;
+    const error = await callUser("output.generator", (done) => generator(document, done)).catch((error) => {
+      // A generator that declares no callback has finished once the process is idle. The timer keeps the process alive.
+      if (error instanceof NeverCalledBack && generator.length === 1) return setImmediate();
+      throw error;
+    });
     if (!error) return;
     if (error instanceof XmladleError) throw error;
     // A file with part of a document in it must not be kept.

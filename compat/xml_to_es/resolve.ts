@@ -8,7 +8,7 @@ import { log } from "./log.ts";
 import { openOutput } from "./output.ts";
 
 /** Loads a config for `Parser`, finds its input files and prepares its output. Overrides merge into its sections. */
-export function resolveParseOptions(argv: Arguments, overrides?: Partial<Config>): Config {
+export function resolveParseOptions(argv: Arguments, overrides?: Partial<Config> | null): Config {
   const config = load(argv, overrides, "info", "output");
   config.input ??= {};
   collectFiles(config, argv._ ?? []);
@@ -17,21 +17,29 @@ export function resolveParseOptions(argv: Arguments, overrides?: Partial<Config>
 }
 
 /** Loads a config for `ElasticIndexer`, which needs only `index`. Overrides merge into its sections. */
-export function resolveIndexOptions(argv: Arguments, overrides?: Partial<Config>): Config {
+export function resolveIndexOptions(argv: Arguments, overrides?: Partial<Config> | null): Config {
   return load(argv, overrides, "debug", "index");
 }
 
-function load(argv: Arguments, overrides: Partial<Config> = {}, defaultLevel: string, needed: string): Config {
+function load(
+  argv: Arguments,
+  overrides: Partial<Config> | null | undefined,
+  defaultLevel: string,
+  needed: string,
+): Config {
   log.setLevel(argv.level ?? defaultLevel);
-  // A copy, since a module is loaded only once.
+  // `require` caches a module, so its exports are copied before they are changed.
   const config = (typeof argv.config === "string" ? { ...loadUserModule(argv.config) } : argv.config ?? {}) as Config;
-  for (const [key, value] of Object.entries(overrides)) {
-    config[key] = key !== "log" && isObject(value) && isObject(config[key]) ? { ...config[key], ...value } : value;
+  for (const [key, value] of Object.entries(overrides ?? {})) {
+    config[key] = key !== "log" && key !== "logger" && isObject(value) && isObject(config[key])
+      ? { ...config[key], ...value }
+      : value;
   }
   if (!isObject(config[needed])) {
     throw new UsageError(`the config has no "${needed}"`, { hint: `write module.exports = { ${needed}: { ... } }` });
   }
-  config.log ??= log;
+  config.log ??= config.logger ?? log;
+  config.logger ??= config.log;
   if (config.index) {
     config.index = { ...config.index, clean: Boolean(config.index.clean || argv.clean) };
     config.indexer = new ElasticIndexer(config);

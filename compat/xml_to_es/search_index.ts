@@ -16,7 +16,7 @@ export function urlOf({ url, server, port, name }: IndexConfig): string {
   return url?.replace(/\/$/, "") || `http://${server || "localhost"}:${port || 9200}/${encodeURIComponent(name!)}`;
 }
 
-/** A config's index, spoken to in today's API. Documents go through the sink, which holds one request's worth. */
+/** A config's index, reached through the current Elasticsearch API. Documents go through the sink, which holds one request's worth. */
 export class SearchIndex {
   /** The documents that the server has refused. */
   refused = 0;
@@ -47,7 +47,7 @@ export class SearchIndex {
     if (this.#sink) return this.#sink;
     const { settings, clean } = this.#config;
     const mapping = this.#mapping();
-    if (mapping && !this.#isPrepared) await this.#meetEarlierMapping(mapping);
+    if (mapping && !this.#isPrepared) await this.#handleExistingMapping(mapping);
     const ifExists = clean && !this.#isPrepared ? "replace" : "append";
     const spec = {
       to: this.#address(),
@@ -69,7 +69,7 @@ export class SearchIndex {
     return this.#sink;
   }
 
-  /** Sends what still waits. */
+  /** Sends the documents that are still queued. */
   async flush(): Promise<void> {
     const sink = this.#sink;
     this.#sink = undefined;
@@ -79,7 +79,7 @@ export class SearchIndex {
 
   async count(): Promise<{ count: number }> {
     await this.flush();
-    // A user who may not refresh still gets a count, if a late one.
+    // A user without the right to refresh still gets a count, though it may miss the newest documents.
     await this.#request("POST", "_refresh", [200, 403]);
     return bodyOf(await this.#request("GET", "_count", [200]))!;
   }
@@ -106,7 +106,7 @@ export class SearchIndex {
   }
 
   /** Saves a mapping that `clean` is about to drop, or fills an empty one. */
-  async #meetEarlierMapping(mapping: object): Promise<void> {
+  async #handleExistingMapping(mapping: object): Promise<void> {
     const answer = await this.#request("GET", "_mapping", [200, 404]);
     if (answer.status === 404) return;
     const indexes = Object.values(bodyOf<Record<string, { mappings?: object }>>(answer) ?? {});

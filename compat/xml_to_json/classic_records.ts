@@ -2,12 +2,12 @@ import { quote } from "../../runtime/errors.ts";
 import { jsonString } from "../json_string.ts";
 import type { TextOutput } from "../text_output.ts";
 import type { ClassicOptions } from "./classic_options.ts";
-import { joined, type Json, Scratch, Values } from "./held_json.ts";
+import { joined, type Json, SpillFile, Values } from "./buffered_json.ts";
 import { strip } from "./strip.ts";
 
 const TEXT_KEY = "value";
 /** How much of a record stays in memory, counting characters and `ELEMENT_COST` for each element and attribute. */
-const MOST_HELD = 2 ** 20;
+const MAX_BUFFERED = 2 ** 20;
 const ELEMENT_COST = 40;
 
 /** An element whose end tag is still to come. */
@@ -25,8 +25,8 @@ export class ClassicRecords {
   #output: TextOutput;
   #warn: (message: string) => void;
   #warned = new Set<string>();
-  #scratch = new Scratch();
-  #held = 0;
+  #spillFile = new SpillFile();
+  #buffered = 0;
   #separator = "";
   /** Under `--skip-roots`, whether a selected element is open. */
   #inSelection = false;
@@ -64,17 +64,17 @@ export class ClassicRecords {
     const json = this.#jsonOf(element);
     const parent = this.#current = element.parent;
     if (!parent) return this.#write(joined(joined(`{"${element.name}":`, json), "}"));
-    let namesakes = (parent.children ??= new Map<string, Values>()).get(element.name);
-    if (!namesakes) parent.children.set(element.name, namesakes = new Values());
-    namesakes.add(json);
-    if ((this.#held += ELEMENT_COST) > MOST_HELD) this.#moveToDisk();
+    let siblings = (parent.children ??= new Map<string, Values>()).get(element.name);
+    if (!siblings) parent.children.set(element.name, siblings = new Values());
+    siblings.add(json);
+    if ((this.#buffered += ELEMENT_COST) > MAX_BUFFERED) this.#moveToDisk();
   }
 
   #endRun(): void {
     if (this.#run === "") return;
     const text = strip(this.#run);
     this.#run = "";
-    this.#held += text.length;
+    this.#buffered += text.length;
     if (text === "") {
       if (!this.#current && this.#options.keepsNulls) this.#write("null");
     } else if (this.#current) (this.#current.texts ??= new Values()).add(jsonString(text));
@@ -88,7 +88,7 @@ export class ClassicRecords {
     for (let i = 0; i < attributes.length; i += 2) {
       const key = attributes[i];
       members += `${members && ","}"${key}":${JSON.stringify(attributes[i + 1])}`;
-      this.#held += ELEMENT_COST + attributes[i + 1].length;
+      this.#buffered += ELEMENT_COST + attributes[i + 1].length;
       if (children?.delete(key)) this.#reportClash(name, key, "child");
       if (key === TEXT_KEY) isTextKeyTaken = true;
     }
@@ -101,21 +101,21 @@ export class ClassicRecords {
 
   #moveToDisk(): void {
     for (let element = this.#current; element; element = element.parent) {
-      element.texts?.moveTo(this.#scratch);
-      element.children?.forEach((values) => values.moveTo(this.#scratch));
+      element.texts?.moveTo(this.#spillFile);
+      element.children?.forEach((values) => values.moveTo(this.#spillFile));
     }
-    this.#held = 0;
+    this.#buffered = 0;
   }
 
   #write(record: Json): void {
     const { asArray, multiline } = this.#options;
-    this.#scratch.drain(joined(this.#separator, record), this.#output);
+    this.#spillFile.drain(joined(this.#separator, record), this.#output);
     this.#separator = !asArray ? "\n" : multiline ? ",\n" : ",";
-    this.#held = 0;
+    this.#buffered = 0;
   }
 
-  #reportClash(element: string, key: string, loser: string): void {
-    const message = `<${element}> needs the key ${quote(key)} twice, so its ${loser} is left out`;
+  #reportClash(element: string, key: string, dropped: string): void {
+    const message = `<${element}> needs the key ${quote(key)} twice, so its ${dropped} is left out`;
     if (!this.#warned.has(message)) this.#warn(message);
     this.#warned.add(message);
   }

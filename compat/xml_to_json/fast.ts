@@ -1,5 +1,5 @@
 import { UsageError } from "../../runtime/errors.ts";
-import { nestedSoupReader } from "../dialects.ts";
+import { tagsoupReader } from "../dialects.ts";
 import { exitCodeOf } from "../exit.ts";
 import { jsonString } from "../json_string.ts";
 import { open, readAll } from "../reading.ts";
@@ -17,14 +17,14 @@ export function main(args: string[]): Promise<number> {
       await readAll(sources, (source) => {
         tokens.endRun();
         text.write("\n");
-        return nestedSoupReader(tokens, source);
+        return tagsoupReader(tokens, source);
       }, () => text.flush());
       tokens.endRun();
     });
   });
 }
 
-/** Writes a line for each token, an empty one where it gives no JSON. Holds one run of text. */
+/** Writes a line for each token. A token that gives no JSON, such as a comment, gets an empty line. Holds one run of text. */
 class TokenLines {
   #output: TextOutput;
   #depth = 0;
@@ -39,10 +39,10 @@ class TokenLines {
     this.endRun();
     let members = "";
     for (let i = 0; i < attributes.length; i += 2) {
-      members += `${members && ", "}"${attributes[i]}": ${JSON.stringify(attributes[i + 1])}`;
+      members += `${members && ", "}${JSON.stringify(attributes[i])}: ${JSON.stringify(attributes[i + 1])}`;
     }
     const attrs = members && `"attrs": { ${members} }, `;
-    this.#output.write(`${this.#followsItem ? ", " : ""}{"name": "${name}", ${attrs}"items": [ \n`);
+    this.#output.write(`${this.#followsItem ? ", " : ""}{"name": ${JSON.stringify(name)}, ${attrs}"items": [ \n`);
     this.#followsItem = false;
     this.#depth++;
   }

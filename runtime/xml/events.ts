@@ -4,8 +4,11 @@ import { InputError, type Position } from "../errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import { DEFAULT_LIMITS } from "../recipe/checked.ts";
-import type { Handler, ScannerSettings } from "./handler.ts";
+import { Entities, type Resolved } from "./entities.ts";
+import type { Where } from "./faults.ts";
+import type { Handler } from "./handler.ts";
 import { Scanner } from "./scanner.ts";
+import type { StartTagSettings } from "./start_tag.ts";
 
 type Aside = Parameters<NonNullable<Handler["aside"]>>[0];
 
@@ -19,12 +22,17 @@ export interface EventHandler {
   aside?(kind: Aside): void;
 }
 
-export type EventSettings = Partial<Omit<ScannerSettings, "escapeJson">>;
+export interface EventSettings extends Partial<Omit<StartTagSettings, "escapeJson">> {
+  /** Gives the text of an entity, or nothing to leave it to the scanner. The text is not read as markup. */
+  entity?(name: string): string | undefined;
+}
 
 /** How many UTF-16 units of a string are encoded at once. Each takes at most three bytes. */
 const TEXT_CHUNK = 256 * 1024;
 /** How many bytes of text become one string. A slice keeps it alive, so it is small. */
 const WINDOW = 16 * 1024;
+
+const NAMED_REFERENCE = /&([^\s&;<#]+);/y;
 
 const encoder = new TextEncoder();
 let encoded: Buffer | undefined;
@@ -39,7 +47,7 @@ export class EventReader {
 
   constructor(handler: EventHandler, settings: EventSettings = {}) {
     const space = Workspace.acquire();
-    this.#scanner = new Scanner(space, new Strings(space, handler), {
+    this.#scanner = new EventScanner(space, new Strings(space, handler), {
       ...settings,
       source: settings.source ?? "input",
       mode: settings.mode ?? "tolerant",
@@ -85,10 +93,38 @@ export class EventReader {
     return this.#scanner.interrupt();
   }
 
+  /** For a handler: where the tag that it is hearing of ends. */
+  locate(): Position {
+    const { input } = this.#scanner;
+    return input.locate(Math.max(input.tokenFrom, input.tokenTo));
+  }
+
   #release(): void {
     if (!this.#isSpent) this.#scanner.space.release();
     this.#isSpent = true;
   }
+}
+
+/** Asks `EventSettings.entity` about a name before the DTD and HTML's entities. */
+class CallersEntities extends Entities {
+  readonly #scanner: Scanner;
+
+  constructor(scanner: Scanner) {
+    super(scanner);
+    this.#scanner = scanner;
+  }
+
+  override resolve(text: string, index: number, where: Where): Resolved {
+    const { entity }: EventSettings = this.#scanner.settings;
+    NAMED_REFERENCE.lastIndex = index;
+    const name = entity && NAMED_REFERENCE.exec(text)?.[1];
+    const value = name ? entity(name) : undefined;
+    return value === undefined ? super.resolve(text, index, where) : { value, length: name!.length + 2 };
+  }
+}
+
+class EventScanner extends Scanner {
+  override readonly entities: Entities = new CallersEntities(this);
 }
 
 /** The result is valid until the next call. Half a surrogate pair is refused, since it would become U+FFFD. */

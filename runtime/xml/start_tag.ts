@@ -2,7 +2,13 @@
 import { quote } from "../errors.ts";
 import * as P from "../kernels/protocol.ts";
 import type { AttributeDeclaration } from "./dtd.ts";
+import type { ScannerSettings } from "./handler.ts";
 import type { Scanner } from "./scanner.ts";
+
+export interface StartTagSettings extends ScannerSettings {
+  /** Passes on an attribute that comes a second time, instead of treating it as damage. */
+  keepRepeatedAttributes?: boolean;
+}
 
 const SPACE = 0x20;
 const encoder = new TextEncoder();
@@ -10,6 +16,7 @@ const encoder = new TextEncoder();
 /** Gives the span of the tag's attributes, which may have moved. */
 export function finishStartTag(scanner: Scanner, element: number, from: number, to: number): [number, number] {
   const { space, input, faults, store } = scanner;
+  const { keepRepeatedAttributes }: StartTagSettings = scanner.settings;
   const seen = new Set<number>();
   let kept = from;
   for (let at = from; at < to; at += P.ATTRIBUTE_SIZE) {
@@ -20,7 +27,7 @@ export function finishStartTag(scanner: Scanner, element: number, from: number, 
     }
     if (space.attributes.ints[at + P.VALUE_FROM] < 0) decodeRawValue(scanner, at, name.text);
     const { ints } = space.attributes;
-    if (seen.has(name.id)) {
+    if (seen.has(name.id) && !keepRepeatedAttributes) {
       const value = quote(store.read(ints[at + P.VALUE_FROM], ints[at + P.VALUE_TO]));
       const reason = `the attribute "${name.text}" comes a second time, as ${value}`;
       faults.damage("repeated-attribute", nameAt, reason, "keeps the first");

@@ -20,14 +20,25 @@ export function inFolder(files, body) {
       writeFileSync(path(name), content);
     }
     async function run(line, input = "") {
-      const child = spawn(process.execPath, [...RUNTIME, CLI, ...line.split(" ")], { cwd: folder });
+      const child = spawn(process.execPath, [
+        ...RUNTIME,
+        CLI,
+        ...line.split(" "),
+      ], { cwd: folder });
       // A command that fails early never reads its input.
       child.stdin.on("error", () => child.stdin.destroy()).end(input);
-      const [out, err, [code]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, "close")]);
+      const [out, err, [code]] = await Promise.all([
+        text(child.stdout),
+        text(child.stderr),
+        once(child, "close"),
+      ]);
       return { out, err, code };
     }
     const read = (name) => readFileSync(path(name), "utf8");
-    const readAll = (name) => Object.fromEntries(readdirSync(path(name)).map((file) => [file, read(join(name, file))]));
+    const readAll = (name) =>
+      Object.fromEntries(
+        readdirSync(path(name)).map((file) => [file, read(join(name, file))]),
+      );
     try {
       await body({ path, read, readAll, run });
     } finally {

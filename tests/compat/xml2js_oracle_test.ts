@@ -8,11 +8,30 @@ import { damaged, documents, flags, NAMES, optionSets, SAMPLING, textOf } from "
 const theirs = createRequire(import.meta.url)("xml2js");
 
 const DOCUMENTS = documents(["&nbsp;", "&eacute;", "&copy;"]);
-const NAME_PROCESSORS = fc.subarray(["normalize", "firstCharLowerCase", "stripPrefix"]);
+const NAME_PROCESSORS = fc.subarray([
+  "normalize",
+  "firstCharLowerCase",
+  "stripPrefix",
+]);
 const VALUE_PROCESSORS = fc.subarray(["parseNumbers", "parseBooleans"]);
 const PARSER_OPTIONS = {
-  ...flags("explicitRoot", "explicitArray", "explicitCharkey", "trim", "normalize", "normalizeTags", "ignoreAttrs"),
-  ...flags("mergeAttrs", "xmlns", "explicitChildren", "preserveChildrenOrder", "charsAsChildren", "includeWhiteChars"),
+  ...flags(
+    "explicitRoot",
+    "explicitArray",
+    "explicitCharkey",
+    "trim",
+    "normalize",
+    "normalizeTags",
+    "ignoreAttrs",
+  ),
+  ...flags(
+    "mergeAttrs",
+    "xmlns",
+    "explicitChildren",
+    "preserveChildrenOrder",
+    "charsAsChildren",
+    "includeWhiteChars",
+  ),
   ...flags("strict", "async"),
   attrkey: fc.constantFrom("@", "attributes"),
   charkey: fc.constantFrom("#", "text"),
@@ -33,46 +52,140 @@ const PARSER_OPTIONS = {
 async function parsed(library, xml, chosen) {
   const options = { ...chosen };
   for (const key in options) {
-    if (key.endsWith("Processors")) options[key] = options[key].map((name) => library.processors[name]);
+    if (key.endsWith("Processors")) {
+      options[key] = options[key].map((name) => library.processors[name]);
+    }
   }
   // The real package never settles when its own code throws under `async`.
   if (library === theirs) options.async = false;
-  return await library.parseStringPromise(xml, options).then(JSON.stringify, () => "fails");
+  return await library.parseStringPromise(xml, options).then(
+    JSON.stringify,
+    () => "fails",
+  );
 }
 
-function parsesAlike(inputs, options, fixed = {}) {
-  const property = fc.asyncProperty(inputs, optionSets(options), async (xml, some) => {
-    const chosen = { ...some, ...fixed };
-    assert.equal(await parsed(ours, xml, chosen), await parsed(theirs, xml, chosen));
-  });
-  return fc.assert(property, SAMPLING);
+async function parsesAlike(inputs, options, fixed = {}) {
+  let successes = 0;
+  const property = fc.asyncProperty(
+    inputs,
+    optionSets(options),
+    async (xml, some) => {
+      const chosen = { ...some, ...fixed };
+      const expected = await parsed(theirs, xml, chosen);
+      assert.equal(await parsed(ours, xml, chosen), expected);
+      if (expected !== "fails") successes++;
+    },
+  );
+  await fc.assert(property, SAMPLING);
+  assert.ok(
+    successes > SAMPLING.numRuns / 10,
+    "too few inputs were parsed for the comparison to mean anything",
+  );
 }
 
 test("parseString equals xml2js on generated documents and options", () => parsesAlike(DOCUMENTS, PARSER_OPTIONS));
 
-const DAMAGE = ["& ", "&unknown;", "</c>", "<c>", "<c k=1></c>", '<c k="<"/>', '<c k="1" k="2"/>', "]]>"];
+const DAMAGE = [
+  "& ",
+  "&unknown;",
+  "</c>",
+  "<c>",
+  "<c k=1></c>",
+  '<c k="<"/>',
+  '<c k="1" k="2"/>',
+  "]]>",
+];
 
 test("parseString fails where xml2js does, and reads what it excuses", () =>
   parsesAlike(
-    damaged(DOCUMENTS, [...DAMAGE, "<c k/>", "<1/>", "<!-- a -- b -->", "\x01", '<c k="1"j="2"/>']),
+    damaged(DOCUMENTS, [
+      ...DAMAGE,
+      "<c k/>",
+      "<1/>",
+      "<!-- a -- b -->",
+      "\x01",
+      '<c k="1"j="2"/>',
+    ]),
     flags("xmlns"),
   ));
 
 test("parseString reads tag soup as xml2js does without strict", () => {
-  const soup = damaged(DOCUMENTS, [...DAMAGE, "<c></C>", "<c><d></c>", "<c k></c>"]);
+  const soup = damaged(DOCUMENTS, [
+    ...DAMAGE,
+    "<c></C>",
+    "<c><d></c>",
+    "<c k></c>",
+  ]);
   return parsesAlike(soup, flags("explicitArray"), { strict: false });
 });
 
-const TEXT = textOf(["x", " ", "é😀", "&", "<", ">", '"', "'", "\n", "\r", "\t", "]]", "&amp;"])
+test("parseString reads malformed tags as xml2js does without strict", () => {
+  const attribute = fc.constantFrom(
+    ...[
+      ' k="1"',
+      " k='2'",
+      " j=3",
+      " j=a/b/",
+      " on",
+      " Off ",
+      ' @click="f()"',
+      ' v-on:a.b="&lt;"',
+      ' [x]="<"',
+      '"',
+      " ⚡",
+    ],
+    ...[' a$b="4"', ' é = "5"', ' q="a"b"', ' m="7"n="8"'],
+  );
+  const tag = fc.tuple(
+    fc.constantFrom("c", "c@d", " c", "c-1"),
+    fc.uniqueArray(attribute, { maxLength: 3 }),
+    fc.constantFrom(
+      ">t</c>",
+      "/>",
+      " >t</ c>",
+      ">t</c junk>",
+      "><!x y>t<? p ?><![cdata[<]]></C>",
+    ),
+  ).map(([name, attributes, rest]) => `<${name}${attributes.join("")}${rest}`);
+  const soup = fc.array(tag, { minLength: 1, maxLength: 3 }).map((tags) => `<r a="1"">${tags.join("u")}</r>`);
+  return parsesAlike(soup, flags("mergeAttrs", "async"), {
+    strict: false,
+    chunkSize: 3,
+  });
+});
+
+const TEXT = textOf([
+  "x",
+  " ",
+  "é😀",
+  "&",
+  "<",
+  ">",
+  '"',
+  "'",
+  "\n",
+  "\r",
+  "\t",
+  "]]",
+  "&amp;",
+])
   .map((text) => text.replace("]]>", ""));
 const SCALAR = fc.oneof(
   { weight: 40, arbitrary: TEXT },
   { weight: 8, arbitrary: fc.constantFrom(0, 1.5, true, false, null, "a]]>b") },
   fc.constantFrom(undefined, "\x01", "\ud800"),
 );
-const KEY = fc.oneof({ weight: 60, arbitrary: fc.constantFrom(...NAMES) }, fc.constantFrom("1st", "a b"));
+const KEY = fc.oneof(
+  { weight: 60, arbitrary: fc.constantFrom(...NAMES) },
+  fc.constantFrom("1st", "a b"),
+);
 const { object: OBJECTS } = fc.letrec((tie) => ({
-  value: fc.oneof({ maxDepth: 4 }, SCALAR, tie("object"), fc.array(fc.oneof(SCALAR, tie("object")), { maxLength: 3 })),
+  value: fc.oneof(
+    { maxDepth: 4 },
+    SCALAR,
+    tie("object"),
+    fc.array(fc.oneof(SCALAR, tie("object")), { maxLength: 3 }),
+  ),
   object: fc.array(
     fc.oneof(
       { weight: 4, arbitrary: fc.tuple(KEY, tie("value")) },
@@ -90,7 +203,10 @@ const BUILDER_OPTIONS = optionSets({
     encoding: fc.constant("UTF-16"),
     ...flags("standalone"),
   }),
-  doctype: optionSets({ pubID: fc.constant("-//X//EN"), sysID: fc.constant("x.dtd") }),
+  doctype: optionSets({
+    pubID: fc.constant("-//X//EN"),
+    sysID: fc.constant("x.dtd"),
+  }),
   renderOpts: optionSets({
     ...flags("pretty", "allowEmpty", "dontPrettyTextNodes"),
     spaceBeforeSlash: fc.constantFrom(true, "\t"),

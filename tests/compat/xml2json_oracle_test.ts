@@ -9,8 +9,16 @@ import { damaged, documents, flags, NAMES, optionSets, SAMPLING, textOf } from "
 const ORACLE = fileURLToPath(new URL("./xml2json_oracle.cjs", import.meta.url));
 
 function answersAlike(method, inputs, optionSets) {
-  const calls = fc.sample(fc.tuple(fc.constant(method), inputs, optionSets), SAMPLING);
-  const answers = JSON.parse(execFileSync("node", [ORACLE], { input: JSON.stringify(calls), maxBuffer: 2 ** 30 }));
+  const calls = fc.sample(
+    fc.tuple(fc.constant(method), inputs, optionSets),
+    SAMPLING,
+  );
+  const answers = JSON.parse(
+    execFileSync("node", [ORACLE], {
+      input: JSON.stringify(calls),
+      maxBuffer: 2 ** 30,
+    }),
+  );
   calls.forEach(([, input, options], index) => {
     const coerce = options.coerce === "by name" ? { coerce: { a: (text) => `(${text})` } } : {};
     let answer;
@@ -19,7 +27,11 @@ function answersAlike(method, inputs, optionSets) {
     } catch (error) {
       answer = error.message;
     }
-    assert.deepEqual({ input, options, answer }, { input, options, answer: answers[index] });
+    assert.deepEqual({ input, options, answer }, {
+      input,
+      options,
+      answer: answers[index],
+    });
   });
 }
 
@@ -36,27 +48,60 @@ test("toJson equals xml2json on generated documents and options", () => {
 });
 
 test("toJson gives expat's reason for damaged documents", () => {
-  const damage = ["& ", "&nbsp;", "&#1;", "\x01", "</c>", "<c k=1/>", '<c k="<"/>', '<c k="1" k="2"/>', "]]>", "<1/>"];
+  const damage = [
+    "& ",
+    "&nbsp;",
+    "&#1;",
+    "\x01",
+    "</c>",
+    "<c k=1/>",
+    '<c k="<"/>',
+    '<c k="1" k="2"/>',
+    "]]>",
+    "<1/>",
+  ];
   const inputs = fc.oneof(
-    { weight: 5, arbitrary: damaged(DOCUMENTS, [...damage, '<?xml version="1.0"?>']) },
+    {
+      weight: 5,
+      arbitrary: damaged(DOCUMENTS, [...damage, '<?xml version="1.0"?>']),
+    },
     fc.tuple(DOCUMENTS, fc.constantFrom("<c/>", "text ")).map((parts) => parts.join("")),
   );
   answersAlike("toJson", inputs, fc.constant({}));
 });
 
 test("toXml equals xml2json on generated objects and options", () => {
-  const scalar = fc.oneof(textOf(["x", " ", "é", "&", "<", ">", '"', "'", "\n"]), fc.constantFrom(0, 1.5, true, false));
+  const scalar = fc.oneof(
+    textOf(["x", " ", "é", "&", "<", ">", '"', "'", "\n"]),
+    fc.constantFrom(0, 1.5, true, false),
+  );
   const key = fc.constantFrom(...NAMES);
   // Scalars in arrays and at the top, and attributes after the text, are left out: the real package garbles them.
   const { element } = fc.letrec((tie) => ({
     element: fc.tuple(
-      fc.dictionary(key, fc.oneof({ maxDepth: 4 }, scalar, tie("child"), fc.array(tie("child"), { maxLength: 3 })), {
-        maxKeys: 3,
-      }),
+      fc.dictionary(
+        key,
+        fc.oneof(
+          { maxDepth: 4 },
+          scalar,
+          tie("child"),
+          fc.array(tie("child"), { maxLength: 3 }),
+        ),
+        {
+          maxKeys: 3,
+        },
+      ),
       optionSets({ $t: scalar }),
     ).map(([members, text]) => ({ ...members, ...text })),
-    child: fc.oneof(fc.constant(null), { weight: 3, arbitrary: tie("element") }),
+    child: fc.oneof(fc.constant(null), {
+      weight: 3,
+      arbitrary: tie("element"),
+    }),
   }));
   const top = fc.dictionary(key, element, { maxKeys: 2 });
-  answersAlike("toXml", fc.oneof(top, top.map(JSON.stringify)), optionSets(flags("sanitize", "ignoreNull")));
+  answersAlike(
+    "toXml",
+    fc.oneof(top, top.map(JSON.stringify)),
+    optionSets(flags("sanitize", "ignoreNull")),
+  );
 });

@@ -5,14 +5,22 @@ import { toJson, toXml } from "../../compat/xml2json/mod.ts";
 import { inFolder } from "./scratch.ts";
 
 test("toJson reads strings, UTF-8 and marked UTF-16", () => {
-  for (const xml of ["<a>é</a>", Buffer.from("<a>é</a>"), Buffer.from("\ufeff<a>é</a>", "utf16le")]) {
+  for (
+    const xml of [
+      "<a>é</a>",
+      Buffer.from("<a>é</a>"),
+      Buffer.from("\ufeff<a>é</a>", "utf16le"),
+    ]
+  ) {
     assert.deepEqual(toJson(xml, { object: true }), { a: "é" });
   }
   assert.throws(() => toJson(5), TypeError);
 });
 
 test("toJson throws on cut-off or empty XML, and tells where", () => {
-  for (const xml of ["", "<a>", "<a><b"]) assert.throws(() => toJson(xml), /There are errors in your xml file: /);
+  for (const xml of ["", "<a>", "<a><b"]) {
+    assert.throws(() => toJson(xml), /There are errors in your xml file: /);
+  }
   assert.throws(() => toJson("<a>\n</b>"), { line: 2 });
 });
 
@@ -22,16 +30,29 @@ test("toJson applies the internal DTD", () => {
 });
 
 test("toJson takes the names of Object's members as ordinary keys", () => {
-  const json = toJson('<a __proto__="2"><constructor>1</constructor></a>', { coerce: {} });
+  const json = toJson('<a __proto__="2"><constructor>1</constructor></a>', {
+    coerce: {},
+  });
   assert.equal(json, '{"a":{"__proto__":2,"constructor":1}}');
 });
 
 test("toJson keeps text whose key an attribute has", () => {
-  assert.equal(toJson('<a v="1">2</a>', { alternateTextNode: "v" }), '{"a":{"v":["1","2"]}}');
+  assert.equal(
+    toJson('<a v="1">2</a>', { alternateTextNode: "v" }),
+    '{"a":{"v":["1","2"]}}',
+  );
 });
 
 test("toJson refuses unknown and mistyped options", () => {
-  for (const options of [{ objects: true }, { trim: "yes" }, { arrayNotation: "a" }, { alternateTextNode: "" }, "x"]) {
+  for (
+    const options of [
+      { objects: true },
+      { trim: "yes" },
+      { arrayNotation: "a" },
+      { alternateTextNode: "" },
+      "x",
+    ]
+  ) {
     assert.throws(() => toJson("<a/>", options), { name: "ValidationError" });
   }
 });
@@ -47,7 +68,10 @@ test("toXml writes an attribute that follows the text", () => {
   assert.equal(toXml(Buffer.from('{"a":{"$t":"x","k":1}}')), '<a k="1">x</a>');
 });
 
-test("toXml throws on bad JSON", () => assert.throws(() => toXml("{"), { message: "The JSON structure is invalid" }));
+test("toXml throws on bad JSON", () =>
+  assert.throws(() => toXml("{"), {
+    message: "The JSON structure is invalid",
+  }));
 
 test(
   "xml2json converts standard input, and warns of text it leaves out",

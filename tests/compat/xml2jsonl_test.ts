@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { Readable, Writable } from "node:stream";
+import { Readable, Stream, Writable } from "node:stream";
 import { test } from "node:test";
 import {
   FilterTransformer,
@@ -20,9 +20,17 @@ async function processed(xml, options = {}) {
   const outputStream = new Writable({
     objectMode: true,
     highWaterMark: 1,
-    write: (record, _encoding, done) => (records.push(record), setImmediate(done)),
+    write: (
+      record,
+      _encoding,
+      done,
+    ) => (records.push(record), setImmediate(done)),
   });
-  await new Xml2JsonlProcessor({ inputStream: Readable.from([...xml]), outputStream, ...options }).process();
+  await new Xml2JsonlProcessor({
+    inputStream: Readable.from([...xml]),
+    outputStream,
+    ...options,
+  }).process();
   return records;
 }
 
@@ -37,25 +45,78 @@ test("Xml2JsonlProcessor writes the root's children, the chosen ones or the root
 
 test("Xml2JsonlProcessor has passed every record through its filter when it resolves", async () => {
   const filter = new FilterTransformer((record) => record.__t !== "p" && { name: record.__t });
-  assert.deepEqual(await processed(XML, { filter }), [{ name: "pa" }, { name: "q" }]);
+  assert.deepEqual(await processed(XML, { filter }), [{ name: "pa" }, {
+    name: "q",
+  }]);
   const xml = `<r>${"<q/>".repeat(100)}</r>`;
-  const lines = await processed("", { filter: new JsonTransformer(), inputStream: Readable.from([xml]) });
+  const lines = await processed("", {
+    filter: new JsonTransformer(),
+    inputStream: Readable.from([xml]),
+  });
   assert.deepEqual(lines, Array(100).fill(`${Q}\n`));
 });
 
 test("Xml2JsonlProcessor rejects on bad XML and on a failing stream", async () => {
   await assert.rejects(processed("<r><p></r>"), { line: 1 });
-  await assert.rejects(processed(XML, { filter: new FilterTransformer(() => assert.fail("mine")) }), /mine/);
+  await assert.rejects(
+    processed(XML, {
+      filter: new FilterTransformer(() => assert.fail("mine")),
+    }),
+    /mine/,
+  );
+});
+
+test("Xml2JsonlProcessor writes to an object that has only write", async () => {
+  for (const filter of [undefined, new FilterTransformer(() => true)]) {
+    const calls = [];
+    await processed(XML, {
+      filter,
+      outputStream: { write: (...args) => calls.push(JSON.stringify(args)) },
+    });
+    assert.deepEqual(calls, [`[${P}]`, `[${PA}]`, `[${Q}]`]);
+  }
+  await assert.rejects(
+    processed(XML, {
+      outputStream: { write: () => Promise.reject(new Error("mine")) },
+    }),
+    /mine/,
+  );
+});
+
+test("Xml2JsonlProcessor fills a stream that is read only afterwards", async () => {
+  const outputStream = new JsonTransformer();
+  await processed(`<r>${"<q/>".repeat(100)}</r>`, { outputStream });
+  assert.deepEqual(
+    await outputStream.end().toArray(),
+    Array(100).fill(`${Q}\n`),
+  );
+});
+
+test("Xml2JsonlProcessor reads an old stream that can only pipe", async () => {
+  const inputStream = new Stream();
+  const lines = linesOf("", { inputStream });
+  inputStream.emit("data", XML);
+  inputStream.emit("end");
+  assert.deepEqual(await lines, [P, PA, Q]);
 });
 
 test("SimplifyUniqueTransformer lifts children and attributes whose names are free", async () => {
-  const simplified = async (xml) => (await linesOf(`<r>${xml}</r>`, { filter: new SimplifyUniqueTransformer() }))[0];
+  const simplified = async (xml) =>
+    (await linesOf(`<r>${xml}</r>`, {
+      filter: new SimplifyUniqueTransformer(),
+    }))[0];
   assert.equal(
     await simplified('<p id="7" n="z"><n>Al</n><e/><u k="1">w</u></p>'),
     '{"__t":"p","__a":{"n":"z"},"u":{"__x":"w","k":"1"},"e":{},"n":"Al","id":"7"}',
   );
-  assert.equal(await simplified("<p><t>a</t><t>b</t><t>c</t></p>"), '{"__t":"p","t":["a","b","c"]}');
-  assert.equal(await simplified("<p><__t>a</__t> </p>"), '{"__t":"p","__c":[{"__t":"__t","__x":"a"}],"__x":" "}');
+  assert.equal(
+    await simplified("<p><t>a</t><t>b</t><t>c</t></p>"),
+    '{"__t":"p","t":["a","b","c"]}',
+  );
+  assert.equal(
+    await simplified("<p><__t>a</__t> </p>"),
+    '{"__t":"p","__c":[{"__t":"__t","__x":"a"}],"__x":" "}',
+  );
 });
 
 const FILES = {
@@ -72,7 +133,9 @@ test(
   inFolder(FILES, async ({ run, read }) => {
     assert.equal((await run("xml2jsonl", XML)).out, `${P}\n${PA}\n${Q}\n`);
     assert.equal((await run("xml2jsonl --root", XML)).out, `${ROOT}\n`);
-    await run("xml2jsonl --input in.xml --output out.jsonl --tags pa --tags q,n");
+    await run(
+      "xml2jsonl --input in.xml --output out.jsonl --tags pa --tags q,n",
+    );
     assert.equal(read("out.jsonl"), `${PA}\n${Q}\n`);
   }),
 );
@@ -80,7 +143,10 @@ test(
 test(
   "xml2jsonl writes what a filter edits or returns",
   inFolder(FILES, async ({ run }) => {
-    assert.equal((await run("xml2jsonl --filter edit", XML)).out, '{"__t":"pa","__a":{}}\n{"new":1}\n');
+    assert.equal(
+      (await run("xml2jsonl --filter edit", XML)).out,
+      '{"__t":"pa","__a":{}}\n{"new":1}\n',
+    );
   }),
 );
 
@@ -111,6 +177,9 @@ test(
   inFolder({}, async ({ run }) => {
     const xml = `<r><p><n>${'😀"'.repeat(1_500_000)}</n>x</p><q/></r>`;
     const records = await processed("", { inputStream: Readable.from([xml]) });
-    assert.ok((await run("xml2jsonl", xml)).out === records.map((record) => `${JSON.stringify(record)}\n`).join(""));
+    assert.ok(
+      (await run("xml2jsonl", xml)).out ===
+        records.map((record) => `${JSON.stringify(record)}\n`).join(""),
+    );
   }),
 );

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
-import { Parser, resolveParseOptions } from "../../compat/xml_to_es/mod.ts";
+import { log, logger, Parser, resolveParseOptions } from "../../compat/xml_to_es/mod.ts";
 import { lowerCaseKeys, reshape } from "../../compat/xml_to_es/steps.ts";
 import { inFolder } from "./scratch.ts";
 
@@ -22,7 +22,10 @@ async function convert(path, output, input = INPUT) {
   const note = (message) => logged.push(message);
   const config = resolveParseOptions({
     _: [path("in")],
-    config: { input: { ...input }, output: { destDir: path("out"), ...output } },
+    config: {
+      input: { ...input },
+      output: { destDir: path("out"), ...output },
+    },
   }, { log: { debug() {}, info() {}, warn: note, error: note } });
   await promisify(Parser.prototype.processFiles).call(new Parser(config));
   return logged;
@@ -30,7 +33,10 @@ async function convert(path, output, input = INPUT) {
 
 async function documents(path, input) {
   const found = [];
-  const generator = { type: "list", fn: (document, done) => (found.push(document), done()) };
+  const generator = {
+    type: "list",
+    fn: (document, done) => (found.push(document), done()),
+  };
   await convert(path, { noFile: true, generator }, input);
   assert.equal(found.pop(), ":done");
   return found;
@@ -60,16 +66,36 @@ test("reshape promotes, deletes, flattens and renames at any depth", () => {
         { x: 1, p: { k: 1, x: 2 }, q: { x: 3, y: 4, p: { k: 1 } } },
         '{"p":{"x":2},"q":{"y":4}}',
       ],
-      [{ flatten: ["d"] }, { a: { d: [{ "#": "1" }, { d: 2, e: 3 }] }, b: {}, c: [] }, '{"a":["1",{"d":2,"e":3}]}'],
-      [{ rename: { a: "z" } }, { a: { a: 1 }, b: { a: 2, c: 3 } }, '{"b":{"c":3,"z":2},"z":{"a":1}}'],
+      [{ flatten: ["d"] }, {
+        a: { d: [{ "#": "1" }, { d: 2, e: 3 }] },
+        b: {},
+        c: [],
+      }, '{"a":["1",{"d":2,"e":3}]}'],
+      [
+        { rename: { a: "z" } },
+        { a: { a: 1 }, b: { a: 2, c: 3 } },
+        '{"b":{"c":3,"z":2},"z":{"a":1}}',
+      ],
     ]
-  ) assert.equal(JSON.stringify(reshape(document, input, assert.fail)), expected);
+  ) {
+    assert.equal(
+      JSON.stringify(reshape(document, input, assert.fail)),
+      expected,
+    );
+  }
 });
 
 test("reshape warns of a key it overwrites", () => {
   const warnings = [];
   const input = { promote: { p: ["k"] }, rename: { a: "b" } };
-  assert.deepEqual(reshape({ k: 1, p: { k: 2 }, a: 3, b: 4 }, input, (text) => warnings.push(text)), { k: 2, b: 3 });
+  assert.deepEqual(
+    reshape(
+      { k: 1, p: { k: 2 }, a: 3, b: 4 },
+      input,
+      (text) => warnings.push(text),
+    ),
+    { k: 2, b: 3 },
+  );
   assert.equal(warnings.length, 2);
 });
 
@@ -84,7 +110,13 @@ test(
   "Parser reads every document of a damaged file",
   inFolder({ in: DAMAGED }, async ({ path }) => {
     const found = await documents(path);
-    assert.deepEqual(found.map(({ id, t }) => `${id} ${t}`), ['1 café "one', "2 b", "3 c", "4 d", "missingID-0 e"]);
+    assert.deepEqual(found.map(({ id, t }) => `${id} ${t}`), [
+      '1 café "one',
+      "2 b",
+      "3 c",
+      "4 d",
+      "missingID-0 e",
+    ]);
   }),
 );
 
@@ -98,8 +130,13 @@ const TREE = {
 test(
   "Parser walks folders, and skips empty files and cleared documents",
   inFolder(TREE, async ({ path }) => {
-    assert.deepEqual(await documents(path, { ...INPUT, fileExt: /\.sgm/g }), [{ id: "1" }]);
-    assert.deepEqual(await documents(path, { fileExt: "txt" }), [{ x: "", id: "missingID-0" }]);
+    assert.deepEqual(await documents(path, { ...INPUT, fileExt: /\.sgm/g }), [{
+      id: "1",
+    }]);
+    assert.deepEqual(await documents(path, { fileExt: "txt" }), [{
+      x: "",
+      id: "missingID-0",
+    }]);
   }),
 );
 
@@ -110,7 +147,10 @@ test(
   "Generators write text and escaped pages, inside destDir",
   inFolder({ in: STORY }, async ({ path, readAll }) => {
     await convert(path, { fmt: "HTML", fileExt: "html" });
-    await convert(path, { fmt: "text", fileExt: ".txt" }, { ...INPUT, textParaRegex: /\n+(\t| {4})/g });
+    await convert(path, { fmt: "text", fileExt: ".txt" }, {
+      ...INPUT,
+      textParaRegex: /\n+(\t| {4})/g,
+    });
     const files = Object.entries(readAll("out")).sort().map(([, content]) => content);
     assert.deepEqual(files, [
       '<HTML>\n<head><title>A &lt;B&gt;</title>\n<META name="@.kind" content="a">\n<META name="places" content="x,y">\n' +
@@ -127,22 +167,101 @@ const PAGES = `<!DOCTYPE html><HTML><head><META name="Id" content="1"><meta char
 test(
   "Parser reads pages as their meta elements and body",
   inFolder({ in: PAGES }, async ({ path }) => {
-    assert.deepEqual(await documents(path, { fmt: "html" }), [{ id: "1", body: "a & bc1 < 2" }, {
+    assert.deepEqual(await documents(path, { fmt: "html" }), [{
+      id: "1",
+      body: "a & bc1 < 2",
+    }, {
       id: "2",
       body: "d",
     }]);
   }),
 );
 
-const THREE = { "in/a": '<story no="1"/><story no="2"/>', "in/b": '<story no="3"/>' };
+test(
+  "Parser reads pages with malformed tags, and warns of what a meta element loses",
+  inFolder({
+    in: `<html ⚡><head><meta name="id" content="1">\n<meta name="size" content="12" pot"><meta name="e" content>
+<script>a<b</script></head><body @click="f()" class="x>hello <i title="t">you</i></body></html>`,
+  }, async ({ path, read }) => {
+    const logged = await convert(path, { fmt: "json" }, { fmt: "html" });
+    assert.deepEqual(JSON.parse(read("out/1.json")), {
+      id: "1",
+      size: "12",
+      e: "",
+      body: "hello you",
+    });
+    assert.equal(logged.length, 1);
+    assert.match(
+      logged[0],
+      /in:2:\d+: the <meta> named "size" is malformed: left out .*pot/,
+    );
+  }),
+);
+
+test(
+  "Parser reads SGML documents whose tags XML forbids",
+  inFolder({
+    in: '<STORY NO="1" COMPACT><T>a</T></STORY><STORY NO="2""><2ND>b</2ND></STORY>',
+  }, async ({ path }) => {
+    assert.deepEqual(await documents(path), [
+      { "@": { compact: "" }, t: "a", id: "1" },
+      { "@": { '"': "" }, "2nd": "b", id: "2" },
+    ]);
+  }),
+);
+
+test("Parser converts strings, through methods that work alone", async () => {
+  const output = {
+    noFile: true,
+    generator: { type: "none", fn: () => assert.fail("unused") },
+  };
+  const config = resolveParseOptions({
+    config: { input: { ...INPUT }, output },
+  }, null);
+  const { processXmlDocs, xmlToJson, isHtml } = new Parser(config);
+  const found = [];
+  await promisify(processXmlDocs)(
+    '<story no="1"/><story no="2"/>',
+    (story, done) => (found.push(story), done()),
+  );
+  assert.deepEqual(found, [{ id: "1" }, { id: "2" }]);
+  assert.deepEqual(await promisify(xmlToJson)('<story no="3"/>'), { id: "3" });
+  await assert.rejects(
+    promisify(xmlToJson)("<a/><a/>"),
+    /expected one document, found 2/,
+  );
+  const page = await promisify(new Parser({ ...config, input: {} }).htmlToJson)(
+    "<html><meta name=id content=4><body>b",
+  );
+  assert.deepEqual([page, isHtml()], [{ id: "4", body: "b" }, false]);
+  assert.deepEqual([logger, config.logger, log.level("warn"), log.level(30)], [
+    log,
+    log,
+    40,
+    30,
+  ]);
+});
+
+const THREE = {
+  "in/a": '<story no="1"/><story no="2"/>',
+  "in/b": '<story no="3"/>',
+};
 
 test(
   "docsPerFile frames each file, counting across inputs",
   inFolder(THREE, async ({ path, readAll }) => {
     const frame = { fmt: "json", leadChar: "[", sepChar: ",", trailChar: "]" };
     await convert(path, { ...frame, docsPerFile: "2" });
-    const generator = { type: "ids", fn: (stream, { id }, done) => stream.write(id, done) };
-    await convert(path, { generator, docsPerFile: 0, filePrefix: "all", sepChar: "+" });
+    const generator = {
+      type: "ids",
+      fn: (stream, { id }, done) => stream.write(id, done),
+    };
+    await convert(path, {
+      generator,
+      docsPerFile: 0,
+      filePrefix: "all",
+      sepChar: "+",
+    });
     assert.deepEqual(readAll("out"), {
       "NoName-0.json": '[{"id":"1"},{"id":"2"}]',
       "NoName-1.json": '[{"id":"3"}]',
@@ -154,7 +273,10 @@ test(
 test(
   "Parser leaves no half file when a generator fails",
   inFolder(THREE, async ({ path, readAll }) => {
-    const generator = { type: "x", fn: (_stream, { id }, done) => done(id === "2" && "mine") };
+    const generator = {
+      type: "x",
+      fn: (_stream, { id }, done) => done(id === "2" && "mine"),
+    };
     await assert.rejects(convert(path, { generator, docsPerFile: 0 }), /mine/);
     assert.deepEqual(readAll("out"), {});
   }),
@@ -165,18 +287,41 @@ const configOf = (fn) =>
 const CONFIGS = {
   "in.xml": "<a>1</a>",
   "cut.xml.gz": gzipSync("<a>1</a>").subarray(0, 20),
-  "prints.js": configOf('(doc, done) => { if (doc !== ":done") { console.log(doc.a); done(); } }'),
+  "prints.js": configOf(
+    '(doc, done) => { if (doc !== ":done") { console.log(doc.a); done(); } }',
+  ),
+  "two.xml": "<a>1</a><a>2</a>",
+  "short.js": configOf("(doc) => console.log(doc.a ?? doc)"),
   "silent.js": configOf("() => {}"),
 };
 
 test(
   "xml-to-es convert goes on past missing and corrupt files",
   inFolder(CONFIGS, async ({ run }) => {
-    const missing = await run("xml-to-es convert absent,in.xml --config prints");
-    assert.deepEqual(missing, { out: "1\nend\n", err: "ERROR: skipped absent: not found\n", code: 0 });
-    const corrupt = await run("xml-to-es convert cut.xml.gz in.xml --config prints --level FATAL");
+    const missing = await run(
+      "xml-to-es convert absent,in.xml --config prints",
+    );
+    assert.deepEqual(missing, {
+      out: "1\nend\n",
+      err: "ERROR: skipped absent: not found\n",
+      code: 0,
+    });
+    const corrupt = await run(
+      "xml-to-es convert cut.xml.gz in.xml --config prints --level FATAL",
+    );
     assert.equal(corrupt.code, 1);
     assert.match(corrupt.out, /1\nend\n$/);
+  }),
+);
+
+test(
+  "xml-to-es convert takes a generator that declares no callback",
+  inFolder(CONFIGS, async ({ run }) => {
+    assert.deepEqual(await run("xml-to-es convert two.xml --config short"), {
+      out: "1\n2\n:done\nend\n",
+      err: "",
+      code: 0,
+    });
   }),
 );
 

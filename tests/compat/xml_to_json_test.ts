@@ -18,14 +18,26 @@ test(
     for (
       const [line, expected] of [
         ["a.xml", '{"r":{"k":"1","a":["x",{}],"b":{"c":"2","value":"y"}}}'],
-        ["mixed.xml", '{"r":{"xmlns:p":"u","e":[{"e":"1"},{}],"value":["abc","d"]}}'],
+        [
+          "mixed.xml",
+          '{"r":{"xmlns:p":"u","e":[{"e":"1"},{}],"value":["abc","d"]}}',
+        ],
         ["-t p:e mixed.xml", '{"e":{"e":"1"}}'],
         ["-ta a.xml b.xml", '{"a":"x"}\n{"a":{}}\n{"a":"1"}'],
-        ["a.xml b.xml -amta --no-c=", '[{"a":{"value":"x"}},\n{"a":{}},\n{"a":{"value":"1"}}]'],
+        [
+          "a.xml b.xml -amta --no-c=",
+          '[{"a":{"value":"x"}},\n{"a":{}},\n{"a":{"value":"1"}}]',
+        ],
         ["-sa --no-i b.xml", '[null,{"a":"1"},{"value":"t"}]'],
         ["-a --tag none a.xml", "[]"],
       ]
-    ) assert.deepEqual(await run(`xml-to-json ${line}`), { out: expected, err: "", code: 0 });
+    ) {
+      assert.deepEqual(await run(`xml-to-json ${line}`), {
+        out: expected,
+        err: "",
+        code: 0,
+      });
+    }
   }),
 );
 
@@ -41,9 +53,15 @@ test(
 test(
   "xml-to-json exits with 1 for a wrong call or file",
   inFolder(FILES, async ({ run }) => {
-    for (const line of ["", " -h", " absent.xml", " cut.xml"]) {
-      const { code, out } = await run(`xml-to-json${line}`, "<r/>");
+    for (
+      const [line, reason] of [["", /no file is given/], [" -h", /Usage/], [
+        " absent.xml",
+        /absent.xml/,
+      ], [" cut.xml", /cut.xml:1:7: the input ends/]]
+    ) {
+      const { code, out, err } = await run(`xml-to-json${line}`, "<r/>");
       assert.deepEqual([code, out], [1, ""]);
+      assert.match(err, reason);
     }
   }),
 );
@@ -56,16 +74,35 @@ const GROUP = `<g>${ITEMS.map(({ n, value }) => `<i n="${n}">${value}</i>t<j/>`)
 
 test(
   "xml-to-json writes records too large for memory in order",
-  inFolder({ "big.xml": `<r><e/>${GROUP}<e/>${GROUP}</r>` }, async ({ run }) => {
-    const g = { i: ITEMS, j: ITEMS.map(() => ({})), value: ITEMS.map(() => "t") };
-    assert.ok((await run("xml-to-json big.xml")).out === JSON.stringify({ r: { e: [{}, {}], g: [g, g] } }));
-    assert.ok((await run("xml-to-json -at g big.xml")).out === JSON.stringify([{ g }, { g }]));
-  }),
+  inFolder(
+    { "big.xml": `<r><e/>${GROUP}<e/>${GROUP}</r>` },
+    async ({ run }) => {
+      const g = {
+        i: ITEMS,
+        j: ITEMS.map(() => ({})),
+        value: ITEMS.map(() => "t"),
+      };
+      assert.ok(
+        (await run("xml-to-json big.xml")).out ===
+          JSON.stringify({ r: { e: [{}, {}], g: [g, g] } }),
+      );
+      assert.ok(
+        (await run("xml-to-json -at g big.xml")).out ===
+          JSON.stringify([{ g }, { g }]),
+      );
+    },
+  ),
 );
 
 test("parseOptions refuses what getopt does", () => {
-  for (const args of [["-x"], ["--no"], ["-t"], ["--as-array=1"], ["-ta", "-tb"], ["--no-collapse-text=("]]) {
-    assert.throws(() => parseOptions(["a.xml", ...args]), { name: "UsageError" });
+  for (
+    const args of [["-x"], ["--no"], ["-t"], ["--as-array=1"], ["-ta", "-tb"], [
+      "--no-collapse-text=(",
+    ]]
+  ) {
+    assert.throws(() => parseOptions(["a.xml", ...args]), {
+      name: "UsageError",
+    });
   }
   assert.deepEqual(parseOptions(["--", "--as"]).files, ["--as"]);
 });
@@ -78,7 +115,13 @@ test("posixRegex reads bracket expressions as POSIX does", () => {
       ["^[^]a]$", "b", "]"],
       ["a\\-\\.|^z{2}", "xa-.", "a-b"],
     ]
-  ) assert.deepEqual([match, other].map((name) => posixRegex(pattern).test(name)), [true, false], pattern);
+  ) {
+    assert.deepEqual(
+      [match, other].map((name) => posixRegex(pattern).test(name)),
+      [true, false],
+      pattern,
+    );
+  }
 });
 
 test(
@@ -100,6 +143,27 @@ test(
 test(
   "xml-to-json-fast fails on an option, a wrong end tag and a cut",
   inFolder(FILES, async ({ run }) => {
-    for (const line of [" -h", " cut.xml", ""]) assert.equal((await run(`xml-to-json-fast${line}`, "<a></b>")).code, 1);
+    for (
+      const [line, reason] of [[" -h", /takes no options/], [
+        " cut.xml",
+        /the input ends/,
+      ], ["", /found <\/b>/]]
+    ) {
+      const { code, err } = await run(`xml-to-json-fast${line}`, "<a></b>");
+      assert.equal(code, 1);
+      assert.match(err, reason);
+    }
+  }),
+);
+
+test(
+  "xml-to-json-fast writes names that XML forbids as valid JSON",
+  inFolder({}, async ({ run }) => {
+    const { out } = await run("xml-to-json-fast", '<a\\ @k="1" j">x</a\\>');
+    assert.deepEqual(JSON.parse(out), {
+      name: "a\\",
+      attrs: { "@k": "1", 'j"': "" },
+      items: ["x"],
+    });
   }),
 );

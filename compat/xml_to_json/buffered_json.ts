@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { writeAll, writing } from "../../runtime/sink/descriptor.ts";
 import { TextOutput } from "../text_output.ts";
 
-/** Bytes in the scratch file. */
+/** Bytes in the spill file. */
 interface Extent {
   from: number;
   to: number;
@@ -34,11 +34,11 @@ export class Values {
     }
   }
 
-  moveTo(scratch: Scratch): void {
+  moveTo(spillFile: SpillFile): void {
     const stored: Extent[] = [];
     this.#endLatest();
     for (const piece of this.#earlier!) {
-      const extent = typeof piece === "string" ? scratch.store(piece) : piece;
+      const extent = typeof piece === "string" ? spillFile.store(piece) : piece;
       const last = stored.at(-1);
       if (last?.to === extent.from) last.to = extent.to;
       else stored.push(extent);
@@ -61,8 +61,8 @@ export class Values {
 const NAME = "a temporary file";
 const COPY_BYTES = 64 * 1024;
 
-/** A temporary file, made at its first use. It has no name, so that not even a kill leaves it behind. */
-export class Scratch {
+/** A temporary file, made at its first use. It is unlinked at once, so it disappears even if the process is killed. */
+export class SpillFile {
   #fd: number | undefined;
   #length = 0;
   #buffer = new Uint8Array(COPY_BYTES);
@@ -70,7 +70,7 @@ export class Scratch {
     live: false,
     rest() {},
     write: (bytes) => {
-      writing(NAME, () => writeAll(this.#fd ??= openNameless(), bytes));
+      writing(NAME, () => writeAll(this.#fd ??= openUnlinked(), bytes));
       this.#length += bytes.length;
     },
   });
@@ -82,7 +82,7 @@ export class Scratch {
     return { from, to: this.#length };
   }
 
-  /** Writes a record out, and lets go of all that was stored for it. */
+  /** Writes a record out, and discards what was stored for it. */
   drain(json: Json, output: TextOutput): void {
     if (typeof json === "string") output.write(json);
     else for (const piece of json) typeof piece === "string" ? output.write(piece) : this.#copy(piece, output);
@@ -101,7 +101,7 @@ export class Scratch {
   }
 }
 
-function openNameless(): number {
+function openUnlinked(): number {
   const path = join(tmpdir(), `xmladle-${crypto.randomUUID()}`);
   const fd = openSync(path, "wx+", 0o600);
   unlinkSync(path);

@@ -1,9 +1,8 @@
-import * as P from "../runtime/kernels/protocol.ts";
-import type { Structure } from "../runtime/xml/handler.ts";
-import type { Scanner } from "../runtime/xml/scanner.ts";
+import type { Structure } from "../../runtime/xml/handler.ts";
+import type { Scanner } from "../../runtime/xml/scanner.ts";
 
 /** Nests tags as lenient parsers do: an end tag closes up to the nearest element of its name, in any case. */
-export class TagSoup implements Structure {
+export class LenientNesting implements Structure {
   #scanner: Scanner;
   #strayEndTags: "text" | "drop";
   /** How many elements of each upper-cased name are open, so that a stray end tag costs no search. */
@@ -15,16 +14,8 @@ export class TagSoup implements Structure {
   }
 
   open(name: number, from: number, to: number): void {
-    const { input, nesting, space, store } = this.#scanner;
-    const { ints } = space.attributes;
-    const last = to - P.ATTRIBUTE_SIZE;
-    const isEmpty = to > from && ints[last + P.VALUE_FROM] === ints[last + P.VALUE_TO];
-    // As in SGML, `<input disabled>` has the name for its value.
-    if (isEmpty && !/[\s"'/]/.test(String.fromCharCode(input.bytes[input.tokenTo - 2]))) {
-      store.setValue(last, this.#textOf(ints[last + P.ATTRIBUTE_NAME]));
-    }
     this.#count(name, 1);
-    nesting.open(name, from, to);
+    this.#scanner.nesting.open(name, from, to);
   }
 
   text(from: number, to: number, isCdata: boolean): void {
