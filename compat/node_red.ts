@@ -11,7 +11,7 @@
  */
 import { quote, UsageError } from "../runtime/errors.ts";
 import { setKey } from "../runtime/value.ts";
-import type { Members } from "./members.ts";
+import type { Members } from "./common/members.ts";
 import { Builder, type Options, parseStringPromise } from "./xml2js/mod.ts";
 
 /** The node's settings. */

@@ -1,5 +1,5 @@
 import { Misfit, quote } from "../../runtime/errors.ts";
-import type { Members } from "../members.ts";
+import type { Members } from "../common/members.ts";
 import { type Element, Markup } from "./markup.ts";
 import { type BuilderOptions, defaults, type Options, withDefaults } from "./options.ts";
 

@@ -10,7 +10,7 @@
  * @module
  */
 import { EventEmitter } from "node:events";
-import { callable } from "../constructors.ts";
+import { callable } from "../common/constructors.ts";
 import { Builder as BuilderClass } from "./builder.ts";
 import { type BuilderOptions, defaults, type ParserOptions } from "./options.ts";
 import { Parser as ParserClass, parseString, parseStringPromise, setUpParser } from "./parser.ts";

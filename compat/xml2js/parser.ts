@@ -1,8 +1,8 @@
 // deno-lint-ignore-file no-explicit-any -- the shape of a result depends on the document.
 import { EventEmitter } from "node:events";
 import { setImmediate } from "node:timers";
-import { bindMethods } from "../constructors.ts";
-import { addMember } from "../members.ts";
+import { bindMethods } from "../common/constructors.ts";
+import { addMember } from "../common/members.ts";
 import { type Options, type ParserOptions, withDefaults } from "./options.ts";
 import { Reading } from "./reading.ts";
 import { createSaxParser, type SaxParser } from "./sax_parser.ts";

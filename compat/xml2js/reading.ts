@@ -1,7 +1,7 @@
 import { InputError, type Position, quote } from "../../runtime/errors.ts";
 import { isName } from "../../runtime/kernels/names.ts";
 import type { EventHandler } from "../../runtime/xml/events.ts";
-import { isEmptyInput, looseSaxReader, type Reader, saxReader, withoutHint } from "../dialects.ts";
+import { isEmptyInput, looseSaxReader, type Reader, saxReader, withoutHint } from "../common/dialects.ts";
 import { DOCTYPE, matchAt } from "../tag_soup/grammar.ts";
 import type { Options } from "./options.ts";
 import type { SaxParser } from "./sax_parser.ts";

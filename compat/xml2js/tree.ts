@@ -1,6 +1,6 @@
 import { InputError, quote, UsageError } from "../../runtime/errors.ts";
 import { setKey } from "../../runtime/value.ts";
-import { addMember, type Members } from "../members.ts";
+import { addMember, type Members } from "../common/members.ts";
 import { Namespaces } from "./namespaces.ts";
 import type { Options, ValueProcessor } from "./options.ts";
 import { normalize } from "./processors.ts";

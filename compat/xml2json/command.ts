@@ -1,8 +1,8 @@
 import { print } from "../../cli/stdio.ts";
 import { quote } from "../../runtime/errors.ts";
-import { exitCodeOf, warn } from "../exit.ts";
-import { expatReader } from "../dialects.ts";
-import { open, readAll } from "../reading.ts";
+import { exitCodeOf, warn } from "../common/exit.ts";
+import { expatReader } from "../common/dialects.ts";
+import { open, readAll } from "../common/reading.ts";
 import { checkOptions } from "./options.ts";
 import { stringify } from "./to_json.ts";
 import { TreeBuilder } from "./tree.ts";

@@ -1,5 +1,5 @@
 import { setKey } from "../../runtime/value.ts";
-import { addMember, type Members } from "../members.ts";
+import { addMember, type Members } from "../common/members.ts";
 import { parseBooleans } from "../xml2js/processors.ts";
 import type { ToJsonOptions } from "./options.ts";
 

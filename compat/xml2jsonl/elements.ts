@@ -1,7 +1,7 @@
 // deno-lint-ignore-file no-explicit-any -- once simplified, a record has the keys of its document.
 import { reasonOf, RecordError } from "../../runtime/errors.ts";
 import { toJson } from "../../runtime/json.ts";
-import { attributesOf } from "../members.ts";
+import { attributesOf } from "../common/members.ts";
 import type { RecordBuilder } from "./selection.ts";
 
 /** A record, or an element inside one. */

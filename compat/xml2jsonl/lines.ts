@@ -1,5 +1,5 @@
-import { jsonString, PIECE_LENGTH } from "../json_string.ts";
-import type { TextOutput } from "../text_output.ts";
+import { jsonString, PIECE_LENGTH } from "../common/json_string.ts";
+import type { TextOutput } from "../common/text_output.ts";
 import type { RecordBuilder } from "./selection.ts";
 
 /** A record up to this size is buffered until it is whole, so that an error leaves no half line. */

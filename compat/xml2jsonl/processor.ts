@@ -1,6 +1,6 @@
 import { PassThrough, type Readable, type Transform, type Writable } from "node:stream";
-import { expatReader } from "../dialects.ts";
-import { open, readAll } from "../reading.ts";
+import { expatReader } from "../common/dialects.ts";
+import { open, readAll } from "../common/reading.ts";
 import { type Element, ElementBuilder } from "./elements.ts";
 import { Selection } from "./selection.ts";
 

@@ -1,7 +1,7 @@
 // deno-lint-ignore-file no-explicit-any -- once simplified or filtered, a record has the keys of its document.
 import { Transform, type TransformCallback, type TransformOptions } from "node:stream";
 import { setKey } from "../../runtime/value.ts";
-import type { Members } from "../members.ts";
+import type { Members } from "../common/members.ts";
 import { applyFilter, type Element, type Filter, lineOf } from "./elements.ts";
 
 /** Runs one step of a stream, turning what it throws into the stream's error. */

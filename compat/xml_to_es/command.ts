@@ -2,7 +2,7 @@ import { promisify } from "node:util";
 import { type Command, helpOf, parseCommand } from "../../cli/args.ts";
 import { print } from "../../cli/stdio.ts";
 import { UsageError } from "../../runtime/errors.ts";
-import { exitCodeOf } from "../exit.ts";
+import { exitCodeOf } from "../common/exit.ts";
 import type { Arguments } from "./config.ts";
 import { LEVELS } from "./log.ts";
 import { Parser } from "./parser.ts";

@@ -1,8 +1,8 @@
 import { formatPosition, InputError, quote, reasonOf, UsageError } from "../../runtime/errors.ts";
 import type { EventHandler } from "../../runtime/xml/events.ts";
-import { htmlReader, isEmptyInput, type Reader, sgmlReader, withoutHint } from "../dialects.ts";
-import { addMember } from "../members.ts";
-import { open, readAll } from "../reading.ts";
+import { htmlReader, isEmptyInput, type Reader, sgmlReader, withoutHint } from "../common/dialects.ts";
+import { addMember } from "../common/members.ts";
+import { open, readAll } from "../common/reading.ts";
 import { withDefaults } from "../xml2js/options.ts";
 import { TreeBuilder } from "../xml2js/tree.ts";
 import type { Config, Document } from "./config.ts";

@@ -4,7 +4,7 @@ import { InputError, reasonOf, SinkError, UsageError } from "../../runtime/error
 import { parseJson } from "../../runtime/json.ts";
 import { decodeText } from "../../runtime/source/encoding.ts";
 import { isObject } from "../../runtime/value.ts";
-import { bindMethods } from "../constructors.ts";
+import { bindMethods } from "../common/constructors.ts";
 import { callBack } from "./callbacks.ts";
 import type { Config, Document, Done, Indexer } from "./config.ts";
 import { findFiles } from "./files.ts";

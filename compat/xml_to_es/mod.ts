@@ -10,7 +10,7 @@
  *
  * @module
  */
-import { callable } from "../constructors.ts";
+import { callable } from "../common/constructors.ts";
 import type { Config, Indexer, InputConfig } from "./config.ts";
 import { collectFiles } from "./files.ts";
 import { Generators as GeneratorsClass } from "./generators.ts";

@@ -1,7 +1,7 @@
 import { setImmediate } from "node:timers/promises";
 import { InputError, reasonOf, SinkError, XmladleError } from "../../runtime/errors.ts";
 import { isObject } from "../../runtime/value.ts";
-import { bindMethods } from "../constructors.ts";
+import { bindMethods } from "../common/constructors.ts";
 import { callBack, callUser, NeverCalledBack } from "./callbacks.ts";
 import type { Config, Document, DocumentGenerator, Done, Progress } from "./config.ts";
 import { formatOf, parseDocuments, readDocuments } from "./documents.ts";

@@ -1,6 +1,6 @@
 import { UsageError } from "../../runtime/errors.ts";
 import { isObject } from "../../runtime/value.ts";
-import { loadUserModule } from "../user_module.ts";
+import { loadUserModule } from "../common/user_module.ts";
 import type { Arguments, Config } from "./config.ts";
 import { collectFiles } from "./files.ts";
 import { ElasticIndexer } from "./indexer.ts";

@@ -1,7 +1,7 @@
 /** The reshaping steps of a config's `input`. Each works at any depth, and in place. */
 import { quote } from "../../runtime/errors.ts";
 import { isObject, setKey } from "../../runtime/value.ts";
-import { addMember } from "../members.ts";
+import { addMember } from "../common/members.ts";
 import type { Document, InputConfig } from "./config.ts";
 
 type Warn = (message: string) => void;

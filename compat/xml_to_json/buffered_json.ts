@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, unlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { writeAll, writing } from "../../runtime/sink/descriptor.ts";
-import { TextOutput } from "../text_output.ts";
+import { TextOutput } from "../common/text_output.ts";
 
 /** Bytes in the spill file. */
 interface Extent {

@@ -1,7 +1,7 @@
-import { exitCodeOf, warn } from "../exit.ts";
-import { expatReader } from "../dialects.ts";
-import { open, readAll } from "../reading.ts";
-import { writeText } from "../text_output.ts";
+import { exitCodeOf, warn } from "../common/exit.ts";
+import { expatReader } from "../common/dialects.ts";
+import { open, readAll } from "../common/reading.ts";
+import { writeText } from "../common/text_output.ts";
 import { parseOptions } from "./classic_options.ts";
 import { ClassicRecords } from "./classic_records.ts";
 

@@ -1,6 +1,6 @@
 import { quote } from "../../runtime/errors.ts";
-import { jsonString } from "../json_string.ts";
-import type { TextOutput } from "../text_output.ts";
+import { jsonString } from "../common/json_string.ts";
+import type { TextOutput } from "../common/text_output.ts";
 import type { ClassicOptions } from "./classic_options.ts";
 import { joined, type Json, SpillFile, Values } from "./buffered_json.ts";
 import { strip } from "./strip.ts";

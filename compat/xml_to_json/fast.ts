@@ -1,9 +1,9 @@
 import { UsageError } from "../../runtime/errors.ts";
-import { tagsoupReader } from "../dialects.ts";
-import { exitCodeOf } from "../exit.ts";
-import { jsonString } from "../json_string.ts";
-import { open, readAll } from "../reading.ts";
-import { type TextOutput, writeText } from "../text_output.ts";
+import { tagsoupReader } from "../common/dialects.ts";
+import { exitCodeOf } from "../common/exit.ts";
+import { jsonString } from "../common/json_string.ts";
+import { open, readAll } from "../common/reading.ts";
+import { type TextOutput, writeText } from "../common/text_output.ts";
 import { strip } from "./strip.ts";
 
 export function main(args: string[]): Promise<number> {

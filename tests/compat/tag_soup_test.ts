@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import fc from "fast-check";
-import { htmlReader, looseSaxReader, sgmlReader, tagsoupReader } from "../../compat/dialects.ts";
+import { htmlReader, looseSaxReader, sgmlReader, tagsoupReader } from "../../compat/common/dialects.ts";
 import { InputError } from "../../runtime/errors.ts";
 import { SAMPLING } from "./documents.ts";
 

@@ -1,13 +1,13 @@
 /** The scanner, set to accept what each of the older tools' parsers does. */
-import { formatPosition, InputError, type Position, quote } from "../runtime/errors.ts";
-import { DEFAULT_LIMITS } from "../runtime/recipe/checked.ts";
-import { type EventHandler, EventReader, type EventSettings } from "../runtime/xml/events.ts";
-import type { RepairKind } from "../runtime/xml/handler.ts";
-import { HTML, LooseXml } from "./tag_soup/html.ts";
-import { unescapingNames } from "./tag_soup/names.ts";
-import { LenientNesting } from "./tag_soup/nesting.ts";
-import { TagRewriter } from "./tag_soup/rewriter.ts";
-import { SAX } from "./tag_soup/sax.ts";
+import { formatPosition, InputError, type Position, quote } from "../../runtime/errors.ts";
+import { DEFAULT_LIMITS } from "../../runtime/recipe/checked.ts";
+import { type EventHandler, EventReader, type EventSettings } from "../../runtime/xml/events.ts";
+import type { RepairKind } from "../../runtime/xml/handler.ts";
+import { HTML, LooseXml } from "../tag_soup/html.ts";
+import { unescapingNames } from "../tag_soup/names.ts";
+import { LenientNesting } from "../tag_soup/nesting.ts";
+import { TagRewriter } from "../tag_soup/rewriter.ts";
+import { SAX } from "../tag_soup/sax.ts";
 
 /** Takes a document in pieces, as bytes or as text, and tells its handler what it holds. */
 export type Reader = Pick<EventReader, "push" | "pushText" | "end" | "interrupt" | "locate">;
