@@ -37,6 +37,8 @@ export class TagRewriter {
   #specialElements: string[];
   #isBytes = false;
   #buffer: Buffer | undefined;
+  /** The bytes being pushed, as text too, and the index at which they start in `#input`. */
+  #slice: { bytes: Buffer; text: string; start: number } | undefined;
   #input = "";
   #output = "";
   #retryAtLength = 0;
@@ -55,7 +57,12 @@ export class TagRewriter {
   push(bytes: Uint8Array): void {
     this.#isBytes = true;
     const view = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    for (let at = 0; at < view.length; at += SLICE) this.pushText(view.toString("latin1", at, at + SLICE));
+    for (let at = 0; at < view.length; at += SLICE) {
+      const bytes = view.subarray(at, at + SLICE);
+      this.#slice = { bytes, text: bytes.toString("latin1"), start: this.#input.length };
+      this.pushText(this.#slice.text);
+    }
+    this.#slice = undefined;
   }
 
   pushText(text: string): void {
@@ -201,6 +208,15 @@ export class TagRewriter {
     const output = this.#output;
     this.#output = "";
     if (!this.#isBytes) return this.#reader.pushText(output);
+    // Encoding is slow on Deno, and the output is mostly the input unchanged, whose bytes are still at hand.
+    const slice = this.#slice;
+    const rest = slice && output.slice(slice.start);
+    if (!rest || rest !== slice.text.slice(0, rest.length)) return this.#pushLatin1(output);
+    this.#pushLatin1(output.slice(0, slice.start));
+    this.#reader.push(slice.bytes.subarray(0, rest.length));
+  }
+
+  #pushLatin1(output: string): void {
     const buffer = this.#buffer ??= Buffer.alloc(SLICE);
     for (let at = 0; at < output.length; at += SLICE) {
       this.#reader.push(buffer.subarray(0, buffer.write(output.slice(at, at + SLICE), "latin1")));
