@@ -3,6 +3,7 @@ import { existsSync, readFileSync } from "node:fs";
 import type { Job } from "../compile/extractor.ts";
 import { reasonOf, UsageError } from "../errors.ts";
 import type { Entries } from "../run/ledger.ts";
+import { ofShard } from "../sink/destination.ts";
 import type { Entry } from "../source/listing.ts";
 import { removeJson, saveJson, syncFiles } from "./durable.ts";
 import { changeBetween, type Identity, identityOf, stemFor } from "./identity.ts";
@@ -49,7 +50,7 @@ export class Checkpoint {
     stem = stemFor(job.recipe.sinks),
   ): Promise<Checkpoint> {
     if (stem === undefined) throw new UsageError("--resume needs an output to go on with", { hint: "give -o FILE" });
-    const path = `${stem}${shard ? `.${shard.index}-of-${shard.count}` : ""}.checkpoint`;
+    const path = `${ofShard(stem, shard)}.checkpoint`;
     const header = { version: VERSION, cutVersion: CUT_VERSION, ...await identityOf(job, entries), limit };
     return new Checkpoint(path, header, entries);
   }

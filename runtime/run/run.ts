@@ -15,6 +15,7 @@ import type { Input } from "../source/source.ts";
 import { nextTurn } from "../source/turn.ts";
 import { jobForSinks, refuseReplacing, sinkContext, withShardNames } from "./job.ts";
 import { Ledger, type Report } from "./ledger.ts";
+import { fileOutputs, warnOfOtherShards } from "./other_outputs.ts";
 import { type Harvest, type Reading, readInTurn } from "./reading.ts";
 import { openRejects } from "./rejects.ts";
 
@@ -81,13 +82,36 @@ export async function execute(
   host?: Host,
 ): Promise<Report> {
   const started = performance.now();
-  const { signal, shard } = options;
+  const { shard } = options;
   const warn = warnerOf(options);
   checkCounts(options);
   if (shard && shard.index > 1 && !host) refuseReplacing(recipe);
-  const job = jobForSinks(recipe = shard ? withShardNames(recipe, shard) : recipe);
-  const ledger = new Ledger(job, options.limit, warn);
+  const job = jobForSinks(shard ? withShardNames(recipe, shard) : recipe);
+  // Listing a folder opens its files, and closing a lock file would release the lock. So the inputs come first.
   const entries = await listInputs(inputs, { warn });
+  const unlock = options.resume
+    ? await (await import("../parallel/output_locks.ts")).lockResumable(job.recipe, shard, host?.stem, warn)
+    : undefined;
+  try {
+    if (shard?.index === 1) await warnOfOtherShards(recipe, shard, warn);
+    const hasOwnName = (to: string) => !recipe.sinks.some((sink) => sink.to === to);
+    const counts = await convert(job, entries, options, host, shard && { ...shard, hasOwnName });
+    return { ...counts, seconds: (performance.now() - started) / 1000 };
+  } finally {
+    unlock?.();
+  }
+}
+
+async function convert(
+  job: Job,
+  entries: Entry[],
+  options: RunOptions,
+  host: Host | undefined,
+  shard: SinkContext["shard"],
+): Promise<Omit<Report, "seconds">> {
+  const [{ recipe }, { signal }] = [job, options];
+  const warn = warnerOf(options);
+  const ledger = new Ledger(job, options.limit, warn);
   const files = entries.flatMap((entry) => entry.path ?? []);
   const checkpoint = options.resume
     ? await (await import("../parallel/checkpoint.ts")).Checkpoint.open(job, entries, options, host?.stem)
@@ -113,7 +137,15 @@ export async function execute(
   try {
     rejects = openRejects(recipe, files, ledger, checkpoint && { state: saved?.rejects });
     const resume = checkpoint && { state: saved?.sinks };
-    const context = sinkContext(recipe, ledger, { inputs: files, signal, resume, warn });
+    const context = sinkContext(recipe, ledger, {
+      inputs: files,
+      outputs: fileOutputs(recipe),
+      shard,
+      skipped: () => ledger.entries.skipped,
+      signal,
+      resume,
+      warn,
+    });
     sink = await (host?.openSinks(context) ?? openSinks(recipe.sinks, context));
     if (checkpoint && !saved) await save().then(() => checkpoint.settle());
     let turnEnd = performance.now() + LONGEST_TURN;
@@ -149,7 +181,7 @@ export async function execute(
   if (checkpoint) await sink.forget?.();
   if (!host) ledger.close();
   const { records, skipped, repairs, bytes } = ledger.entries;
-  return { records, skipped, repairs, bytes, seconds: (performance.now() - started) / 1000 };
+  return { records, skipped, repairs, bytes };
 }
 
 function checkCounts({ jobs = 1, shard: { index, count } = { index: 1, count: 1 } }: RunOptions): void {

@@ -1,17 +1,8 @@
 /** What a destination's path really is, and the names of the work files beside it. */
-import {
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  readlinkSync,
-  realpathSync,
-  rmdirSync,
-  type Stats,
-  statSync,
-} from "node:fs";
+import { lstatSync, mkdirSync, readlinkSync, realpathSync, rmdirSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { UsageError } from "../errors.ts";
-import { writing } from "./descriptor.ts";
+import { codeOf, writing } from "./descriptor.ts";
 
 export interface Destination {
   /** As the user wrote it. */
@@ -49,16 +40,19 @@ const identities = new WeakMap<string[], Set<string>>();
 
 /** Refuses a destination that is one of the inputs, under whatever name. */
 export function refuseInput({ name, stats }: Destination, inputs: string[]): void {
-  if (!stats?.isFile()) return;
+  if (stats?.isFile() && isInput(name, inputs)) {
+    throw new UsageError(`${name} is both an input and an output`, { hint: "give the output another name" });
+  }
+}
+
+export function isInput(name: string, inputs: string[]): boolean {
   // Inode numbers may pass 2^53.
   const identify = (path: string) => {
     const found = statSync(path, { bigint: true, throwIfNoEntry: false });
     return found?.ino ? `${found.dev}:${found.ino}` : realPath(resolve(path));
   };
   if (!identities.has(inputs)) identities.set(inputs, new Set(inputs.map(identify)));
-  if (identities.get(inputs)!.has(identify(name))) {
-    throw new UsageError(`${name} is both an input and an output`, { hint: "give the output another name" });
-  }
+  return identities.get(inputs)!.has(identify(name));
 }
 
 /** Names stay under 255 bytes even if every character takes three. */
@@ -69,6 +63,11 @@ export function beside(path: string, purpose: string, fixed: boolean): string {
   const name = basename(path);
   const stem = name.length <= LONGEST_STEM ? name : `${[...name].slice(0, LONGEST_STEM / 2).join("")}-${digest(name)}`;
   return join(dirname(path), `.${stem}${fixed ? "" : `.${RUN}`}.${purpose}`);
+}
+
+/** A name for work files that keeps those of the shards apart. */
+export function ofShard(name: string, shard: { index: number; count: number } | undefined): string {
+  return shard ? `${name}.${shard.index}-of-${shard.count}` : name;
 }
 
 const RUN = Math.random().toString(36).slice(2, 10);
@@ -90,6 +89,13 @@ export function makeFolders({ name, path }: Pick<Destination, "name" | "path">):
     if (missing.length > 0) mkdirSync(missing[0], { recursive: true });
   });
   return () => {
-    for (const folder of missing.splice(0)) if (readdirSync(folder).length === 0) rmdirSync(folder);
+    for (const folder of missing.splice(0)) {
+      try {
+        rmdirSync(folder);
+      } catch (error) {
+        // Another shard may fill it or remove it at any time, so looking first would not do.
+        if (!["ENOTEMPTY", "EEXIST", "ENOENT"].includes(codeOf(error))) throw error;
+      }
+    }
   };
 }

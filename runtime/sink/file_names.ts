@@ -1,4 +1,5 @@
 /** File names made from a record's table and values. */
+import { dirname, relative, resolve } from "node:path";
 import { Misfit, quote } from "../errors.ts";
 import type { XmlRecord } from "../value.ts";
 import { utf8 } from "./batches.ts";
@@ -19,6 +20,12 @@ export function escapeName(text: string): string {
     /[\p{Cc}%/\\:*?"<>|]|^\.|[. ]$|\.(?=\.)|(?<=\.)\./gu,
     (character) => `%${character.charCodeAt(0).toString(16).toUpperCase().padStart(2, "0")}`,
   );
+}
+
+/** A path that stands for a whole pattern, in the folder that holds all its files. Work files are named after it. */
+export function placeOfPattern(pattern: string): string {
+  const folder = dirname(`${parseTemplate(pattern).start}x`);
+  return resolve(folder, escapeName(relative(folder, pattern)));
 }
 
 export class FileNames {

@@ -2,16 +2,19 @@
  * Records dealt out to files by `{table}`, `{part}` and `{field}`. Only the files written last hold a handle and a
  * buffer. Every file is staged until the run has succeeded, which takes a few kilobytes of memory for each.
  */
-import { dirname, relative, resolve } from "node:path";
+import { existsSync, rmSync } from "node:fs";
+import { resolve } from "node:path";
 import { eachRecord, picker, utf8 } from "./batches.ts";
-import { beside, makeFolders } from "./destination.ts";
+import { writing } from "./descriptor.ts";
+import { beside, isInput, makeFolders, ofShard } from "./destination.ts";
 import type { EncodedFile, SavedFile } from "./encoded_file.ts";
 import type { FileFormat } from "./file_format.ts";
-import { escapeName, FileNames } from "./file_names.ts";
+import { FileNames, placeOfPattern } from "./file_names.ts";
 import { type FileOpener, fileOpener } from "./open_file.ts";
 import { sharedColumns, sharing } from "./shared_tables.ts";
 import type { Batch, Sink, SinkContext, SinkSpec } from "./sink.ts";
 import { openSpool, type Spool } from "./spool.ts";
+import { filesLike, isAmong, partsFrom, staleWarning } from "./stale_files.ts";
 import { checkKeys } from "./template.ts";
 
 /** Each may have a spool as well, and macOS allows a process 256 handles. */
@@ -56,6 +59,8 @@ class ManyFiles implements Sink {
   readonly #changed = new Set<Entry>();
   #log?: Spool;
   #committed = 0;
+  /** An earlier, longer run's parts, which go at `commit`. */
+  #surplus: string[] = [];
 
   constructor(spec: SinkSpec, format: FileFormat, openFile: FileOpener, context: SinkContext) {
     this.#pattern = spec.to as string;
@@ -80,10 +85,12 @@ class ManyFiles implements Sink {
   }
 
   #openLog(length = 0): void {
-    const folder = dirname(`${this.#names.template.start}x`);
-    const [name, path] = [this.#pattern, resolve(folder, escapeName(relative(folder, this.#pattern)))];
-    makeFolders({ name, path });
-    this.#log = openSpool({ path: beside(path, "files", true), name }, length);
+    const [name, place] = [this.#pattern, placeOfPattern(this.#pattern)];
+    makeFolders({ name, path: place });
+    const own = beside(ofShard(place, this.#context.shard), "files", true);
+    // Version 0.1.0 named a shard's log like any other.
+    const path = length > 0 && !existsSync(own) ? beside(place, "files", true) : own;
+    this.#log = openSpool({ path, name }, length);
     const latest = new Map<string, Place & { state: SavedFile }>();
     for (const { bytes } of this.#log.pieces()) {
       const saved = JSON.parse(new TextDecoder().decode(bytes));
@@ -181,6 +188,36 @@ class ManyFiles implements Sink {
     }
     this.#format.report?.();
     if (this.#all.length === 0) this.#context.warn(`there were no records, so no file ${this.#pattern} was written`);
+    this.#findStaleFiles();
+  }
+
+  /** Whether other shards write under the same pattern, so that a file which isn't this run's may be theirs. */
+  get #isShared(): boolean {
+    const { shard } = this.#context;
+    return shard !== undefined && shard.count > 1 && !shard.hasOwnName(this.#pattern);
+  }
+
+  /** Only the parts that go on from one of this run's are surely stale. Other files may be meant to be there. */
+  #findStaleFiles(): void {
+    const { inputs, outputs = [], warn } = this.#context;
+    const hasParts = this.#recordsPerFile < Infinity;
+    // Runs over different inputs commonly fill one folder with a file for each table.
+    if (!hasParts && (this.#names.fields.length === 0 || this.#isShared)) return;
+    const kept = this.#all.filter((entry) => !this.#isStray(entry));
+    const written = new Set(kept.map(({ series, part }) => resolve(this.#names.part(series, part))));
+    const isOtherOutput = isAmong(outputs.filter((name) => name !== this.#pattern));
+    const isSpared = (name: string) => written.has(resolve(name)) || isOtherOutput(name) || isInput(name, inputs);
+    if (hasParts && !this.#isShared) {
+      const lastParts = new Map(kept.map(({ series, part }) => [series, part]));
+      this.#surplus = [...lastParts].flatMap(([series, last]) =>
+        partsFrom(last + 1, (part) => this.#names.part(series, part), isSpared)
+      );
+    }
+    const surplus = new Set(this.#surplus.map((name) => resolve(name)));
+    const others = filesLike(this.#pattern).filter((name) => !surplus.has(resolve(name)) && !isSpared(name));
+    if (others.length > 0) warn(staleWarning(others, this.#pattern));
+    if (!hasParts || !this.#isShared) return;
+    warn(`every shard counts {part} from 1, so those that share a folder need {shard} in ${this.#pattern}`);
   }
 
   commit(): void {
@@ -189,11 +226,21 @@ class ManyFiles implements Sink {
       if (this.#isStray(entry)) entry.file.abort();
       else entry.file.commit();
     }
+    // The last first, so that a kill leaves no gap before the rest.
+    for (const name of this.#surplus.splice(0).reverse()) writing(name, () => rmSync(name, { force: true }));
   }
 
   forget(): void {
     for (const { file } of this.#all.toReversed()) file.forget();
     this.#log?.remove();
+    if (this.#recordsPerFile === Infinity || this.#isShared) return;
+    // A killed attempt whose checkpoint was deleted may have staged more parts than this run has.
+    for (const { series, part: last } of this.#current.values()) {
+      for (const purpose of ["partial", "spool"]) {
+        const staged = partsFrom(last + 1, (part) => beside(this.#names.part(series, part), purpose, true));
+        for (const name of staged.reverse()) writing(name, () => rmSync(name, { force: true }));
+      }
+    }
   }
 
   abort(): void {

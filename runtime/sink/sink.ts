@@ -36,6 +36,12 @@ export interface SinkContext {
   columns?: Columns;
   /** The local input files, none of which may be written. */
   inputs: string[];
+  /** The names of all files that the run writes, this sink's among them. */
+  outputs?: string[];
+  /** Present in a shard. `hasOwnName` says whether a sink's `to` is this shard's alone. */
+  shard?: { index: number; count: number; hasOwnName(to: string): boolean };
+  /** How many records the run has skipped so far, for whatever reason. */
+  skipped?(): number;
   signal?: AbortSignal;
   /** Present under `--resume`. `state` is what the last saved checkpoint holds, so absent on the first attempt. */
   resume?: { state?: unknown };

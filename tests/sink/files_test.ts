@@ -234,3 +234,45 @@ test("displayName never shows a password", () => {
     assert.doesNotMatch(displayName(`postgres://${rest}`), /sec|ret/);
   }
 });
+
+const inParts = (to) => ({ to, recordsPerFile: 1 });
+
+folderTest("{part} removes the rest of a longer run, but only on success", async ({ path, list, read }) => {
+  const spec = inParts(path("{k}/{part}.jsonl"));
+  await load(spec, [[..."aaabb"].map((k) => ({ k }))]);
+  await assert.rejects(load(spec, [[{ k: "a" }]], { fail: true }), /the input broke/);
+  assert.equal(list().length, 7);
+  const { warnings } = await load(spec, [[{ k: "a", n: 1 }, { k: "b" }]]);
+  assert.deepEqual([list(), warnings], [["a", "a/00001.jsonl", "b", "b/00001.jsonl"], []]);
+  assert.equal(read("a/00001.jsonl"), '{"k":"a","n":1}\n');
+});
+
+folderTest(
+  "{part} leaves one empty part after no records, and none whose record was refused",
+  async ({ path, list }) => {
+    const spec = inParts(path("{part}.xml"));
+    await load(spec, [[{}, {}, {}]]);
+    await load(spec, [[{}, { "no name": 1 }]], { skip: true });
+    assert.deepEqual(list(), ["00001.xml"]);
+    await load(inParts(path("{part}.jsonl")), [[{}, {}]]);
+    await load(inParts(path("{part}.jsonl")), []);
+    assert.deepEqual([list(), statSync(path("00001.jsonl")).size], [["00001.jsonl", "00001.xml"], 0]);
+  },
+);
+
+folderTest("{part} only warns of files that it can't show to be its own", async ({ path, list }) => {
+  const files = ["old-00001.jsonl", "t-00002.jsonl", "t-00003.jsonl", "t-20240101.jsonl", "t-notes.jsonl"];
+  for (const name of files) writeFileSync(path(name), "");
+  const spec = inParts(path("{table}-{part}.jsonl"));
+  const { warnings } = await load(spec, [[{}]], { inputs: [path("t-00002.jsonl")] });
+  assert.deepEqual(list(), [...files, "t-00001.jsonl"].sort());
+  assert.deepEqual(warnings.map((text) => text.split(": ")[1]), [[0, 2, 3].map((at) => path(files[at])).join(", ")]);
+  assert.match((await load(spec, [])).warnings[1], /^not from this run.* and 2 more$/);
+  assert.equal(list().length, 6);
+});
+
+folderTest("{field} warns of a file whose value no record has any more", async ({ path }) => {
+  await load(path("by/{state}.csv"), [[{ state: "open" }, { state: "closed" }]]);
+  const { warnings } = await load(path("by/{state}.csv"), [[{ state: "closed" }]]);
+  assert.match(warnings.join("\n"), /^not from this run.*: [^,]*open.csv$/);
+});
