@@ -2,35 +2,22 @@
  * Elasticsearch and OpenSearch, by `_bulk`. Keeps one request's documents. There is no transaction, so what was sent
  * before an error stays. Every document gets an id, which makes sending it again harmless.
  */
-import { concat } from "../bytes.ts";
-import { Misfit, quote, SinkError, UsageError } from "../errors.ts";
+import { Misfit, quote, UsageError } from "../errors.ts";
 import { getKey, type XmlRecord } from "../value.ts";
 import { linesOf, utf8 } from "./batches.ts";
 import { show } from "./cells.ts";
-import { type Answer, bodyOf, Client, describe, isBusy, type ServerError } from "./elasticsearch_client.ts";
+import { type Document, SMALLEST_REQUEST_BYTES } from "./elasticsearch_bulk.ts";
+import { Client } from "./elasticsearch_client.ts";
+import { Index, type Saved } from "./elasticsearch_index.ts";
 import { sharing } from "./shared_tables.ts";
-import type { Batch, OpenSink, Origin, Sink, SinkContext, SinkSpec } from "./sink.ts";
+import type { Batch, OpenSink, Sink, SinkContext, SinkSpec } from "./sink.ts";
 
-const REQUEST_BYTES = 5 * 2 ** 20;
-/** Less than this waits for the next chunk of input. */
-const WORTH_SENDING_BYTES = 128 * 1024;
 const LONGEST_ID_BYTES = 512;
 
-interface Document {
-  id: string;
-  action: Uint8Array;
-  source: Uint8Array;
-  origin(): Origin;
-  /** Its bytes and its origin no longer depend on its batch. */
-  kept?: true;
-  refusal?: Misfit;
-}
-
-interface Saved {
-  run: string;
-  count: number;
-  /** The indexes that are ready, and so must not be replaced again. */
-  ready: string[];
+interface Waiting {
+  /** `kept` says that a document's bytes and origin no longer depend on its batch. */
+  documents: (Document & { kept?: true })[];
+  bytes: number;
 }
 
 export const open: OpenSink = async (spec, context) => {
@@ -45,10 +32,8 @@ class Elasticsearch implements Sink {
   readonly #client: Client;
   readonly #share: (batch: Batch) => Batch | undefined;
   readonly #state: Saved;
-  /** Whether each index was there when first looked for. */
-  readonly #found = new Map<string, boolean>();
-  readonly #waiting = new Map<string, { documents: Document[]; bytes: number }>();
-  #requestBytes = REQUEST_BYTES;
+  readonly #indexes = new Map<string, Index>();
+  readonly #waiting = new Map<Index, Waiting>();
 
   constructor(spec: SinkSpec, context: SinkContext) {
     this.#spec = spec;
@@ -72,10 +57,10 @@ class Elasticsearch implements Sink {
       }
     }
     const isShared = !this.#client.index.includes("{table}");
-    for (const table of isShared ? [""] : tables.map(({ name }) => name)) await this.#look(this.#indexFor(table));
+    for (const table of isShared ? [""] : tables.map(({ name }) => name)) await this.#indexNamed(this.#nameFor(table));
   }
 
-  #indexFor(table: string): string {
+  #nameFor(table: string): string {
     const index = this.#client.index.split("{table}").join(table.toLowerCase());
     // Some of these would make a request address other indexes, or all of them.
     if (/[A-Z\\/*?"<>|,#:\s]|^[-_+]|^\.\.?$/.test(index)) {
@@ -86,55 +71,31 @@ class Elasticsearch implements Sink {
     return index;
   }
 
-  async #look(index: string): Promise<void> {
-    if (this.#found.has(index)) return;
-    const answer = await this.#client.request("HEAD", index);
-    // A user who may only write gets 403 here. If writing is forbidden too, the first bulk request says so.
-    const mayBeThere = answer.status === 403 && (this.#spec.ifExists ?? "append") === "append";
-    if (answer.status !== 200 && answer.status !== 404 && !mayBeThere) {
-      throw this.#client.failure(answer, "can't look for the index");
+  async #indexNamed(name: string): Promise<Index> {
+    if (!this.#indexes.has(name)) {
+      const index = new Index(name, this.#client, this.#spec, this.#context, this.#state);
+      await index.look();
+      this.#indexes.set(name, index);
     }
-    // A killed attempt may have made it without living to save that.
-    if (answer.status === 200 && this.#spec.ifExists === "fail" && this.#context.resume?.state === undefined) {
-      throw new SinkError(`the index ${quote(index)} already exists`, { hint: "use ifExists: append or replace" });
-    }
-    this.#found.set(index, answer.status !== 404);
-  }
-
-  /** Left until there is something to send, so that a run that fails at once replaces nothing. */
-  async #prepare(index: string): Promise<void> {
-    if (this.#state.ready.includes(index)) return;
-    const { ifExists, mapping, settings } = this.#spec;
-    if (ifExists === "replace" && this.#found.get(index)) {
-      const answer = await this.#client.request("DELETE", index);
-      if (answer.status !== 200 && answer.status !== 404) throw this.#client.failure(answer, "can't delete the index");
-    }
-    if (ifExists === "replace" || !this.#found.get(index)) {
-      const answer = await this.#client.request("PUT", index, { settings, mappings: mapping });
-      // Another shard may have been quicker.
-      if (answer.status !== 200 && !answer.text.includes("resource_already_exists_exception")) {
-        throw this.#client.failure(answer, "can't make the index");
-      }
-    }
-    this.#state.ready.push(index);
+    return this.#indexes.get(name)!;
   }
 
   async write(batches: Batch[]): Promise<void> {
     for (const whole of batches) {
       const batch = this.#share(whole);
       if (!batch) continue;
-      const index = this.#indexFor(batch.table);
-      await this.#look(index);
+      const index = await this.#indexNamed(this.#nameFor(batch.table));
+      index.numbers.note(batch.records());
       const waiting = this.#waiting.get(index) ?? { documents: [], bytes: 0 };
       this.#waiting.set(index, waiting);
       for (const [position, source] of linesOf(batch.json()).entries()) {
         const document = this.#documentOf(batch, position, source);
         waiting.documents.push(document);
-        waiting.bytes += document.action.length + source.length;
+        waiting.bytes += document.id.length + source.length;
       }
     }
     for (const [index, { documents, bytes }] of this.#waiting) {
-      if (bytes >= WORTH_SENDING_BYTES) await this.#flush(index);
+      if (bytes >= SMALLEST_REQUEST_BYTES) await this.#flush(index);
       else for (let at = documents.length - 1; at >= 0 && !documents[at].kept; at--) keep(documents[at]);
     }
   }
@@ -144,72 +105,13 @@ class Elasticsearch implements Sink {
     const id = key === undefined ? `${this.#state.run}-${this.#state.count++}` : idOf(batch.records()[position], key);
     const origin = () => batch.origin(position);
     // It waits in line with the others, so that errors are reported in reading order.
-    if (id instanceof Misfit) return { id: "", action: new Uint8Array(0), source, origin, refusal: id };
-    return { id, action: utf8(`{"index":{"_id":${JSON.stringify(id)}}}\n`), source, origin };
+    return id instanceof Misfit ? { id: "", source, origin, refusal: id } : { id, source, origin };
   }
 
-  async #flush(index: string): Promise<void> {
+  async #flush(index: Index): Promise<void> {
     const { documents } = this.#waiting.get(index)!;
     this.#waiting.delete(index);
-    await this.#prepare(index);
-    for (let start = 0, end = 0; start < documents.length; start = end) {
-      for (let bytes = 0; end < documents.length && bytes < this.#requestBytes; end++) {
-        bytes += documents[end].source.length;
-      }
-      const part = documents.slice(start, end);
-      await this.#send(index, part.filter(({ refusal }) => !refusal));
-      for (const { refusal, origin } of part) if (refusal) this.#context.refuse(origin(), refusal);
-    }
-  }
-
-  /** Returns once each document is stored or has its `refusal`. */
-  async #send(index: string, documents: Document[]): Promise<void> {
-    for (let attempt = 1; documents.length > 0; attempt++) {
-      const body = concat(documents.flatMap(({ action, source }) => [action, source]));
-      const answer = await this.#client.request("POST", index, body);
-      if (answer.status === 413) return this.#sendInHalves(index, documents, body.length);
-      const results = this.#resultsOf(answer, documents.length);
-      const busy = new Map<Document, ServerError | undefined>();
-      const stored = new Set<string>();
-      for (let at = documents.length - 1; at >= 0; at--) {
-        const [document, { status, error }] = [documents[at], results[at]];
-        if (status < 300) stored.add(document.id);
-        else if (!isBusy(status)) document.refusal = new Misfit(`the server refused the document: ${describe(error)}`);
-        // Sent again, it would overwrite the later record with its id.
-        else if (!stored.has(document.id)) busy.set(document, error);
-      }
-      documents = documents.filter((document) => busy.has(document));
-      if (documents.length === 0) return;
-      if (attempt >= this.#client.attempts) {
-        throw new SinkError(
-          `${this.#client.name}: still busy after ${attempt} attempts: ${describe(busy.get(documents[0]))}`,
-        );
-      }
-      await this.#client.pause(attempt);
-    }
-  }
-
-  async #sendInHalves(index: string, documents: Document[], bytes: number): Promise<void> {
-    if (documents.length === 1) {
-      documents[0].refusal = new Misfit(`the server refused the document as too large: HTTP 413 for ${bytes} bytes`, {
-        hint: "raise the server's http.max_content_length",
-      });
-      return;
-    }
-    this.#requestBytes = Math.min(this.#requestBytes, Math.max(bytes / 2, WORTH_SENDING_BYTES));
-    const half = Math.ceil(documents.length / 2);
-    await this.#send(index, documents.slice(0, half));
-    await this.#send(index, documents.slice(half));
-  }
-
-  #resultsOf(answer: Answer, count: number): { status: number; error?: ServerError }[] {
-    if (answer.status !== 200) throw this.#client.failure(answer, "the bulk request failed");
-    const { errors, items } = bodyOf<{ errors?: boolean; items?: { index?: { status: number } }[] }>(answer) ?? {};
-    if (errors === false) return new Array(count).fill({ status: 200 });
-    if (!Array.isArray(items) || items.length !== count || items.some((item) => !item?.index?.status)) {
-      throw this.#client.failure(answer, "the answer to a bulk request doesn't account for its documents");
-    }
-    return items.map((item) => item.index!);
+    await index.store(documents);
   }
 
   async #flushAll(): Promise<void> {
@@ -223,10 +125,17 @@ class Elasticsearch implements Sink {
 
   async finish(): Promise<void> {
     await this.#flushAll();
-    for (const index of this.#found.keys()) await this.#prepare(index);
+    // An index whose records all came before the checkpoint has its warnings to give too.
+    for (const name of Object.keys(this.#state.tallies ?? {})) await this.#indexNamed(name);
+    for (const index of this.#indexes.values()) await index.finish();
+    if (this.#indexes.size === 0 && this.#spec.ifExists === "replace") {
+      this.#context.warn(`there were no records to name an index, so none of ${this.#client.name} was replaced`);
+    }
   }
 
-  commit(): void {}
+  async commit(): Promise<void> {
+    for (const index of this.#indexes.values()) await index.commit();
+  }
 
   abort(): void {
     this.#waiting.clear();

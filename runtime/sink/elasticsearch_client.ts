@@ -1,6 +1,7 @@
 /** Requests to one Elasticsearch or OpenSearch server, tried again while it is busy. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { reasonOf, SinkError, UsageError } from "../errors.ts";
+import { VERSION } from "../version.ts";
 import { utf8 } from "./batches.ts";
 import { displayName } from "./formats.ts";
 import type { SinkSpec } from "./sink.ts";
@@ -8,6 +9,8 @@ import type { SinkSpec } from "./sink.ts";
 const DEFAULT_ATTEMPTS = 10;
 const FIRST_WAIT_MS = 150;
 const LONGEST_WAIT_MS = 30_000;
+const LONGEST_ASKED_WAIT_MS = 3_600_000;
+const NO_ANSWER = 0;
 /** Longer than the minute that a server waits for its shards before it answers. */
 const ANSWER_WAIT_MS = 120_000;
 
@@ -21,10 +24,14 @@ export interface ServerError {
 export interface Answer {
   status: number;
   text: string;
+  /** What `Retry-After` asks for. */
+  waitMs: number;
+  /** Why there was no answer. */
+  lost?: SinkError;
 }
 
 export function isBusy(status: number): boolean {
-  return status === 429 || status >= 500;
+  return status === NO_ANSWER || status === 429 || status >= 500;
 }
 
 export function describe(error: ServerError | string | undefined): string {
@@ -42,6 +49,17 @@ export function bodyOf<T>({ text }: Answer): T | undefined {
   }
 }
 
+export function errorOf(answer: Answer): ServerError | undefined {
+  return bodyOf<{ error?: ServerError }>(answer)?.error;
+}
+
+/** `Retry-After` holds seconds or a date. A date is held against the server's own clock. */
+function askedWait(headers: Headers): number {
+  const asked = headers.get("retry-after") ?? "";
+  if (/^[\d.]*$/.test(asked)) return Number(asked) * 1000 || 0;
+  return Date.parse(asked) - (Date.parse(headers.get("date") ?? "") || Date.now()) || 0;
+}
+
 export class Client {
   /** For messages, so without a password. */
   readonly name: string;
@@ -50,7 +68,7 @@ export class Client {
   readonly attempts: number;
   readonly #base: string;
   readonly #query: string;
-  readonly #headers: Record<string, string> = {};
+  readonly #headers: Record<string, string> = { "user-agent": `xmladle/${VERSION}` };
   readonly #signal?: AbortSignal;
   #hasAnswered = false;
 
@@ -78,53 +96,59 @@ export class Client {
     }
   }
 
-  /** Waits twice as long after each attempt, give or take, so that shards don't return all at once. */
-  pause(attempt: number, atLeastMs = 0): Promise<void> {
-    const wait = Math.max(FIRST_WAIT_MS * 2 ** (attempt - 1) * (0.75 + Math.random() / 2), atLeastMs);
-    return sleep(Math.min(wait, LONGEST_WAIT_MS), undefined, { signal: this.#signal });
-  }
-
-  /** Gives any answer but "busy". A server that has never answered is not waited for: its address is probably wrong. */
-  async request(method: string, index: string, body?: object): Promise<Answer> {
-    const isBulk = body instanceof Uint8Array;
-    const url = `${this.#base}/${encodeURIComponent(index)}${isBulk ? `/_bulk${this.#query}` : ""}`;
-    const headers = {
-      ...this.#headers,
-      ...(body && { "content-type": `application/${isBulk ? "x-ndjson" : "json"}` }),
-    };
+  /** Gives any answer but "busy". `path` is an index, or the parts of a path. */
+  async request(method: string, path: string | string[], body?: object): Promise<Answer> {
     for (let attempt = 1;; attempt++) {
-      let asked = 0;
-      try {
-        const timeout = AbortSignal.timeout(ANSWER_WAIT_MS);
-        const response = await fetch(url, {
-          method,
-          headers,
-          body: isBulk ? body as Uint8Array<ArrayBuffer> : body && JSON.stringify(body),
-          signal: this.#signal ? AbortSignal.any([this.#signal, timeout]) : timeout,
-          // Following would send the records, or the credentials, to a place that the user didn't name.
-          redirect: "manual",
-        });
-        const answer = { status: response.status, text: await response.text() };
-        this.#hasAnswered = true;
-        if (!isBusy(answer.status)) return answer;
-        if (attempt >= this.attempts) throw this.failure(answer, `still busy after ${attempt} attempts`);
-        asked = Number(response.headers.get("retry-after")) * 1000 || 0;
-      } catch (error) {
-        this.#signal?.throwIfAborted();
-        if (error instanceof SinkError) throw error;
-        if (!this.#hasAnswered || attempt >= this.attempts) {
-          const reason = reasonOf((error as Error).cause ?? error).replaceAll(url, this.name);
-          throw new SinkError(`can't reach ${this.name}: ${reason}`, { cause: error });
-        }
-      }
-      await this.pause(attempt, asked);
+      const answer = await this.requestOnce(method, path, body);
+      if (!isBusy(answer.status)) return answer;
+      await this.backOff(answer, attempt);
     }
   }
 
-  failure(answer: Answer, what: string): SinkError {
+  /** A body of bytes is a bulk request's. A server that has never answered is not waited for: its address is probably wrong. */
+  async requestOnce(method: string, path: string | string[], body?: object): Promise<Answer> {
+    const isBulk = body instanceof Uint8Array;
+    const url = `${this.#base}/${[path].flat().map(encodeURIComponent).join("/")}${isBulk ? this.#query : ""}`;
+    const timeout = AbortSignal.timeout(ANSWER_WAIT_MS);
+    try {
+      const response = await fetch(url, {
+        method,
+        headers: { ...this.#headers, ...(body && { "content-type": `application/${isBulk ? "x-ndjson" : "json"}` }) },
+        body: isBulk ? body as Uint8Array<ArrayBuffer> : body && JSON.stringify(body),
+        signal: this.#signal ? AbortSignal.any([this.#signal, timeout]) : timeout,
+        // Following would send the records, or the credentials, to a place that the user didn't name.
+        redirect: "manual",
+      });
+      const answer = { status: response.status, text: await response.text(), waitMs: askedWait(response.headers) };
+      this.#hasAnswered = true;
+      return answer;
+    } catch (error) {
+      this.#signal?.throwIfAborted();
+      const reason = reasonOf((error as Error).cause ?? error).replaceAll(url, this.name);
+      const lost = new SinkError(`can't reach ${this.name}: ${reason}`, { cause: error });
+      if (!this.#hasAnswered) throw lost;
+      return { status: NO_ANSWER, text: "", waitMs: 0, lost };
+    }
+  }
+
+  /**
+   * Waits twice as long after each attempt, give or take, so that shards don't return all at once, and at least as long
+   * as the server asked. Throws after the last attempt. `error` is a document's, where the request itself succeeded.
+   */
+  async backOff(answer: Answer, attempt: number, error?: ServerError): Promise<void> {
+    if (attempt >= this.attempts) {
+      throw answer.lost ?? this.failure(answer, `still busy after ${attempt} attempts`, error);
+    }
+    if (answer.waitMs > LONGEST_ASKED_WAIT_MS) {
+      throw this.failure(answer, `the server asks for a wait of ${Math.round(answer.waitMs / 60_000)} minutes`, error);
+    }
+    const own = Math.min(FIRST_WAIT_MS * 2 ** (attempt - 1) * (0.75 + Math.random() / 2), LONGEST_WAIT_MS);
+    await sleep(Math.max(own, answer.waitMs), undefined, { signal: this.#signal });
+  }
+
+  failure(answer: Answer, what: string, error = errorOf(answer)): SinkError {
     const { status } = answer;
-    const error = bodyOf<{ error?: ServerError }>(answer)?.error;
-    const isDenied = status === 401 || status === 403;
+    const isDenied = (status === 401 || status === 403) && error?.type !== "cluster_block_exception";
     return new SinkError(`${this.name}: ${what}: HTTP ${status}${error ? `, ${describe(error)}` : ""}`, {
       hint: isDenied ? "check the credentials: user:password@ in the URL, username and password, or apiKey" : undefined,
     });

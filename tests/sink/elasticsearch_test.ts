@@ -2,7 +2,9 @@
 import assert from "node:assert/strict";
 import process from "node:process";
 import { test } from "node:test";
+import { run } from "../../mod.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
+import { VERSION } from "../../runtime/version.ts";
 import { withElasticsearch } from "./elasticsearch_double.ts";
 import { batchOf, columnsOf, contextOf, load } from "./support.ts";
 
@@ -129,4 +131,157 @@ faultTest("resumes without doubling a document or replacing the index twice", as
 test("elasticsearch fails at once on a server that has stopped", async () => {
   const url = await withElasticsearch((server) => server.url);
   await assert.rejects(load(`elasticsearch+${url}/i`, []), { name: "SinkError", message: /^can't reach http:/ });
+});
+
+const LONG_N = { properties: { n: { type: "long" } } };
+
+faultTest("replace spares the index when the run stores nothing, and leaves no trial", async (to, server, stored) => {
+  await load(to, [[{ old: 1 }]]);
+  const fails = async (options, records, skip, message) => {
+    await assert.rejects(load({ to, ifExists: "replace", ...options }, [records].filter((r) => r.length), { skip }), {
+      message,
+    });
+    assert.deepEqual([stored(), [...server.indexes.keys()]], [[{ old: 1 }], ["i"]]);
+  };
+  await fails({ id: "di" }, [{ id: 1 }], false, /expected an id/);
+  await fails({ id: "di" }, [{ id: 1 }], true, /no record could be stored/);
+  await fails({ mapping: { properties: { n: { type: "lung" } } } }, [{ n: 1 }], true, /old one stays.*no handler/);
+  await fails({ settings: { unknown: 1 } }, [], true, /old one stays.*unknown setting/);
+  await fails({ mapping: LONG_N }, [{ n: "x" }], true, /no record could be stored/);
+  await fails({ mapping: LONG_N }, [{ n: 1 }, { n: "x" }], false, /failed to parse/);
+  const recipe = { fields: { n: { path: "@n", type: "int" } }, errors: { policy: "skip" } };
+  await assert.rejects(
+    run({ ...recipe, sinks: [{ to, ifExists: "replace" }] }, new Blob(['<d><r n="x"/></d>']), { onWarning() {} }),
+    /no record could be stored/,
+  );
+  assert.deepEqual(stored(), [{ old: 1 }]);
+});
+
+serverTest("replace reports a refusal once, and with no records empties the index", async (to, stored) => {
+  await load(to, [[{ old: 1 }]]);
+  const spec = { to, ifExists: "replace", mapping: LONG_N };
+  const { refused } = await load(spec, [[{ n: "x" }, { n: 2 }]], { skip: true });
+  assert.deepEqual([refused.length, Object.values(await stored())], [1, [{ n: 2 }]]);
+  await load(spec, []);
+  assert.deepEqual(await stored(), {});
+  assert.match((await load({ ...spec, to: `${to}-{table}` }, [])).warnings.join(), /none of .* was replaced/);
+});
+
+faultTest(
+  "replace works for a user who may make no other index, unless a mapping needs a trial",
+  async (to, server, stored) => {
+    await load(to, [[{ n: 1 }]]);
+    server.allows = (_method, name) => name === "i";
+    await assert.rejects(load({ to, ifExists: "replace", mapping: LONG_N }, [[{ n: 2 }]]), /may not make i-xmladle-/);
+    assert.deepEqual(stored(), [{ n: 1 }]);
+    await load({ to, ifExists: "replace" }, [[{ n: 3 }]]);
+    assert.deepEqual(stored(), [{ n: 3 }]);
+  },
+);
+
+faultTest("fails on an error of the index, even under skip", async (to, server) => {
+  const refusals = [
+    [403, "cluster_block_exception"],
+    [429, "cluster_block_exception"],
+    [400, "index_closed_exception"],
+    [403, "security_exception"],
+    [404, "index_not_found_exception"],
+    [400, "illegal_argument_exception"],
+  ];
+  for (const refusal of refusals) {
+    server.indexes.set("i", { documents: new Map(), refusal });
+    await assert.rejects(load({ to, attempts: 1 }, [[{}, {}]], { skip: true }), {
+      name: "SinkError",
+      message: new RegExp(refusal[1]),
+    });
+  }
+});
+
+faultTest("can't resume into an index that has been deleted", async (to, server) => {
+  const first = await openSinks([{ to }], contextOf({ resume: {} }));
+  await first.write([batchOf([{ n: 1 }])]);
+  const state = await first.checkpoint();
+  server.indexes.clear();
+  await assert.rejects(load(to, [[{ n: 2 }]], { resume: { state } }), /can't resume: the index "i" is gone/);
+});
+
+function streamTest(name, body) {
+  test(`elasticsearch data stream ${name}`, () =>
+    withElasticsearch((server) =>
+      body(`elasticsearch+${server.url}/logs-a`, server, () => {
+        const { rolledOver, documents } = server.indexes.get("logs-a");
+        return [...rolledOver, ...documents].map(([, text]) => JSON.parse(text).n);
+      })
+    ));
+}
+
+const events = (...numbers) => numbers.map((n) => ({ "@timestamp": "2020-01-01T00:00:00Z", n }));
+
+streamTest("is made and added to, but not replaced", async (to, _server, stored) => {
+  await load(to, [events(1)]);
+  const { refused } = await load(to, [[{ n: 0 }, ...events(2)]], { skip: true });
+  assert.match(refused.join(), /^1: .*@timestamp/);
+  await assert.rejects(load({ to, ifExists: "replace" }, [events(3)]), { name: "UsageError", message: /data stream/ });
+  assert.deepEqual(stored(), [1, 2]);
+});
+
+for (const id of [undefined, "n"]) {
+  streamTest(
+    `doubles nothing after a lost answer or a kill, across rollovers, with id ${id}`,
+    async (to, server, stored) => {
+      const first = await openSinks([{ to, id }], contextOf({ resume: {} }));
+      server.faults.push(undefined, () => server.rollOver("logs-a"));
+      await first.write([batchOf(events(1, 2))]);
+      const state = JSON.parse(JSON.stringify(await first.checkpoint()));
+      await first.write([batchOf(events(3))]);
+      await first.checkpoint();
+      server.rollOver("logs-a");
+      const { warnings } = await load({ to, id }, [events(3, 4)], { resume: { state } });
+      assert.deepEqual([stored(), warnings, server.faults], [[1, 2, 3, 4], [], []]);
+    },
+  );
+}
+
+streamTest("refuses a second document with one id, also when the request is repeated", async (to, server, stored) => {
+  server.faults.push(undefined, "drop");
+  const { refused } = await load({ to, id: "@timestamp" }, [events(1, 2)], { skip: true });
+  assert.deepEqual(stored(), [1]);
+  assert.match(refused.join(), /^2: [^,]*already exists$/);
+});
+
+streamTest("is written by a user who may do nothing else", async (to, server, stored) => {
+  await load(to, []);
+  server.allows = (_method, _name, action) => action === "_bulk";
+  server.faults.push(undefined, "drop");
+  assert.deepEqual((await load(to, [events(1)])).warnings, []);
+  server.faults.push(undefined, "drop");
+  assert.match((await load({ to, id: "n" }, [events(2)])).warnings.join(), /1 document counted as stored/);
+  assert.deepEqual(stored(), [1, 2]);
+});
+
+serverTest("warns of documents that replace others", async (to) => {
+  assert.deepEqual((await load({ to, id: "id" }, [[{ id: 1 }]])).warnings, []);
+  const { warnings } = await load({ to, id: "id" }, [[{ id: 1 }, { id: 2 }, { id: "2" }]]);
+  assert.match(warnings.join("\n"), /^[^\n]*: 2 documents replaced an earlier one with the same id$/);
+});
+
+serverTest("warns of numbers that a field's type changes", async (to) => {
+  const properties = { a: { properties: { n: { type: "long" } } }, f: { type: "float" }, d: { type: "double" } };
+  const { warnings } = await load({ to, mapping: { properties } }, [[
+    { a: [{ n: 1 }, { n: "1.5" }], f: 16777217, d: 16777217 },
+    { f: 0.5, d: 0.1 },
+  ]]);
+  assert.deepEqual(warnings.map((text) => /"(.*)".* such as (\S+)/.exec(text).slice(1)).sort(), [
+    ["a.n", "1.5"],
+    ["f", "16777217"],
+  ]);
+});
+
+faultTest("names itself, and takes Retry-After in seconds or as a date", async (to, server) => {
+  const dated = { date: "Wed, 01 Jan 2020 00:00:00 GMT", "retry-after": "Wed, 01 Jan 2020 02:00:00 GMT" };
+  for (server.headers of [{ "retry-after": "7200" }, dated]) {
+    server.faults.push(503);
+    await assert.rejects(load(to, [[{}]]), /asks for a wait of 120 minutes/);
+  }
+  assert.deepEqual([...server.userAgents], [`xmladle/${VERSION}`]);
 });
