@@ -69,7 +69,7 @@ export function isIllegal(error: ServerError | undefined): boolean {
 }
 
 export class BulkSender {
-  /** Set as long as the server has turned every document away as an illegal argument. */
+  /** Set as long as the server has turned every document away as an illegal argument, which points at the index. */
   suspicion: ServerError | undefined;
   readonly #client: Client;
   readonly #index: string;

@@ -1,6 +1,7 @@
 /** Requests to one Elasticsearch or OpenSearch server, tried again while it is busy. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { reasonOf, SinkError, UsageError } from "../errors.ts";
+import { retryAfter } from "../source/retry_after.ts";
 import { VERSION } from "../version.ts";
 import { utf8 } from "./batches.ts";
 import { displayName } from "./formats.ts";
@@ -51,13 +52,6 @@ export function bodyOf<T>({ text }: Answer): T | undefined {
 
 export function errorOf(answer: Answer): ServerError | undefined {
   return bodyOf<{ error?: ServerError }>(answer)?.error;
-}
-
-/** `Retry-After` holds seconds or a date. A date is held against the server's own clock. */
-function askedWait(headers: Headers): number {
-  const asked = headers.get("retry-after") ?? "";
-  if (/^[\d.]*$/.test(asked)) return Number(asked) * 1000 || 0;
-  return Date.parse(asked) - (Date.parse(headers.get("date") ?? "") || Date.now()) || 0;
 }
 
 export class Client {
@@ -119,7 +113,7 @@ export class Client {
         // Following would send the records, or the credentials, to a place that the user didn't name.
         redirect: "manual",
       });
-      const answer = { status: response.status, text: await response.text(), waitMs: askedWait(response.headers) };
+      const answer = { status: response.status, text: await response.text(), waitMs: retryAfter(response) ?? 0 };
       this.#hasAnswered = true;
       return answer;
     } catch (error) {
