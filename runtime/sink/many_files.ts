@@ -205,16 +205,22 @@ class ManyFiles implements Sink {
     if (!hasParts && (this.#names.fields.length === 0 || this.#isShared)) return;
     const kept = this.#all.filter((entry) => !this.#isStray(entry));
     const written = new Set(kept.map(({ series, part }) => resolve(this.#names.part(series, part))));
-    const isOtherOutput = isAmong(outputs.filter((name) => name !== this.#pattern));
-    const isSpared = (name: string) => written.has(resolve(name)) || isOtherOutput(name) || isInput(name, inputs);
-    if (hasParts && !this.#isShared) {
-      const lastParts = new Map(kept.map(({ series, part }) => [series, part]));
-      this.#surplus = [...lastParts].flatMap(([series, last]) =>
-        partsFrom(last + 1, (part) => this.#names.part(series, part), isSpared)
-      );
-    }
+    const otherOutputs = outputs.filter((name) => name !== this.#pattern);
+    const isNamed = isAmong(otherOutputs.filter((name) => !name.includes("{")));
+    const fitsOtherOutput = isAmong(otherOutputs);
+    const isInUse = (name: string) => written.has(resolve(name)) || isNamed(name) || isInput(name, inputs);
+    const lastParts = new Map(hasParts && !this.#isShared ? kept.map(({ series, part }) => [series, part]) : []);
+    const following = [...lastParts].flatMap(([series, last]) =>
+      partsFrom(last + 1, (part) => this.#names.part(series, part), isInUse)
+    );
+    this.#surplus = following.filter((name) => !fitsOtherOutput(name));
     const surplus = new Set(this.#surplus.map((name) => resolve(name)));
-    const others = filesLike(this.#pattern).filter((name) => !surplus.has(resolve(name)) && !isSpared(name));
+    const others = [
+      ...following.filter(fitsOtherOutput),
+      ...filesLike(this.#pattern).filter((name) =>
+        !(surplus.has(resolve(name)) || isInUse(name) || fitsOtherOutput(name))
+      ),
+    ];
     if (others.length > 0) warn(staleWarning(others, this.#pattern));
     if (!hasParts || !this.#isShared) return;
     warn(`every shard counts {part} from 1, so those that share a folder need {shard} in ${this.#pattern}`);

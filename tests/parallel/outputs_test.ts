@@ -92,3 +92,10 @@ scratchTest("a sink spares the run's other outputs that fit its pattern", async 
   assert.deepEqual((await attempt({ sinks }, "in.xml")).warnings, []);
   assert.deepEqual(list(), ["00001.jsonl", "00002.jsonl"]);
 });
+
+scratchTest("a stale part that also fits another sink's pattern stays, with a warning", async () => {
+  write({ "in.xml": rowsOf(1), "out/00002.jsonl": "" });
+  const sinks = ["out/{n}.jsonl", ...inParts("out/{part}.jsonl").sinks];
+  assert.match((await attempt({ sinks }, "in.xml")).warnings.join("\n"), /^not from this run.*: out\/00002.jsonl$/);
+  assert.deepEqual(list(), ["0.jsonl", "00001.jsonl", "00002.jsonl"]);
+});
