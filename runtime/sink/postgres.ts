@@ -1,17 +1,16 @@
-/** PostgreSQL, loaded by `COPY` over one connection. Keeps up to 256 kB for each table. */
-import type { Writable } from "node:stream";
-import postgres from "postgres";
-import { concat } from "../bytes.ts";
-import { Misfit, quote, reasonOf, SinkError, UsageError, XmladleError } from "../errors.ts";
-import type { Value } from "../value.ts";
+/** PostgreSQL's SQL, and its catalog. Tables are loaded by `COPY`. */
+import { Misfit, quote } from "../errors.ts";
+import type { Value, XmlRecord } from "../value.ts";
 import { utf8 } from "./batches.ts";
 import { checkInt64, isTooPrecise, precisionWarning } from "./cells.ts";
-import { codeOf } from "./descriptor.ts";
 import { displayName } from "./formats.ts";
 import { type Slot, typeOf } from "./layout.ts";
-import { copyCell, postgresType } from "./postgres_values.ts";
+import { findMisfits } from "./postgres_misfits.ts";
+import { Session } from "./postgres_session.ts";
+import { copyCell, isPadded, postgresType } from "./postgres_values.ts";
 import type { OpenSink, SinkContext } from "./sink.ts";
 import {
+  checkSqlName,
   type Database,
   identifier,
   isSameKey,
@@ -19,38 +18,46 @@ import {
   type SqlColumn,
   stagedColumn,
   stagedColumns,
+  type TableShape,
 } from "./sql_database.ts";
 import { openSqlSink } from "./sql_sink.ts";
-import { checkSqlName } from "./sql_table.ts";
 
 const LONGEST_NAME_BYTES = 63;
 const SYSTEM_COLUMNS = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
-/** Tables that alternate share one connection, so each gathers this much before it takes its turn. */
-const TURN_BYTES = 256 * 1024;
 const ROW_NUMBER = `${PREFIX}row`;
 /** "xmladle" in ASCII. */
 const ADVISORY_LOCK = 0x786d6c61646c65n;
 
 export const open: OpenSink = (spec, context) => {
-  const numbered = context.resume !== undefined || spec.key !== undefined;
+  const numbered = context.resume !== undefined || spec.key !== undefined || spec.ifExists === "append";
   return openSqlSink(new Postgres(spec.to as string, numbered, context), spec, context);
 };
 
-function connect(url: string): postgres.Sql {
-  try {
-    return postgres(url, {
-      max: 1,
-      max_lifetime: null,
-      fetch_types: false,
-      onnotice() {},
-      connection: { application_name: "xmladle" },
-    });
-  } catch (error) {
-    // The runtime's own error quotes the URL, password and all.
-    const reason = error instanceof TypeError ? "it is not a valid URL" : reasonOf(error);
-    throw new UsageError(`can't use ${displayName(url)}: ${reason}`);
-  }
-}
+/** A domain is followed down to the type that it is made of. An identity's sequence counts as its default. */
+const COLUMNS = `
+  SELECT attname AS name, base.type, CASE WHEN typtype = 'd' THEN format_type(atttypid, NULL) END AS domain,
+    attgenerated <> '' OR attidentity = 'a' AS generated,
+    'CAST((' || coalesce(
+      pg_get_expr(adbin, adrelid),
+      CASE WHEN attidentity <> ''
+        THEN 'nextval(' || quote_literal(pg_get_serial_sequence(attrelid::regclass::text, attname)) || ')' END,
+      pg_get_expr(typdefaultbin, 0)
+    ) || ') AS ' || base.type || ')' AS "default",
+    (SELECT json_agg(indexrelid::text)::text FROM pg_index
+      JOIN pg_class entries ON entries.oid = indexrelid JOIN pg_am ON pg_am.oid = entries.relam
+      WHERE indrelid = attrelid AND attnum = ANY (indkey) AND indpred IS NULL AND amname = 'btree') AS indexes
+  FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+  LEFT JOIN pg_attribute ON attrelid = pg_class.oid AND attnum > 0 AND NOT attisdropped
+  LEFT JOIN pg_type ON pg_type.oid = atttypid
+  LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+  LEFT JOIN LATERAL (
+    WITH RECURSIVE chain (id, modifier, depth) AS (
+      SELECT atttypid, atttypmod, 0 UNION ALL
+      SELECT link.typbasetype, link.typtypmod, depth + 1 FROM chain JOIN pg_type link ON link.oid = id
+      WHERE link.typtype = 'd'
+    ) SELECT format_type(id, modifier) AS type FROM chain ORDER BY depth DESC LIMIT 1
+  ) base ON true
+  WHERE nspname = $1 AND relname = $2 ORDER BY attnum`;
 
 class Postgres implements Database<string> {
   readonly name: string;
@@ -60,26 +67,15 @@ class Postgres implements Database<string> {
   readonly ownColumns: string[];
   readonly #url: string;
   readonly #context: SinkContext;
-  readonly #pool: postgres.Sql;
   readonly #warned = new Set<string>();
-  /** The rows not yet sent, by the `COPY` statement that takes them. */
-  readonly #waiting = new Map<string, { pieces: Uint8Array[]; bytes: number }>();
-  readonly #interrupt = () => void this.#pool.end({ timeout: 0 });
-  #sql?: postgres.ReservedSql;
+  #session?: Session;
   #schema = "";
-  #copy?: { statement: string; stream: Writable; ended: Promise<unknown> };
 
   constructor(url: string, numbered: boolean, context: SinkContext) {
     this.name = displayName(url);
     this.ownColumns = numbered ? [`${ROW_NUMBER} bigint`] : [];
     this.#url = url;
     this.#context = context;
-    // The driver reads a password's bare `/` or `?` as the end of the host, and would show the rest in its errors.
-    if (/^[^/]*\/\/[^/?@]*:[^/?@]*[^\d/?@,][^/?@]*[/?].*@|^[^/]*\/\/[^/?@]*:\d*\/[^?]*@/s.test(url)) {
-      throw new UsageError(`can't use ${this.name}: it is not a valid URL`, { hint: "percent-encode the password" });
-    }
-    this.#pool = connect(url);
-    context.signal?.addEventListener("abort", this.#interrupt);
   }
 
   fold(name: string): string {
@@ -96,10 +92,6 @@ class Postgres implements Database<string> {
     if (SYSTEM_COLUMNS.includes(name)) {
       throw new Misfit(`PostgreSQL keeps the name ${quote(name)} for a column of its own`, { hint: "rename it" });
     }
-  }
-
-  canRenameTo(): boolean {
-    return true;
   }
 
   qualify(table: string): string {
@@ -121,78 +113,54 @@ class Postgres implements Database<string> {
   #inspect(value: Value, { key, stored, declared }: Slot): void {
     // It is loaded as text, but may yet become a `bigint`.
     if (!declared) checkInt64(value);
-    if (typeof value === "string" && stored!.startsWith("timestamp") && isTooPrecise(value) && !this.#warned.has(key)) {
-      this.#warned.add(key);
-      this.#context.warn(precisionWarning(key, this.product));
+    if (typeof value !== "string") return;
+    if (stored!.startsWith("timestamp") && isTooPrecise(value)) this.#warn(key, precisionWarning(key, this.product));
+    if (isPadded(value, stored!)) {
+      this.#warn(key, `${quote(key)} has text that its column, ${stored}, pads with spaces`);
     }
   }
 
-  async #use<T>(action: () => Promise<T>): Promise<T> {
-    try {
-      return await action();
-    } catch (error) {
-      this.#context.signal?.throwIfAborted();
-      throw error instanceof XmladleError ? error : this.#explain(error);
-    }
-  }
+  /** Once for each key. */
+  readonly #warn = (key: string, warning: string): void => {
+    if (!this.#warned.has(key)) this.#context.warn(warning);
+    this.#warned.add(key);
+  };
 
-  #explain(error: unknown): SinkError {
-    if (!this.#sql) {
-      const reason = reasonOf(error instanceof AggregateError ? error.errors[0] : error) || codeOf(error);
-      const hint = codeOf(error) === "28P01" ? "give the password in the URL or in PGPASSWORD" : undefined;
-      return new SinkError(`can't connect to ${this.name}: ${reason}`, { hint, cause: error });
-    }
-    const { cause, detail } = error as { cause?: unknown; detail?: string };
-    const reason = /^(CONNECTION_|ECONNRESET|EPIPE)/.test(codeOf(error))
-      ? `the connection was lost${cause ? ` (${reasonOf(cause)})` : ""}`
-      : reasonOf(error);
-    return new SinkError(`can't write ${this.name}: ${reason}`, { notes: detail ? [detail] : [], cause: error });
-  }
-
-  #query(statement: string, parameters: string[] = []): Promise<postgres.RowList<postgres.Row[]>> {
-    return this.#use(async () => {
-      for (const waiting of [...this.#waiting.keys()]) await this.#send(waiting);
-      await this.#endCopy();
-      return await this.#sql!.unsafe(statement, parameters);
-    });
+  findMisfits(records: XmlRecord[], table: TableShape): Promise<Map<number, Misfit>> {
+    return findMisfits(records, table, this.#session!, this.#warn);
   }
 
   async begin(): Promise<void> {
-    this.#sql = await this.#use(() => this.#pool.reserve());
-    // A load takes as long as its input does, and a datetime is in UTC whatever the server's zone.
-    await this.run("SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0; SET TimeZone = 'UTC'");
-    await this.run("BEGIN ISOLATION LEVEL READ COMMITTED");
-    const [{ schema, allowed }] = await this.#query(
-      "SELECT current_schema() AS schema, has_schema_privilege(current_schema(), 'CREATE') AS allowed",
-    );
-    if (!allowed) {
-      const reason = schema
-        ? `the user may not create tables in the schema ${quote(schema)}`
-        : "there is no schema to use";
-      throw new SinkError(`can't write ${this.name}: ${reason}`, {
-        hint: "name another with ?search_path=NAME in the URL",
-      });
-    }
-    this.#schema = schema;
+    ({ session: this.#session, schema: this.#schema } = await Session.join(this.#url, this.#context));
   }
 
   async run(statement: string): Promise<void> {
-    await this.#query(statement);
+    await this.#session!.query(statement);
+  }
+
+  async tablesStarting(prefix: string): Promise<string[]> {
+    const rows = await this.#session!.query(
+      "SELECT tablename FROM pg_tables WHERE schemaname = $1 AND strpos(tablename, $2) = 1",
+      [this.#schema, prefix],
+    );
+    return rows.map(({ tablename }) => tablename);
   }
 
   async columnsOf(table: string): Promise<SqlColumn[] | undefined> {
-    const rows = await this.#query(
-      `SELECT attname AS name, format_type(atttypid, atttypmod) AS type
-       FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
-       LEFT JOIN pg_attribute ON attrelid = pg_class.oid AND attnum > 0 AND NOT attisdropped
-       WHERE nspname = $1 AND relname = $2 ORDER BY attnum`,
-      [this.#schema, table],
-    );
-    return rows.length > 0 ? rows.filter(({ name }) => name).map(({ name, type }) => ({ name, type })) : undefined;
+    const rows = await this.#session!.query(COLUMNS, [this.#schema, table]);
+    if (rows.length === 0) return undefined;
+    return rows.filter(({ name }) => name).map((row) => ({
+      name: row.name,
+      type: row.type,
+      default: row.default ?? undefined,
+      generated: row.generated,
+      domain: row.domain ?? undefined,
+      indexes: row.indexes ? JSON.parse(row.indexes) : undefined,
+    }));
   }
 
   async countRows(table: string): Promise<number> {
-    return Number((await this.#query(`SELECT count(*) FROM ${this.qualify(table)}`))[0].count);
+    return Number((await this.#session!.query(`SELECT count(*) FROM ${this.qualify(table)}`))[0].count);
   }
 
   async load(staging: string, width: number, rows: (string | null)[][], before: number): Promise<void> {
@@ -205,42 +173,22 @@ class Postgres implements Database<string> {
     const statement = `COPY ${this.qualify(staging)} (${numbered ? `${ROW_NUMBER},` : ""}${
       stagedColumns(width)
     }) FROM STDIN`;
-    const waiting = this.#waiting.get(statement) ?? { pieces: [], bytes: 0 };
-    this.#waiting.set(statement, waiting);
-    const piece = utf8(text);
-    waiting.pieces.push(piece);
-    waiting.bytes += piece.length;
-    if (waiting.bytes >= TURN_BYTES) await this.#use(() => this.#send(statement));
+    await this.#session!.copy(statement, utf8(text));
   }
 
-  /** The `COPY` stays open, so that the server works on these rows while the next are read. */
-  async #send(statement: string): Promise<void> {
-    const { pieces } = this.#waiting.get(statement)!;
-    this.#waiting.delete(statement);
-    if (this.#copy?.statement !== statement) {
-      await this.#endCopy();
-      const stream = await this.#sql!.unsafe(statement).writable();
-      // Gives the error, if any, rather than rejecting: nothing may be waiting when it comes.
-      const ended = new Promise((resolve) => stream.on("error", resolve).on("finish", () => resolve(undefined)));
-      this.#copy = { statement, stream, ended };
-    }
-    const { stream, ended } = this.#copy;
-    const failure = await new Promise<unknown>((resolve) => {
-      stream.once("error", resolve);
-      stream.write(pieces.length === 1 ? pieces[0] : concat(pieces), (error) => {
-        stream.off("error", resolve);
-        resolve(error && ended);
-      });
-    });
-    if (failure) throw failure;
+  async reshape(staging: string, types: string[], width: number): Promise<void> {
+    const changes = [
+      ...types.map((type, index) => `ADD COLUMN ${stagedColumn(index)} ${type}`).slice(width),
+      ...stagedColumns(width).slice(types.length).map((column) => `DROP COLUMN ${column}`),
+    ];
+    await this.run(`ALTER TABLE ${this.qualify(staging)} ${changes.join(", ")}`);
   }
 
-  async #endCopy(): Promise<void> {
-    const copy = this.#copy;
-    this.#copy = undefined;
-    copy?.stream.end();
-    const failure = await copy?.ended;
-    if (failure) throw failure;
+  async nameColumns(staging: string, names: string[]): Promise<boolean> {
+    const changes = names.map((name, index) => `RENAME COLUMN ${stagedColumn(index)} TO ${identifier(name)}`);
+    if (this.ownColumns.length > 0) changes.push(`DROP COLUMN ${ROW_NUMBER}`);
+    await this.run(changes.map((change) => `ALTER TABLE ${this.qualify(staging)} ${change}`).join("; "));
+    return true;
   }
 
   lock(): Promise<void> {
@@ -248,7 +196,7 @@ class Postgres implements Database<string> {
   }
 
   async settle(staging: string, slots: Slot[], isOpen: (slot: Slot) => boolean): Promise<void> {
-    const changes = this.ownColumns.length > 0 ? [`DROP COLUMN ${ROW_NUMBER}`] : [];
+    const changes: string[] = [];
     for (const slot of slots) {
       const [column, type] = [stagedColumn(slot.index), postgresType(typeOf(slot))];
       if (!isOpen(slot) || type === slot.stored) continue;
@@ -271,7 +219,7 @@ class Postgres implements Database<string> {
   }
 
   async ensureKey(table: string, columns: string[], isNew: boolean): Promise<void> {
-    const indexes = await this.#query(
+    const indexes = await this.#session!.query(
       `SELECT json_agg(attname)::text AS names FROM pg_index
        JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY (indkey)
        WHERE indrelid = $1::text::regclass AND indisunique AND indpred IS NULL GROUP BY indexrelid`,
@@ -283,29 +231,20 @@ class Postgres implements Database<string> {
     );
   }
 
-  async #commit(): Promise<void> {
-    const { command } = await this.#query("COMMIT");
-    if (command !== "COMMIT") throw new SinkError(`can't write ${this.name}: the server rolled the load back`);
+  save(): Promise<void> {
+    return this.#session!.save();
   }
 
-  async save(): Promise<void> {
-    await this.#commit();
-    await this.run("BEGIN ISOLATION LEVEL READ COMMITTED");
+  commit(): Promise<void> {
+    return this.#session!.commit();
   }
 
-  async commit(): Promise<void> {
-    await this.#commit();
-    await this.abort();
-  }
-
-  /** The server rolls back what a closed connection leaves open. */
   async abort(): Promise<void> {
-    this.#context.signal?.removeEventListener("abort", this.#interrupt);
-    await this.#pool.end({ timeout: 0 });
+    await this.#session?.close();
   }
 
   async runAlone(statement: string): Promise<void> {
-    const sql = connect(this.#url);
-    await this.#use(() => sql.unsafe(statement).finally(() => sql.end()));
+    const session = await Session.open(this.#url, {});
+    await session.query(statement).finally(() => session.close());
   }
 }

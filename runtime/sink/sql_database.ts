@@ -1,5 +1,6 @@
 /** What differs between the SQL databases. */
-import type { Value } from "../value.ts";
+import { Misfit, quote } from "../errors.ts";
+import type { Value, XmlRecord } from "../value.ts";
 import type { Slot } from "./layout.ts";
 
 /** Starts the name of everything that is only there during a load. */
@@ -7,7 +8,33 @@ export const PREFIX = "_xmladle_";
 
 export interface SqlColumn {
   name: string;
+  /** The type in which its values are staged. */
   type: string;
+  /** As SQL. */
+  default?: string;
+  /** Only the database may fill it. */
+  generated?: boolean;
+  /** The domain that narrows `type`. */
+  domain?: string;
+  /** The indexes that hold its values, if they limit an entry's size. */
+  indexes?: string[];
+}
+
+/** Where the value of one of a record's keys will go. */
+export interface Target {
+  /** Undefined while the values have yet to decide it. */
+  type?: string;
+  /** In the table that is appended to. */
+  column?: SqlColumn;
+  isKey: boolean;
+}
+
+export interface TableShape {
+  /** The number of columns so far. */
+  width: number;
+  /** Whether the table is new and has no key. */
+  isPlain: boolean;
+  targetOf(key: string): Target;
 }
 
 type Eventually<T = void> = T | Promise<T>;
@@ -25,24 +52,30 @@ export interface Database<Cell = unknown> {
   /** What two names have in common if the database takes them for one. */
   fold(name: string): string;
   checkName(name: string): void;
-  canRenameTo(column: string): boolean;
   /** A table's name as SQL. */
   qualify(table: string): string;
   /** The SQL type in which a new column is loaded. */
   typeFor(slot: Slot, first: Value): string;
   /** Converts a value for a column whose type is `slot.stored`. */
   cell(value: Value, slot: Slot): Cell;
+  /** The records that can't be stored for a reason that `cell` can't see, by index. */
+  findMisfits?(records: XmlRecord[], table: TableShape): Promise<Map<number, Misfit>>;
 
   begin(): Eventually;
   run(statement: string): Eventually;
+  tablesStarting(prefix: string): Eventually<string[]>;
   /** Undefined if there is no such table. */
   columnsOf(table: string): Eventually<SqlColumn[] | undefined>;
   countRows(table: string): Eventually<number>;
   /** Adds rows of `width` cells after the `before` that are there. */
   load(staging: string, width: number, rows: (Cell | null)[][], before: number): Eventually;
+  /** Adds or drops columns at the end of a staging table that has `width`, so that they have these types. */
+  reshape(staging: string, types: string[], width: number): Eventually;
+  /** Renames the staged columns and drops `ownColumns`. False means that the rows are to be copied instead. */
+  nameColumns(staging: string, names: string[]): Eventually<boolean>;
   /** Waits until no other run is putting tables in place. */
   lock(): Eventually;
-  /** Gives the slots' columns the types that their values turned out to have, and drops `ownColumns`. */
+  /** Gives the slots' columns the types that their values turned out to have. */
   settle(staging: string, slots: Slot[], isOpen: (slot: Slot) => boolean): Eventually;
   /** Whether a column of the type `to` takes the values of one of the type `from` unchanged. */
   converts(from: string, to: string): boolean;
@@ -72,8 +105,19 @@ export function stagedColumns(width: number): string[] {
   return Array.from({ length: width }, (_, index) => stagedColumn(index));
 }
 
+export function stagedDefinitions(types: string[]): string[] {
+  return types.map((type, index) => `${stagedColumn(index)} ${type}`.trimEnd());
+}
+
 /** Whether an index, whose columns are given as a JSON array, is on just these columns. */
 export function isSameKey(indexed: string, columns: string[]): boolean {
   const names: string[] = JSON.parse(indexed);
   return names.length === columns.length && names.every((name) => columns.includes(name));
+}
+
+/** The checks on a name that hold in every database. */
+export function checkSqlName(name: string): void {
+  if (name === "" || name.includes("\0") || !name.isWellFormed() || name.toLowerCase().startsWith(PREFIX)) {
+    throw new Misfit(`${quote(name)} can't name a table or a column`, { hint: "rename it" });
+  }
 }

@@ -15,6 +15,9 @@ interface Saved {
   tables: SavedTable[];
 }
 
+/** For each job's `share.placed`, the keys for which its shards have made columns so far, by table. */
+const keysByJob = new WeakMap<Set<string>, Map<string, string[]>>();
+
 /** Takes over `database`, which is closed whatever happens. */
 export async function openSqlSink(database: Database, spec: SinkSpec, context: SinkContext): Promise<Sink> {
   const saved = context.resume?.state as Saved | undefined;
@@ -52,12 +55,21 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
     return table;
   }
 
+  /** An attempt that was killed may have got further than its last checkpoint. */
+  async function dropUnsaved(): Promise<void> {
+    const kept = new Set([...tables.values()].flatMap((table) => table.stagingTables));
+    for (const table of await database.tablesStarting(`${PREFIX}${run}_`)) {
+      if (!kept.has(table)) await database.run(`DROP TABLE ${database.qualify(table)}`);
+    }
+  }
+
   try {
     await database.begin();
     settings.published = saved !== undefined && await database.columnsOf(receipt) !== undefined;
     for (const table of saved?.tables ?? []) {
       tables.set(table.name, await SqlTable.reopen(table, stagingName(), settings));
     }
+    if (saved && !settings.published) await dropUnsaved();
     const announced = isShared
       ? [{ name: pattern, columns: sharedColumns(context) ?? context.columns }]
       : context.tables;
@@ -88,12 +100,22 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
       return { run, tables: [...tables.values()].map((table) => table.save()) };
     },
     async finish() {
-      const { placed = new Set(), isLast = true } = context.share ?? {};
+      const { placed = new Set<string>(), isLast = true } = context.share ?? {};
+      const placedKeys = keysByJob.get(placed) ?? new Map<string, string[]>();
+      keysByJob.set(placed, placedKeys);
       await database.lock();
       for (const [name, table] of tables) {
         if (table.isEmpty && !isLast) continue;
-        if (!settings.published) await table.publish(placed.has(name) ? "append" : settings.ifExists);
+        const earlier = placedKeys.get(name);
+        if (!settings.published) await table.publish(placed.has(name) ? "append" : settings.ifExists, earlier);
         placed.add(name);
+        placedKeys.set(name, [...new Set([...earlier ?? [], ...table.newKeys])]);
+      }
+      if (settings.ifExists === "replace" && isLast && placed.size === 0) {
+        context.warn(
+          `no record named a table, so none was replaced and ${database.name} keeps its earlier rows; ` +
+            "with the sink option table, it is emptied",
+        );
       }
       if (context.resume && !settings.published) {
         await database.run(`CREATE TABLE ${database.qualify(receipt)} (done integer)`);

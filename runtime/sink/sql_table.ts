@@ -1,11 +1,22 @@
+import { Buffer } from "node:buffer";
 import { Misfit, quote, SinkError } from "../errors.ts";
 import type { Columns } from "../recipe/checked.ts";
-import { getKey, type Value, type XmlRecord } from "../value.ts";
+import { getKey, type XmlRecord } from "../value.ts";
 import { eachRecord } from "./batches.ts";
 import { START_AGAIN } from "./growing_file.ts";
 import { bareName, columnNames, Layout, mixtureWarning, type Slot } from "./layout.ts";
 import type { Batch, SinkContext } from "./sink.ts";
-import { type Database, identifier, PREFIX, type SqlColumn, stagedColumn, stagedColumns } from "./sql_database.ts";
+import { SqlColumns } from "./sql_columns.ts";
+import {
+  type Database,
+  identifier,
+  type SqlColumn,
+  stagedColumn,
+  stagedColumns,
+  stagedDefinitions,
+  type Target,
+} from "./sql_database.ts";
+import { mergeStatement, nullsRow, nullsTable } from "./sql_merge.ts";
 
 export interface TableSettings {
   database: Database;
@@ -26,6 +37,10 @@ export interface SavedTable {
   rows: number;
   /** Empty records that came before any column. */
   blanks: number;
+  /** The keys that the recipe names, if nulls are noted. */
+  named?: string[];
+  /** Whether a null is told from an absent key, in the table that `nullsTable` names. It is made with the first row. */
+  notesNulls?: boolean;
 }
 
 /** One table on its way into a database. */
@@ -35,13 +50,23 @@ export class SqlTable {
   readonly #settings: TableSettings;
   readonly #database: Database;
   readonly #layout: Layout<unknown>;
+  readonly #columns: SqlColumns;
+  readonly #targets = new Map<string, Target>();
+  #recipeColumns?: Columns;
 
   private constructor(state: SavedTable, staging: string, settings: TableSettings) {
     this.#state = { ...state };
     this.#staging = staging;
     this.#settings = settings;
     this.#database = settings.database;
-    this.#layout = new Layout({ cell: settings.database.cell, admit: (...args) => this.#admit(...args) }, state.slots);
+    this.#layout = new Layout({
+      cell: settings.database.cell,
+      admit: (slot, first, others) => {
+        const column = this.#columns.admit(slot, others);
+        slot.stored = column?.type ?? this.#database.typeFor(slot, first);
+      },
+    }, state.slots);
+    this.#columns = new SqlColumns(settings.database, state.existing ?? [], this.#layout.slots);
   }
 
   /** Only reads the database. A name or a key that can't work throws a `Misfit`. */
@@ -56,8 +81,10 @@ export class SqlTable {
     const found = await database.columnsOf(name);
     if (found && ifExists === "fail" && !settings.published) throw alreadyThere(name, database);
     const existing = ifExists === "append" ? found : undefined;
-    const table = new SqlTable({ name, slots: [], existing, width: 0, rows: 0, blanks: 0 }, staging, settings);
-    table.#layout.declare(columns);
+    const notesNulls = existing && (key.length > 0 || existing.some((column) => column.default !== undefined));
+    const state = { name, slots: [], existing, width: 0, rows: 0, blanks: 0, notesNulls };
+    const table = new SqlTable(state, staging, settings);
+    table.#declare(columns);
     const unknown = key.find((part) => columns?.complete && !table.#slotNamed(part));
     if (unknown !== undefined) {
       throw new Misfit(`the key ${quote(unknown)} is no column of the table ${quote(name)}`, {
@@ -79,8 +106,11 @@ export class SqlTable {
           hint: START_AGAIN,
         });
       }
-      for (const { name } of columns.slice(database.ownColumns.length + saved.width)) {
-        await database.run(`ALTER TABLE ${table} DROP COLUMN ${identifier(name)}`);
+      const types = columns.slice(database.ownColumns.length).map(({ type }) => type);
+      if (types.length > saved.width) await database.reshape(staging, types.slice(0, saved.width), types.length);
+      if (saved.notesNulls) {
+        const nulls = database.qualify(nullsTable(staging));
+        await database.run(`DELETE FROM ${nulls} WHERE ${stagedColumn(0)} > ${Number(saved.rows)}`);
       }
     }
     return new SqlTable(saved, staging, settings);
@@ -90,38 +120,39 @@ export class SqlTable {
     return this.#state.rows + this.#state.blanks === 0;
   }
 
+  /** The tables that hold its rows so far. */
+  get stagingTables(): string[] {
+    return this.#state.width > 0 ? [this.#staging, nullsTable(this.#staging)] : [];
+  }
+
   save(): SavedTable {
     return { ...this.#state, slots: structuredClone(this.#layout.slots) };
   }
 
-  #admit(slot: Slot, first: Value, others: Slot[]): void {
-    const database = this.#database;
-    const { key } = slot;
-    database.checkName(bareName(key));
-    if (others.length >= database.maxColumns) {
-      throw new Misfit(`${database.product} takes at most ${database.maxColumns} columns`, {
-        hint: "choose some with fields or the rule keep",
-      });
-    }
-    const twin = others.find((other) => database.fold(other.key) === database.fold(key));
-    if (twin) {
-      throw new Misfit(
-        `the columns ${quote(twin.key)} and ${quote(key)} differ only in case, which ${database.product} ignores`,
-        {
-          hint: "rename one of them",
-        },
-      );
-    }
-    slot.stored = this.#existingFor(key)?.type ?? database.typeFor(slot, first);
+  #declare(columns: Columns | undefined): void {
+    this.#layout.declare(columns);
+    if (columns === this.#recipeColumns) return;
+    this.#recipeColumns = columns;
+    this.#targets.clear();
+    if (this.#state.notesNulls) this.#state.named = columns?.known.map(({ name }) => name);
   }
 
-  #find(columns: SqlColumn[] | undefined, name: string): SqlColumn | undefined {
-    return columns?.find((column) => this.#database.fold(column.name) === this.#database.fold(name));
-  }
-
-  #existingFor(key: string): SqlColumn | undefined {
-    return this.#find(this.#state.existing, key) ?? this.#find(this.#state.existing, bareName(key));
-  }
+  readonly #targetOf = (key: string): Target => {
+    let target = this.#targets.get(key);
+    if (target) return target;
+    const column = this.#columns.existingFor(key);
+    const { type: base, list = false } = this.#recipeColumns?.known.find(({ name }) => name === key) ?? {};
+    const type = column?.type ??
+      (base && this.#database.typeFor({ key, index: 0, seen: 0, declared: { base, list } }, null));
+    const isKey = this.#settings.key.some((part) => {
+      const known = this.#slotNamed(part)?.key;
+      return known === undefined ? part === key || part === bareName(key) : known === key;
+    });
+    // Records that are refused may bring any number of keys.
+    if (this.#targets.size > 2 * this.#database.maxColumns) this.#targets.clear();
+    this.#targets.set(key, target = { type, column, isKey });
+    return target;
+  };
 
   /** The option `key` may give a column's name as well as a record's key. */
   #slotNamed(name: string): Slot | undefined {
@@ -129,39 +160,69 @@ export class SqlTable {
     return slots.find(({ key }) => key === name) ?? slots.find(({ key }) => bareName(key) === name);
   }
 
+  /** Once a record has shown which of `id` and `@id` is the key, that holds for all. */
   #checkKey(record: XmlRecord): void {
     for (const part of this.#settings.key) {
       const known = this.#slotNamed(part)?.key;
-      const spellings = known !== undefined && Object.hasOwn(record, known) ? [known] : [part, `@${part}`, `#${part}`];
-      const found = spellings.find((spelling) => (getKey(record, spelling) ?? null) !== null);
-      if (found === undefined || (known !== undefined && found !== known)) {
+      const own = Object.hasOwn(record, part)
+        ? part
+        : known ?? Object.keys(record).find((key) => bareName(key) === part);
+      if (known !== undefined && own !== known) {
+        throw new Misfit(
+          `the table's key ${quote(part)} has meant ${quote(known)}, but this record has ${quote(part)}`,
+          {
+            hint: `give the sink key: ${quote(known)}`,
+          },
+        );
+      }
+      const column = known === undefined ? this.#columns.existingFor(part) : undefined;
+      const isOtherColumn = own !== undefined && column !== undefined && this.#columns.existingFor(own) !== column;
+      if (own === undefined || isOtherColumn || (getKey(record, own) ?? null) === null) {
         throw new Misfit(`field ${quote(part)}: expected a value, since it is the table's key, found none`);
       }
     }
   }
 
   async write(batch: Batch): Promise<void> {
-    this.#layout.declare(batch.columns);
+    const [database, state, layout] = [this.#database, this.#state, this.#layout];
+    this.#declare(batch.columns);
+    const misfits = await database.findMisfits?.(batch.records(), {
+      width: layout.slots.length,
+      isPlain: !state.existing && this.#settings.key.length === 0,
+      targetOf: this.#targetOf,
+    });
     const rows: unknown[][] = [];
-    eachRecord(batch, this.#settings.context, (record) => {
+    const nulls: string[][] = [];
+    eachRecord(batch, this.#settings.context, (record, index) => {
       this.#checkKey(record);
-      rows.push(this.#layout.row(record));
+      if (misfits?.has(index)) throw misfits.get(index);
+      const row = layout.row(record);
+      checkSize(row, database);
+      rows.push(row);
+      const noted = state.notesNulls && nullsRow(state.rows + state.blanks + rows.length, record, layout.slots);
+      if (noted) nulls.push(noted);
     });
     if (this.#settings.published) return;
-    if (this.#layout.slots.length === 0) this.#state.blanks += rows.length;
+    if (layout.slots.length === 0) state.blanks += rows.length;
     else if (rows.length > 0) await this.#stage(rows);
+    if (nulls.length > 0) await database.load(nullsTable(this.#staging), 2, nulls, 0);
   }
 
   async #stage(rows: unknown[][]): Promise<void> {
     const [database, state, { slots }] = [this.#database, this.#state, this.#layout];
     if (state.width < slots.length) {
-      const table = database.qualify(this.#staging);
-      const added = slots.slice(state.width).map(({ index, stored }) => `${stagedColumn(index)} ${stored}`.trimEnd());
-      if (state.width === 0) {
-        // An attempt that was killed may have got further than its last checkpoint.
-        await database.run(`DROP TABLE IF EXISTS ${table}`);
-        await database.run(`CREATE TABLE ${table} (${[...database.ownColumns, ...added].join(", ")})`);
-      } else for (const column of added) await database.run(`ALTER TABLE ${table} ADD COLUMN ${column}`);
+      const types = slots.map(({ stored }) => stored!);
+      const create = (table: string, types: string[]) =>
+        database.run(
+          `CREATE TABLE ${database.qualify(table)} (${
+            [...database.ownColumns, ...stagedDefinitions(types)].join(", ")
+          })`,
+        );
+      if (state.width > 0) await database.reshape(this.#staging, types, state.width);
+      else {
+        await create(this.#staging, types);
+        if (state.notesNulls) await create(nullsTable(this.#staging), ["bigint PRIMARY KEY", "text"]);
+      }
       state.width = slots.length;
     }
     while (state.blanks > 0) {
@@ -179,10 +240,32 @@ export class SqlTable {
     this.#state.rows += rows.length;
   }
 
-  /** Puts the rows in place, in a transaction that is still to be committed. */
-  async publish(ifExists: TableSettings["ifExists"]): Promise<void> {
+  /** The records' keys that had no column when the run began. */
+  get newKeys(): string[] {
+    return this.#layout.slots.map(({ key }) => key).filter((key) => !this.#columns.existingFor(key));
+  }
+
+  /** Names the columns as one run would have, where earlier shards lacked one of `id` and `@id`. Gives the keys that keep their mark. */
+  async #renameForShards(earlierKeys: string[]): Promise<Set<string>> {
+    const database = this.#database;
+    const keys = [...new Set([...earlierKeys, ...this.newKeys])];
+    const [before, after] = [columnNames(earlierKeys, database.fold), columnNames(keys, database.fold)];
+    for (const [index, name] of before.entries()) {
+      if (name === after[index]) continue;
+      const table = database.qualify(this.#state.name);
+      await database.run(`ALTER TABLE ${table} RENAME COLUMN ${identifier(name)} TO ${identifier(after[index])}`);
+    }
+    return new Set(keys.filter((key, index) => after[index] !== bareName(key)));
+  }
+
+  /**
+   * Puts the rows in place, in a transaction that is still to be committed. `earlierKeys` are the `newKeys` of the shards
+   * that came before.
+   */
+  async publish(ifExists: TableSettings["ifExists"], earlierKeys?: string[]): Promise<void> {
     const [database, { name }, { slots }] = [this.#database, this.#state, this.#layout];
     const { key, context } = this.#settings;
+    const marked = earlierKeys && !this.isEmpty ? await this.#renameForShards(earlierKeys) : undefined;
     // Another run, such as another shard, may have made the table meanwhile.
     const found = await database.columnsOf(name);
     if (found && ifExists === "fail") throw alreadyThere(name, database);
@@ -195,14 +278,16 @@ export class SqlTable {
 
     const keyIndexes = key.map((part) => this.#slotNamed(part)!.index);
     if (key.length > 0) await this.#keepLatest(keyIndexes);
-    await database.settle(this.#staging, slots, (slot) => !this.#existingFor(slot.key));
-    const names = columnNames(slots.map((slot) => slot.key), database.fold)
-      .map((bare, index) => this.#find(target, slots[index].key)?.name ?? this.#find(target, bare)?.name ?? bare);
+    await database.settle(this.#staging, slots, (slot) => !this.#columns.existingFor(slot.key));
+    const names = new SqlColumns(database, target ?? [], []).namesOf(slots, name, marked);
     const keyNames = keyIndexes.map((index) => names[index]);
     if (target) await this.#merge(target, names, keyNames);
     else await this.#takePlace(names, keyNames);
+    if (this.#state.notesNulls) await database.run(`DROP TABLE ${database.qualify(nullsTable(this.#staging))}`);
 
     for (const slot of slots) {
+      // An existing column that isn't for text has held each value to its type.
+      if (!/text|char|^$/i.test(this.#columns.existingFor(slot.key)?.type ?? "")) continue;
       const warning = mixtureWarning(slot, `the table ${quote(name)}`);
       if (warning) context.warn(warning);
     }
@@ -223,19 +308,15 @@ export class SqlTable {
   async #takePlace(names: string[], key: string[]): Promise<void> {
     const [database, { name }] = [this.#database, this.#state];
     const [table, staging] = [database.qualify(name), database.qualify(this.#staging)];
-    const dropOld = () => database.run(`DROP TABLE IF EXISTS ${table}`);
-    if (names.every(database.canRenameTo)) {
-      // The old table goes last, since SQLite renames no column while a view lacks its table.
-      for (const [index, column] of names.entries()) {
-        await database.run(`ALTER TABLE ${staging} RENAME COLUMN ${stagedColumn(index)} TO ${identifier(column)}`);
-      }
-      await dropOld();
-      await database.run(`ALTER TABLE ${staging} RENAME TO ${identifier(name)}`);
-    } else {
-      const columns = names.map((column, index) => ({ name: column, type: this.#layout.slots[index].stored! }));
-      await dropOld();
-      await database.run(`CREATE TABLE ${table} (${columns.map(({ name, type }) => `${identifier(name)} ${type}`)})`);
-      await this.#merge(columns, names, []);
+    // The old table goes last, since SQLite renames no column while a view lacks its table.
+    const isNamed = await database.nameColumns(this.#staging, names);
+    await database.run(`DROP TABLE IF EXISTS ${table}`);
+    if (isNamed) await database.run(`ALTER TABLE ${staging} RENAME TO ${identifier(name)}`);
+    else {
+      const columns = this.#layout.slots.map(({ index, stored }) => `${identifier(names[index])} ${stored}`.trimEnd());
+      await database.run(`CREATE TABLE ${table} (${columns.join(", ")})`);
+      await database.run(`INSERT INTO ${table} SELECT ${stagedColumns(names.length)} FROM ${staging}`);
+      await database.run(`DROP TABLE ${staging}`);
     }
     if (key.length > 0) await database.ensureKey(name, key, true);
   }
@@ -243,9 +324,10 @@ export class SqlTable {
   async #merge(target: SqlColumn[], names: string[], key: string[]): Promise<void> {
     const [database, { name }] = [this.#database, this.#state];
     const [table, staging] = [database.qualify(name), database.qualify(this.#staging)];
-    const staged = (await database.columnsOf(this.#staging))!;
+    const staged = (await database.columnsOf(this.#staging))!.slice(database.ownColumns.length);
+    const byName = new Map(target.map((column) => [column.name, column]));
     for (const [index, column] of names.entries()) {
-      const [have, { type }] = [this.#find(target, column), staged[index]];
+      const [have, { type }] = [byName.get(column), staged[index]];
       if (!have) await database.run(`ALTER TABLE ${table} ADD COLUMN ${identifier(column)} ${type}`);
       else if (!database.converts(type, have.type)) {
         const found = `the column ${quote(column)} of ${quote(name)} is ${have.type}`;
@@ -254,23 +336,40 @@ export class SqlTable {
         });
       }
     }
-    const columns = names.map(identifier);
-    // Without a WHERE, SQLite would read ON as the start of a join's condition.
-    let insert = `INSERT INTO ${table} (${columns}) SELECT ${stagedColumns(names.length)} FROM ${staging} WHERE true`;
-    if (key.length > 0) {
-      await database.ensureKey(name, key, false);
-      insert += ` ON CONFLICT (${key.map(identifier)}) DO UPDATE SET ${columns.map((c) => `${c} = excluded.${c}`)}`;
-    }
-    await database.run(insert);
+    if (key.length > 0) await database.ensureKey(name, key, false);
+    const { existing, notesNulls = false, named = [] } = this.#state;
+    // A table that turned up during the run is another shard's, so all its columns came from records.
+    const renewed = existing
+      ? named.flatMap((key) => this.#columns.existingFor(key)?.name ?? [])
+      : target.map((column) => column.name);
+    await database.run(
+      mergeStatement(database, {
+        table: name,
+        staging: this.#staging,
+        target: byName,
+        names,
+        key,
+        notesNulls,
+        renewed,
+      }),
+    );
     await database.run(`DROP TABLE ${staging}`);
   }
 }
 
-/** The checks on a name that hold in every database. */
-export function checkSqlName(name: string): void {
-  if (name === "" || name.includes("\0") || !name.isWellFormed() || name.toLowerCase().startsWith(PREFIX)) {
-    throw new Misfit(`${quote(name)} can't name a table or a column`, { hint: "rename it" });
-  }
+/** SQLite's limit, and a little under PostgreSQL's. */
+const MOST_ROW_BYTES = 1e9;
+
+function checkSize(row: unknown[], { product }: Database): void {
+  let length = 0;
+  for (const cell of row) if (typeof cell === "string") length += cell.length;
+  if (length < MOST_ROW_BYTES / 4) return;
+  // No cell takes more than 18 bytes beyond its text.
+  const bytes = row.reduce(
+    (sum: number, cell) => sum + 18 + (typeof cell === "string" ? Buffer.byteLength(cell) : 0),
+    0,
+  );
+  if (bytes > MOST_ROW_BYTES) throw new Misfit(`the row takes ${bytes} bytes, and ${product} holds ${MOST_ROW_BYTES}`);
 }
 
 function alreadyThere(table: string, database: Database): SinkError {

@@ -1,16 +1,24 @@
 /** SQLite. A new file is made beside its destination and renamed; one that is there is changed in a transaction. */
 import { existsSync, renameSync, rmSync } from "node:fs";
 import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
-import { Misfit, reasonOf, SinkError, UsageError } from "../errors.ts";
+import { reasonOf, SinkError, UsageError } from "../errors.ts";
 import type { Value } from "../value.ts";
-import { checkInt64, show, textOf } from "./cells.ts";
 import { writing } from "./descriptor.ts";
 import { beside, type Destination, locate, makeFolders, refuseInput } from "./destination.ts";
 import { type Slot, typeOf } from "./layout.ts";
 import type { OpenSink, SinkContext } from "./sink.ts";
-import { type Database, identifier, isSameKey, type SqlColumn, stagedColumns } from "./sql_database.ts";
+import {
+  checkSqlName,
+  type Database,
+  identifier,
+  isSameKey,
+  type SqlColumn,
+  stagedColumn,
+  stagedColumns,
+  stagedDefinitions,
+} from "./sql_database.ts";
 import { openSqlSink } from "./sql_sink.ts";
-import { checkSqlName } from "./sql_table.ts";
+import { affinityOf, sqliteCell, stagedType } from "./sqlite_values.ts";
 
 const LOCK_WAIT_MS = 5000;
 /** Even at the most columns, this stays under the 32,766 values that a statement may have. */
@@ -26,40 +34,21 @@ export const open: OpenSink = async (spec, context) => {
   return openSqlSink(new Sqlite((path) => new DatabaseSync(path), destination, context), spec, context);
 };
 
-type Affinity = "text" | "number" | "real" | "none";
+/** SQLite's primary result codes. */
+const SQLITE_ERROR = 1, SQLITE_BUSY = 5, SQLITE_LOCKED = 6, SQLITE_FULL = 13;
 
-const affinities = new Map<string, Affinity>();
-
-/** What SQLite turns a value into on its way into a column of this type. */
-function affinityOf(type: string): Affinity {
-  let affinity = affinities.get(type);
-  if (affinity) return affinity;
-  if (/INT/i.test(type)) affinity = "number";
-  else if (/CHAR|CLOB|TEXT/i.test(type)) affinity = "text";
-  else if (/BLOB|^$|^ANY$/i.test(type)) affinity = "none";
-  else affinity = /REAL|FLOA|DOUB/i.test(type) ? "real" : "number";
-  affinities.set(type, affinity);
-  return affinity;
+function resultCode(error: unknown): number {
+  return ((error as { errcode?: number } | undefined)?.errcode ?? 0) & 0xff;
 }
 
-const READS_AS_NUMBER = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*$/;
+/** A column may be made under these names, but not renamed to them. */
+const ROW_ID = /^(rowid|oid|_rowid_)$/i;
 
-function cell(value: Value, slot: Slot): SQLInputValue {
-  const affinity = affinityOf(slot.stored!);
-  if (affinity === "text" || typeof value === "object") return textOf(value);
-  if (typeof value === "boolean") return value ? 1n : 0n;
-  // A number is bound as a float, and only a column that prefers integers turns it back.
-  if (typeof value === "number") return affinity === "none" && Number.isSafeInteger(value) ? BigInt(value) : value;
-  if (typeof value === "bigint") {
-    if (slot.declared?.base === "float") return Number(value);
-    checkInt64(value);
-    if (affinity !== "real" || BigInt(Number(value)) === value) return value;
-  } else if (affinity === "none" || !READS_AS_NUMBER.test(value) || String(Number(value)) === value) {
-    return textOf(value);
-  }
-  throw new Misfit(`the column is ${slot.stored}, which would change ${show(value)}`, {
-    hint: "give the field one type in the recipe",
-  });
+/** In a default, unlike in a query, a bare or quoted name is text. */
+function defaultAsSql(written: string): string {
+  const name = /^(?:"((?:[^"]|"")*)"|\[([^\]]*)\]|`([^`]*)`|([\p{L}_][\p{L}\w$]*))$/u.exec(written);
+  if (!name || /^(null|true|false|current_(date|time|timestamp))$/i.test(written)) return `(${written}\n)`;
+  return `'${(name[1]?.replaceAll('""', '"') ?? name[2] ?? name[3] ?? name[4]).replaceAll("'", "''")}'`;
 }
 
 class Sqlite implements Database<SQLInputValue> {
@@ -68,7 +57,7 @@ class Sqlite implements Database<SQLInputValue> {
   readonly maxColumns = 2000;
   readonly rowNumber = "rowid";
   readonly ownColumns = [];
-  readonly cell = cell;
+  readonly cell = sqliteCell;
   readonly qualify = identifier;
   readonly #connect: (path: string) => DatabaseSync;
   readonly #destination: Destination;
@@ -93,11 +82,6 @@ class Sqlite implements Database<SQLInputValue> {
 
   checkName = checkSqlName;
 
-  /** A column may be made under these names, but not renamed to them. */
-  canRenameTo(column: string): boolean {
-    return !/^(rowid|oid|_rowid_)$/i.test(column);
-  }
-
   typeFor(slot: Slot, first: Value): string {
     // Without a type a column stores whatever comes as it is.
     if (first === null && !slot.declared && slot.seen === 0) return "";
@@ -109,10 +93,10 @@ class Sqlite implements Database<SQLInputValue> {
     try {
       return action(this.#connection!);
     } catch (cause) {
-      const reason = reasonOf(cause).replace(/ in [A-Z]+ .* at offset \d+$/s, "");
-      const hint = /is locked/.test(reason) ? "close the program that is using it" : undefined;
-      const space = /disk is full/.test(reason) ? "no space left: " : "";
-      throw new SinkError(`can't write ${this.name}: ${space}${reason}`, { hint, cause });
+      const code = resultCode(cause);
+      const hint = code === SQLITE_BUSY || code === SQLITE_LOCKED ? "close the program that is using it" : undefined;
+      const space = code === SQLITE_FULL ? "no space left: " : "";
+      throw new SinkError(`can't write ${this.name}: ${space}${reasonOf(cause)}`, { hint, cause });
     }
   }
 
@@ -120,7 +104,7 @@ class Sqlite implements Database<SQLInputValue> {
     this.#connection = this.#use(() => this.#connect(path));
     // With foreign keys on, replacing a table would delete from the tables that refer to it.
     // The legacy renaming leaves views alone, where the modern one fails on a view of the table being replaced.
-    this.run(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}; PRAGMA foreign_keys = OFF; PRAGMA legacy_alter_table = ON`);
+    this.run(`PRAGMA busy_timeout = ${LOCK_WAIT_MS}`, "PRAGMA foreign_keys = OFF", "PRAGMA legacy_alter_table = ON");
   }
 
   begin(): void {
@@ -135,28 +119,43 @@ class Sqlite implements Database<SQLInputValue> {
     this.#open(this.#staged ?? path);
     if (this.#staged) this.run("PRAGMA page_size = 16384");
     // A file that is thrown away on failure needs no journal.
-    if (this.#staged && !this.#resume) this.run("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF");
+    if (this.#staged && !this.#resume) this.run("PRAGMA journal_mode = OFF", "PRAGMA synchronous = OFF");
     this.run("BEGIN IMMEDIATE");
     this.#changesInPlace = !this.#staged;
   }
 
-  run(statement: string): void {
+  run(...statements: string[]): void {
     // Any other statement may change a table's columns.
     this.#inserts.clear();
-    this.#use((connection) => connection.exec(statement));
+    for (const statement of statements) this.#query(statement);
+  }
+
+  /** It is prepared, since on Deno the errors of `exec` have no result code. */
+  #query(statement: string, ...parameters: string[]): Record<string, unknown>[] {
+    return this.#use((connection) => connection.prepare(statement).all(...parameters));
+  }
+
+  tablesStarting(prefix: string): string[] {
+    return this.#query("SELECT name FROM sqlite_schema WHERE type = 'table' AND instr(name, ?) = 1", prefix)
+      .map(({ name }) => name as string);
   }
 
   columnsOf(table: string): SqlColumn[] | undefined {
-    const columns = this.#use((connection) =>
-      connection.prepare("SELECT name, type FROM pragma_table_info(?)").all(table)
-    );
-    return columns.length > 0 ? columns as unknown as SqlColumn[] : undefined;
+    const columns = this.#query("SELECT name, type, dflt_value, pk, hidden FROM pragma_table_xinfo(?)", table);
+    if (columns.length === 0) return undefined;
+    const [{ strict }] = this.#query("SELECT max(strict) AS strict FROM pragma_table_list(?)", table);
+    // A primary key without an index is the row id, which takes only integers.
+    const isRowId = this.#query("SELECT 1 FROM pragma_index_list(?) WHERE origin = 'pk'", table).length === 0;
+    return columns.map(({ name, type, dflt_value: fallback, pk, hidden }) => ({
+      name: name as string,
+      type: stagedType(type as string, Boolean(strict || (pk && isRowId))),
+      default: fallback === null ? undefined : defaultAsSql(fallback as string),
+      generated: Boolean(hidden),
+    }));
   }
 
   countRows(table: string): number {
-    return Number(
-      this.#use((connection) => connection.prepare(`SELECT count(*) AS n FROM ${identifier(table)}`).get()!.n),
-    );
+    return Number(this.#query(`SELECT count(*) AS n FROM ${identifier(table)}`)[0].n);
   }
 
   load(staging: string, width: number, rows: SQLInputValue[][]): void {
@@ -184,6 +183,41 @@ class Sqlite implements Database<SQLInputValue> {
     return this.#inserts.get(shape)!;
   }
 
+  /** Each ALTER TABLE reads every column's definition again, so for many changes to few rows a copy is quicker. */
+  #isQuickerToCopy(staging: string, changes: number): boolean {
+    if (changes < 100) return false;
+    return Number(this.#query(`SELECT max(rowid) AS n FROM ${identifier(staging)}`)[0].n) < 50 * changes;
+  }
+
+  reshape(staging: string, types: string[], width: number): void {
+    const [table, copy, definitions] = [identifier(staging), identifier(`${staging}_copy`), stagedDefinitions(types)];
+    // No column is ever dropped in place, since SQLite refuses that while a view lacks its table.
+    if (types.length > width && !this.#isQuickerToCopy(staging, types.length - width)) {
+      return this.run(...definitions.slice(width).map((column) => `ALTER TABLE ${table} ADD COLUMN ${column}`));
+    }
+    const kept = stagedColumns(Math.min(width, types.length));
+    this.run(
+      `CREATE TABLE ${copy} (${definitions.join(", ")})`,
+      `INSERT INTO ${copy} (${kept}) SELECT ${kept} FROM ${table} ORDER BY rowid`,
+      `DROP TABLE ${table}`,
+      `ALTER TABLE ${copy} RENAME TO ${table}`,
+    );
+  }
+
+  nameColumns(staging: string, names: string[]): boolean {
+    if (names.some((name) => ROW_ID.test(name)) || this.#isQuickerToCopy(staging, names.length)) return false;
+    for (const [index, name] of names.entries()) {
+      try {
+        this.run(`ALTER TABLE ${identifier(staging)} RENAME COLUMN ${stagedColumn(index)} TO ${identifier(name)}`);
+      } catch (error) {
+        // SQLite renames no column while any view or trigger lacks a table.
+        if (index === 0 && resultCode((error as Error).cause) === SQLITE_ERROR) return false;
+        throw error;
+      }
+    }
+    return true;
+  }
+
   lock(): void {}
 
   settle(): void {}
@@ -193,20 +227,24 @@ class Sqlite implements Database<SQLInputValue> {
   }
 
   ensureKey(table: string, columns: string[]): void {
-    const indexes = this.#use((connection) =>
-      connection.prepare(
-        `SELECT json_group_array(part.name) AS names FROM pragma_index_list(?) list, pragma_index_info(list.name) part
-         WHERE list."unique" AND NOT list.partial GROUP BY list.name
-         UNION ALL SELECT json_group_array(name) FROM pragma_table_info(?) WHERE pk`,
-      ).all(table, table)
+    const indexes = this.#query(
+      `SELECT json_group_array(part.name) AS names FROM pragma_index_list(?) list, pragma_index_info(list.name) part
+       WHERE list."unique" AND NOT list.partial GROUP BY list.name
+       UNION ALL SELECT json_group_array(name) FROM pragma_table_info(?) WHERE pk`,
+      table,
+      table,
     );
     if (indexes.some(({ names }) => isSameKey(names as string, columns))) return;
-    const index = identifier(`${table}(${columns})`);
-    this.run(`CREATE UNIQUE INDEX ${index} ON ${identifier(table)} (${columns.map(identifier)})`);
+    // A table that was renamed keeps its index's name.
+    const isTaken = (name: string) =>
+      this.#query("SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE", name).length > 0;
+    let index = `${table}(${columns})`;
+    for (let number = 2; isTaken(index); number++) index = `${table}(${columns}) ${number}`;
+    this.run(`CREATE UNIQUE INDEX ${identifier(index)} ON ${identifier(table)} (${columns.map(identifier)})`);
   }
 
   save(): void {
-    this.run("COMMIT; BEGIN IMMEDIATE");
+    this.run("COMMIT", "BEGIN IMMEDIATE");
   }
 
   commit(): void {

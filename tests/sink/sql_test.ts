@@ -264,10 +264,17 @@ for (const size of [1, 500_000]) {
   );
 }
 
-postgresTest("reports what the server refuses in the middle of a COPY", async ({ to, rows }) => {
-  await rows("CREATE TABLE t (s varchar(3))");
-  const chunks = Array.from({ length: 20 }, () => [{ s: "x".repeat(300_000) }]);
-  await assert.rejects(load({ to, ifExists: "append" }, chunks), { name: "SinkError", message: /value too long/ });
+postgresTest("reports what the server refuses in the middle of a COPY", async ({ to, rows, tables }) => {
+  const sink = await openSinks([{ to }], contextOf({ resume: {} }));
+  const write = () => sink.write([batchOf([{ s: "x".repeat(300_000) }])]);
+  await write();
+  await sink.checkpoint();
+  await rows(`ALTER TABLE ${(await tables())[0]} ADD CHECK (false) NOT VALID`);
+  await assert.rejects(async () => {
+    for (let count = 0; count < 20; count++) await write();
+    await sink.finish();
+  }, { name: "SinkError", message: /check constraint/ });
+  await sink.abort();
 });
 
 postgresTest("takes several runs that append to a new table at once", async ({ to, rows }) => {
