@@ -2,8 +2,8 @@
 import { createPrivateKey } from "node:crypto";
 import { existsSync, readFileSync } from "node:fs";
 import { connect as connectSocket, type Socket } from "node:net";
-import { homedir } from "node:os";
 import { join } from "node:path";
+import process from "node:process";
 import type { ConnectionOptions, SecureVersion } from "node:tls";
 import postgres from "postgres";
 import { reasonOf, SinkError } from "../errors.ts";
@@ -23,6 +23,24 @@ const SOCKET_FOLDERS = ["/var/run/postgresql", "/tmp"];
 /** After these, the same server is not worth a second try with or without TLS. */
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|ETIMEDOUT|CONNECT_TIMEOUT)$/;
 
+/** Undefined if Deno was given no permission to look. */
+function ifPermitted<T>(look: () => T): T | undefined {
+  try {
+    return look();
+  } catch (error) {
+    if ((error as Error).name === "NotCapable") return undefined;
+    throw error;
+  }
+}
+
+/** Where libpq looks for a certificate or a key that the URL doesn't name, if there is such a file. */
+function usualPath(name: string): string | undefined {
+  const [variable, folder] = process.platform === "win32" ? ["APPDATA", "postgresql"] : ["HOME", ".postgresql"];
+  const base = ifPermitted(() => process.env[variable]);
+  const path = base && join(base, folder, name);
+  return path && ifPermitted(() => existsSync(path)) ? path : undefined;
+}
+
 /** The ways to try a server, in order. */
 function tlsChoices({ client }: PostgresUrl, url: string): Tls[] {
   const trustsSystem = client.sslrootcert === "system";
@@ -30,9 +48,10 @@ function tlsChoices({ client }: PostgresUrl, url: string): Tls[] {
   if (mode === "disable") return [false];
 
   function read(parameter: string, usualName: string): string | undefined {
-    const path = client[parameter] ?? join(homedir(), ".postgresql", usualName);
+    const path = client[parameter] ?? usualPath(usualName);
+    if (path === undefined) return undefined;
     try {
-      return client[parameter] || existsSync(path) ? readFileSync(path, "utf8") : undefined;
+      return readFileSync(path, "utf8");
     } catch (error) {
       throw unusable(url, `${parameter} can't be read: ${reasonOf(error)}`);
     }
@@ -69,7 +88,9 @@ function serversToTry({ servers, client }: PostgresUrl): Server[] {
       .map(({ server }) => server);
   return ordered.flatMap((server) => {
     if (server.host) return [server];
-    const folders = SOCKET_FOLDERS.filter((folder) => existsSync(join(folder, `.s.PGSQL.${server.port}`)));
+    const folders = SOCKET_FOLDERS.filter((folder) =>
+      ifPermitted(() => existsSync(join(folder, `.s.PGSQL.${server.port}`)))
+    );
     return [...folders, "localhost"].map((host) => ({ ...server, host }));
   });
 }
