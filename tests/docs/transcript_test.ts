@@ -30,7 +30,12 @@ test("the manual lists every dependency with its licence", () => {
   for (const name of Object.keys(JSON.parse(read("package.json")).dependencies)) {
     const { license } = JSON.parse(read(`node_modules/${name}/package.json`));
     const row = page.split("\n").find((line) => line.startsWith(`| \`${name}\``));
-    assert.ok(row?.includes(license.startsWith("SEE") ? "" : license), `${name} (${license})`);
+    const file = /^SEE LICENSE IN (.+)/.exec(license)?.[1];
+    const text = file && read(`node_modules/${name}/${file}`);
+    // A licence that is a file has no short name, so the row must have those of its terms.
+    const terms = file ? ["LGPL", "MIT", "unRAR"].filter((term) => new RegExp(`\\b${term}\\b`).test(text)) : [license];
+    assert.notDeepEqual(terms, [], `${name} has a licence that this test doesn't know`);
+    for (const term of terms) assert.ok(row?.split("|")[2].includes(term), `${name} (${term})`);
   }
 });
 

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
+import { SaxesParser } from "saxes";
 import { InputError, parse } from "../../mod.ts";
 
 const SUITE = new URL(
@@ -8,6 +9,32 @@ const SUITE = new URL(
   import.meta.url,
 );
 const treeOf = (url, mode) => parse(readFileSync(url), { select: "/*", shape: "tree", input: { mode } })[0];
+
+function textOf(url) {
+  const bytes = readFileSync(url);
+  const declared = /^<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(bytes.toString("latin1"))?.[1];
+  return new TextDecoder({ 0xfe: "utf-16be", 0xff: "utf-16le" }[bytes[0]] ?? declared).decode(bytes);
+}
+
+/** The tree as another parser reads it. */
+function bySaxes(url) {
+  const parser = new SaxesParser();
+  const open = [{ children: [] }];
+  const addText = (text) => {
+    const { children } = open.at(-1);
+    if (open.length > 1 && text) children.push(typeof children.at(-1) === "string" ? children.pop() + text : text);
+  };
+  parser.ENTITIES = new Proxy(parser.ENTITIES, { get: (known, name) => known[name] ?? "" });
+  parser.on("text", addText);
+  parser.on("cdata", addText);
+  parser.on(
+    "opentag",
+    ({ name, attributes }) => open.push({ tagName: name, attributes: { ...attributes }, children: [] }),
+  );
+  parser.on("closetag", () => open.at(-2).children.push(open.pop()));
+  parser.write(textOf(url)).close();
+  return open[0].children[0];
+}
 
 /** The cases for XML 1.0, fifth edition, with namespaces and without external entities. */
 function* casesIn({ children }, folder) {
@@ -52,10 +79,14 @@ test("parse in strict mode passes the W3C suite", () => {
         (error) => error instanceof InputError && error.line > 0,
         ID,
       );
-    } else {assert.deepEqual(
-        read(),
-        OUTPUT ? treeOf(new URL(OUTPUT, folder)) : read(),
-        ID,
-      );}
+    } else if (OUTPUT) {
+      assert.deepEqual(read(), bySaxes(new URL(OUTPUT, folder)), ID);
+    } else {
+      const url = new URL(URI, folder);
+      const [found, expected] = [read(), bySaxes(url)];
+      // saxes passes over the DTD, so where that may change the content, it knows only the root's name.
+      if (/<!ENTITY|<!ATTLIST/.test(textOf(url))) assert.equal(found.tagName, expected.tagName, ID);
+      else assert.deepEqual(found, expected, ID);
+    }
   }
 });
