@@ -8,6 +8,8 @@ import { checkRecipe, isRecipeArgument, loadRecipe, withOverrides } from "../run
 import { withShard } from "../runtime/run/job.ts";
 import { execute, type Report, type RunOptions } from "../runtime/run/run.ts";
 import { isStandardOutput } from "../runtime/sink/file_sink.ts";
+import { failedStartListeners } from "../runtime/thread.ts";
+import { setKeyOrder } from "../runtime/value.ts";
 import { type Command, helpOf, parseCommand, twoColumns } from "./args.ts";
 import { summaryOf } from "./figures.ts";
 import { interruptible } from "./interrupt.ts";
@@ -68,12 +70,20 @@ export async function conversionOf(call: ConvertCall): Promise<{ recipe: Checked
   const { values, positionals } = call;
   const variables = variablesOf(values.set);
   const overrides = overridesOf(call);
+  if (overrides.fields) setKeyOrder(overrides.fields, fieldNamesOf(call));
   const [first] = positionals;
   const hasRecipe = first !== undefined && isRecipeArgument(first);
   if (first !== undefined && !hasRecipe) await refuseLostRecipe(positionals);
   const recipe = checkRecipe(withOverrides(hasRecipe ? await loadRecipe(first, { variables }) : {}, overrides));
   const inputs = positionals.slice(hasRecipe ? 1 : 0);
   return { recipe, inputs: inputs.length > 0 ? inputs : ["-"] };
+}
+
+/** The names of `--field` in the order given, which an object loses for those that are digits. */
+function fieldNamesOf({ values }: ConvertCall): string[] {
+  return values.field!.flatMap((text) =>
+    Object.keys(overridesOf({ values: { field: [text] }, order: [], positionals: [] }).fields!)
+  );
 }
 
 /** A misplaced or misspelt recipe deserves better than being read as an input. */
@@ -97,6 +107,8 @@ async function watchedRun(recipe: CheckedRecipe, inputs: string[], options: RunO
     ? (await import("./progress_bar.ts")).startProgressBar(log)
     : undefined;
   let source: string | undefined;
+  const onFailedStart = (reason: string) => log.say("debug", `a worker thread didn't start: ${reason}`);
+  failedStartListeners.add(onFailedStart);
   try {
     return await execute(recipe, inputs, {
       ...options,
@@ -107,6 +119,7 @@ async function watchedRun(recipe: CheckedRecipe, inputs: string[], options: RunO
       },
     });
   } finally {
+    failedStartListeners.delete(onFailedStart);
     bar?.stop();
   }
 }

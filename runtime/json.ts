@@ -1,51 +1,94 @@
 /** JSON in which no value is bent: integers of any size are exact, and what JSON can't hold is refused. */
 import { Misfit } from "./errors.ts";
+import { hasKeyOrder, isDigits, keysOf, setKey, type Value, type XmlRecord } from "./value.ts";
 
-/** A `bigint` is written as an integer. A `number` beyond 2^53 gets an exponent, so that the two can be told apart. */
+/**
+ * A `bigint` is written as an integer. A `number` beyond 2^53 gets an exponent, so that the two can be told apart.
+ * Keys come in the order of `keysOf`.
+ */
 export function toJson(value: unknown): string {
   return isPlain(value) ? JSON.stringify(value) : writeExactly(value) ?? "null";
 }
 
+// These walks use loops and no callbacks, so that each level of a deep record takes one frame of the stack.
+
+/** Whether `JSON.stringify` writes it right. */
 function isPlain(value: unknown): boolean {
   if (typeof value === "string") return true;
   if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
   if (typeof value !== "object") return typeof value !== "bigint" && typeof value !== "function";
   if (value === null) return true;
-  if (Array.isArray(value)) return value.every(isPlain);
-  if (value instanceof Map || value instanceof Set || value instanceof Promise) return false;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) if (!isPlain(value[index])) return false;
+    return true;
+  }
+  if (isOpaque(value) || hasKeyOrder(value)) return false;
   for (const key in value) if (!isPlain((value as Record<string, unknown>)[key])) return false;
   return true;
 }
 
+function isOpaque(value: unknown): boolean {
+  return typeof value === "function" || value instanceof Map || value instanceof Set || value instanceof Promise;
+}
+
 function writeExactly(value: unknown): string | undefined {
-  if (isPlain(value)) return JSON.stringify(value);
   if (typeof value === "bigint") return String(value);
-  if (Array.isArray(value)) return `[${Array.from(value, (item) => writeExactly(item) ?? "null").join(",")}]`;
-  if (typeof value === "number" && Number.isFinite(value)) return value.toExponential();
-  if (typeof value === "number") throw new Misfit(`JSON has no ${value}`);
-  if (typeof value === "function" || value instanceof Map || value instanceof Set || value instanceof Promise) {
-    throw new Misfit(`JSON can't hold a ${value.constructor.name}`, { hint: "use a plain object, a list or a value" });
+  if (typeof value === "number" && !isPlain(value)) {
+    if (Number.isFinite(value)) return value.toExponential();
+    throw new Misfit(`JSON has no ${value}`);
   }
-  const members = Object.entries(value as object).filter(([, member]) => member !== undefined);
-  return `{${members.map(([key, member]) => `${JSON.stringify(key)}:${writeExactly(member)}`).join(",")}}`;
+  if (isOpaque(value)) {
+    throw new Misfit(`JSON can't hold a ${value!.constructor.name}`, { hint: "use a plain object, a list or a value" });
+  }
+  if (typeof value !== "object" || value === null || typeof (value as Date).toJSON === "function") {
+    return JSON.stringify(value);
+  }
+  let json = "";
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) json += `${json && ","}${writeExactly(value[index]) ?? "null"}`;
+    return `[${json}]`;
+  }
+  const keys = keysOf(value);
+  for (let index = 0; index < keys.length; index++) {
+    const member = writeExactly((value as Record<string, unknown>)[keys[index]]);
+    if (member !== undefined) json += `${json && ","}${JSON.stringify(keys[index])}:${member}`;
+  }
+  return `{${json}}`;
 }
 
-/** False only if JSON surely has no integer beyond 2^53. */
-export function mayHoldBigint(json: string): boolean {
-  return json.length >= 16 && !json.startsWith('"') && /(?:^|[:,[\s])-?\d{16}/.test(json);
+/** False only if JSON surely has no integer beyond 2^53 and no key of digits, so that `JSON.parse` reads it right. */
+export function needsExactParse(json: string): boolean {
+  return !json.startsWith('"') && /(?:^|[:,[\s])-?\d{16}|"\d+":/.test(json);
 }
 
-/** No key can be this, as XML names and the recipe's are never a lone surrogate. */
+/** No key can be this or start with it, as XML names and the recipe's never hold a lone surrogate. */
 const MARK = "\ud800";
 
-/** Reads what `toJson` wrote. Without `mayHaveBigints` it is `JSON.parse`. */
-export function parseJson(json: string, mayHaveBigints: boolean): unknown {
-  if (!mayHaveBigints || !mayHoldBigint(json)) return JSON.parse(json);
-  let isInString = false;
-  const marked = json.replace(/\\.|"|-?\d[\d.e+-]*/g, (token) => {
-    if (token === '"') isInString = !isInString;
-    const isBig = !isInString && /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token));
-    return isBig ? `{"${MARK}":"${token}"}` : token;
+/** Reads what `toJson` wrote. Without `isExact` it is `JSON.parse`. */
+export function parseJson(json: string, isExact: boolean): unknown {
+  if (!isExact || !needsExactParse(json)) return JSON.parse(json);
+  /** Where the content of the string being read starts, or 0 outside strings. */
+  let stringStart = 0;
+  const marked = json.replace(/\\.|"|-?\d[\d.e+-]*/g, (token, at: number) => {
+    if (token === '"') stringStart = stringStart ? 0 : at + 1;
+    else if (stringStart) {
+      if (at === stringStart && json.startsWith('":', at + token.length) && isDigits(token)) return MARK + token;
+    } else if (/^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token))) return `{"${MARK}":"${token}"}`;
+    return token;
   });
-  return JSON.parse(marked, (_, value) => typeof value?.[MARK] === "string" ? BigInt(value[MARK]) : value);
+  return unmarked(JSON.parse(marked));
+}
+
+function unmarked(value: Value): Value {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) value[index] = unmarked(value[index]);
+    return value;
+  }
+  if (typeof value[MARK] === "string") return BigInt(value[MARK]);
+  const object: XmlRecord = {};
+  for (const key in value) {
+    setKey(object, key[0] === MARK && isDigits(key.slice(1)) ? key.slice(1) : key, unmarked(value[key]));
+  }
+  return object;
 }

@@ -23,6 +23,13 @@ export interface ThreadHandlers<Received> {
 const READY = "";
 const EXITED = "it exited";
 
+/** Each is told why a worker didn't start. Its work is then done by another thread, so this is no error. */
+export const failedStartListeners: Set<(reason: string) => void> = new Set();
+
+export function noteFailedStart(cause: unknown): void {
+  for (const listener of failedStartListeners) listener(reasonOf(cause));
+}
+
 /** What Deno and Bun offer on a worker and inside it. */
 interface WebPort {
   postMessage(message: unknown, transfer?: ArrayBuffer[]): void;
@@ -66,7 +73,10 @@ export function spawn<Sent extends object | number, Received extends object | nu
     const fail = (cause: unknown) => {
       const before = state;
       if (before !== "ended") terminate();
-      if (before === "starting") resolve(undefined);
+      if (before === "starting") {
+        noteFailedStart(cause);
+        resolve(undefined);
+      }
       if (before === "running") onFailure(new InputError(`a worker thread died: ${reasonOf(cause)}`, { cause }));
     };
     const receive = (message: unknown) => {
@@ -80,7 +90,7 @@ export function spawn<Sent extends object | number, Received extends object | nu
       }
     };
     const starting = start(built ? new URL(url.href.replace(/\.ts$/, ".js")) : url, receive, fail)
-      .catch(() => void resolve(undefined));
+      .catch((cause) => void fail(cause));
   });
 }
 

@@ -2,7 +2,7 @@ import { widened } from "../runtime/recipe/columns.ts";
 import { byKeyPath, type Filling, fillingsAt } from "../runtime/recipe/key_path.ts";
 import { refine, value } from "../runtime/recipe/option.ts";
 import { defineTransform } from "../runtime/recipe/transform.ts";
-import { copyValue } from "../runtime/recipe/values.ts";
+import { copyValue } from "../runtime/value.ts";
 
 export const defaults = defineTransform({
   name: "default",

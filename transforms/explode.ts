@@ -1,8 +1,7 @@
 import type { Column } from "../runtime/recipe/checked.ts";
 import { type KeyPath, keyPath } from "../runtime/recipe/key_path.ts";
 import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
-import { copyValue } from "../runtime/recipe/values.ts";
-import { isObject, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+import { copyValue, isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
 
 export const explode = defineTransform({
   name: "explode",
@@ -14,7 +13,8 @@ export const explode = defineTransform({
     { options: "tag", input: { id: 8, tag: [] }, output: [] },
   ],
   create: (path): Step[] => [{
-    apply: (record) => variants(record, path, 0) as XmlRecord[],
+    apply: (record) => [...variants(record, path, 0)] as XmlRecord[],
+    each: (record) => variants(record, path, 0) as Iterable<XmlRecord>,
     columns: (before) => ({ ...before, known: unlisted(before.known, path) }),
   }],
 });
@@ -26,12 +26,17 @@ function unlisted(columns: Column[], [first, ...rest]: KeyPath): Column[] {
 }
 
 /** The value once for each item at the path. The copies share nothing, since a function rule may change them. */
-function variants(value: Value, path: KeyPath, depth: number): Value[] {
-  if (Array.isArray(value)) return depth === path.length ? value : value.flatMap((item) => variants(item, path, depth));
-  if (depth === path.length || !isObject(value) || !Object.hasOwn(value, path[depth])) return [value];
-  return variants(value[path[depth]], path, depth + 1).map((item) => {
-    const copy: XmlRecord = {};
-    for (const key in value) setKey(copy, key, key === path[depth] ? item : copyValue(value[key]));
-    return copy;
-  });
+function* variants(value: Value, path: KeyPath, depth: number): Generator<Value> {
+  if (Array.isArray(value)) {
+    if (depth === path.length) yield* value;
+    else for (const item of value) yield* variants(item, path, depth);
+  } else if (depth === path.length || !isObject(value) || !Object.hasOwn(value, path[depth])) yield value;
+  else {
+    const keys = keysOf(value);
+    for (const item of variants(value[path[depth]], path, depth + 1)) {
+      const copy: XmlRecord = {};
+      for (const key of keys) setKey(copy, key, key === path[depth] ? item : copyValue(value[key]));
+      yield copy;
+    }
+  }
 }

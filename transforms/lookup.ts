@@ -3,8 +3,7 @@ import { untyped, widened } from "../runtime/recipe/columns.ts";
 import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
 import { pairs, refine, value } from "../runtime/recipe/option.ts";
 import { defineTransform } from "../runtime/recipe/transform.ts";
-import { copyValue } from "../runtime/recipe/values.ts";
-import type { Value } from "../runtime/value.ts";
+import { copyValue, type Value } from "../runtime/value.ts";
 
 export const lookup = defineTransform({
   name: "lookup",

@@ -5,7 +5,7 @@ import { type KeyPath, keyPath, keyPaths, valueAt } from "../runtime/recipe/key_
 import { overwriteError } from "../runtime/recipe/key_rule.ts";
 import { name, pairs, refine, shortOrLong } from "../runtime/recipe/option.ts";
 import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
-import { isObject, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+import { isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
 
 export const promote = defineTransform({
   name: "promote",
@@ -70,7 +70,7 @@ function without(value: Value, path: KeyPath, depth: number): Value | undefined 
   }
   if (!isObject(value) || !Object.hasOwn(value, path[depth])) return value;
   let rest: XmlRecord | undefined;
-  for (const key in value) {
+  for (const key of keysOf(value)) {
     const kept = key !== path[depth]
       ? value[key]
       : depth + 1 < path.length

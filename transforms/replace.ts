@@ -1,3 +1,4 @@
+import { wellFormed } from "../runtime/plain_record.ts";
 import type { ValueStep } from "../runtime/recipe/checked.ts";
 import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
 import { eachText } from "../runtime/recipe/key_rule.ts";
@@ -9,11 +10,13 @@ const replacement = map({
   with: required("What each match becomes. $1 is its first group, and $$ a dollar sign.", text({ empty: true })),
 });
 
+const HINT = "the pattern has cut a character in two; in TypeScript, give it the flag u";
+
 export const replace = defineTransform({
   name: "replace",
   summary: "Replaces every match of a pattern in text.",
   options: byKeyPath(refine(replacement, (options): ValueStep => ({
-    run: eachText((text) => text.replace(options.pattern, options.with)),
+    run: eachText((text) => wellFormed(text.replace(options.pattern, options.with), HINT)),
     column: (before) => ({ ...before, type: "string" }),
   }))),
   examples: [

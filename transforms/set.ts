@@ -4,8 +4,7 @@ import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath, valueAt } f
 import { FieldMisfit } from "../runtime/recipe/key_rule.ts";
 import { refine, value } from "../runtime/recipe/option.ts";
 import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
-import { copyValue } from "../runtime/recipe/values.ts";
-import { getKey, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+import { copyObject, copyValue, getKey, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
 
 /** Text, and the paths whose values go between it. */
 type Template = (string | KeyPath)[];
@@ -50,7 +49,7 @@ function templateStep(path: KeyPath, template: Template, textKey: string): Step 
   function put(parent: Value, depth: number, text: string | null): Value {
     if (depth === path.length) return text;
     if (Array.isArray(parent)) return parent.map((item) => put(item, depth, text));
-    const copy = { ...asObject(parent, textKey) };
+    const copy = copyObject(asObject(parent, textKey));
     setKey(copy, path[depth], put(getKey(copy, path[depth]) ?? null, depth + 1, text));
     return copy;
   }

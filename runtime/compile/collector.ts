@@ -1,10 +1,13 @@
-import type { Piece, Records } from "./pieces.ts";
+import type { Origin } from "../sink/sink.ts";
+import { type Piece, RECORD_OVERHEAD, type Records, sizeOfPiece } from "./pieces.ts";
 
 /** Collects the pieces of one chunk. Consecutive records of a kind make one piece, whose JSON lies in the output. */
 export class Collector {
   readonly pieces: Piece[] = [];
   /** Whether every record needs its position. */
   readonly needsOrigins: boolean;
+  /** About how many bytes the pieces take. */
+  size = 0;
   readonly #source: string;
   /** Where each piece of records starts in the output, and where the last ends. */
   readonly #starts: number[] = [];
@@ -19,6 +22,7 @@ export class Collector {
 
   add(piece: Piece): void {
     this.pieces.push(piece);
+    this.size += sizeOfPiece(piece);
     this.#open = undefined;
   }
 
@@ -32,8 +36,16 @@ export class Collector {
       this.#starts.push(start);
     }
     records.length += count;
+    this.size += end - start + count * RECORD_OVERHEAD;
     this.#end = end;
     return records;
+  }
+
+  addOrigin(records: Records, { line, column, offset, xml }: Origin): void {
+    records.points.push(line, column, offset);
+    if (xml === undefined) return;
+    records.xml.push(xml);
+    this.size += xml.length;
   }
 
   finish(output: Uint8Array, hasBigints: boolean): Piece[] {

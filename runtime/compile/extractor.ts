@@ -1,17 +1,18 @@
-import { InputError, Misfit, quote } from "../errors.ts";
+import { InputError, quote } from "../errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { OutOfMemory, Workspace } from "../kernels/workspace.ts";
+import { asMisfit } from "../misfit.ts";
 import type { CheckedRecipe, Field } from "../recipe/checked.ts";
 import type { Origin } from "../sink/sink.ts";
 import type { Handler, ScannerSettings } from "../xml/handler.ts";
 import { Mender } from "../xml/repair.ts";
-import { CHUNK_SIZE, Scanner, type ScannerState } from "../xml/scanner.ts";
+import { CHUNK_SIZE, type Scan, Scanner, type ScannerState } from "../xml/scanner.ts";
 import { type Context, type FieldPlan, planFields } from "./fields.ts";
 import { Collector } from "./collector.ts";
 import { firstUnsettled } from "./mapping.ts";
 import { NEWLINE, Output, type Trace } from "./output.ts";
 import { parseSelect, type Step, testsValue } from "./path.ts";
-import { noteOrigin, type Piece, type Records, refusal } from "./pieces.ts";
+import { PART_SIZE, type Piece, type Records, refusal } from "./pieces.ts";
 import { RecordWriter } from "./record_writer.ts";
 import { type Frame, Selector, type SelectorState } from "./selector.ts";
 import { SourceText } from "./source_text.ts";
@@ -26,7 +27,7 @@ export interface Job {
   dtd?: ScannerSettings["dtd"];
   /** Whether every record needs its position, since a sink may refuse it. */
   needsOrigins: boolean;
-  /** Whether records that rules have made must be JSON, so that one that can't be is a record error. */
+  /** Whether records that rules have made will be needed as JSON, which is cheaper to make at once. */
   needsJson: boolean;
 }
 
@@ -37,11 +38,6 @@ export interface ExtractorState {
   /** For each table, whether it has had a record. */
   matched: boolean[];
 }
-
-/** What a `RangeError` of the runtime's means while a record is written. */
-const TOO_LARGE = new Misfit("the record nests too deep for the stack, or a value in it is too long for a string", {
-  hint: "select smaller records, or take what you need of them with fields",
-});
 
 function someField(fields: Field[] | undefined, test: (field: Field) => boolean): boolean {
   return fields?.some((field) => test(field) || someField(field.fields, test)) ?? false;
@@ -72,6 +68,8 @@ export class Extractor implements Handler {
   /** Absent where more than an element's shape decides what becomes of it. */
   readonly #stencils: Stencils | undefined;
   readonly #mindsBlanks: boolean;
+  /** Objects are best made a few at a time, and JSON is best handed on in bulk. */
+  readonly #staysBytes: boolean;
 
   constructor(job: Job, source: string) {
     const { recipe: { tables, input, namespaces, errors } } = this.#job = job;
@@ -102,15 +100,19 @@ export class Extractor implements Handler {
     );
     this.#stencils = tables.length > 1 || testsValues ? undefined : new Stencils(space, this.#output);
     this.#mindsBlanks = tables.some(({ fields }) => !fields || someField(fields, ({ take }) => take === "object"));
+    this.#staysBytes = !job.needsOrigins && !tables.some(firstUnsettled);
     this.survey = new Survey(this.scanner, tables.length);
     this.#pinned = { names: space.names.count, constants: this.#output.constantsTop };
     this.#makeWriters();
   }
 
-  /** How many bytes to give at once. Objects are best made a few at a time, and JSON is best handed on in bulk. */
+  /** How many bytes to give at once. */
   get appetite(): number {
-    const staysBytes = !this.#job.needsOrigins && !this.#job.recipe.tables.some(firstUnsettled);
-    return staysBytes ? 4 * CHUNK_SIZE : CHUNK_SIZE;
+    return this.#staysBytes ? 4 * CHUNK_SIZE : CHUNK_SIZE;
+  }
+
+  get #partSize(): number {
+    return this.#staysBytes ? 8 * PART_SIZE : PART_SIZE;
   }
 
   /** The outermost open element below the root whose own values records take. */
@@ -119,49 +121,47 @@ export class Extractor implements Handler {
     return depth > 0 ? { depth, name: this.scanner.nesting.nameAt(depth) } : undefined;
   }
 
-  /** Gives what these bytes complete. It is valid until the next call. */
-  push(bytes: Uint8Array): Piece[] {
+  /** Gives what these bytes complete, in parts of bounded size. Each is valid until the next is asked for. */
+  push(bytes: Uint8Array): Generator<Piece[]> {
     this.#stencils?.earn(bytes.length);
-    return this.#harvest(() => this.scanner.push(bytes));
+    return this.#harvest(this.scanner.scanBytes(bytes));
   }
 
   /** Like `push`, but `read` fills the scanner's own buffer with a part of `length` bytes, and more are sure to follow. */
-  pull(length: number, read: (room: Uint8Array, at: number) => void): Piece[] {
+  pull(length: number, read: (room: Uint8Array, at: number) => void): Generator<Piece[]> {
     this.#stencils?.earn(length);
-    return this.#harvest(() => {
-      for (let at = 0; at < length; at += CHUNK_SIZE) {
-        const wholeName = this.#stencils && this.survey.repeating?.name;
-        this.scanner.pull(Math.min(CHUNK_SIZE, length - at), (room) => read(room, at), wholeName);
-      }
-    });
+    return this.#harvest(this.#scanFrom(length, read));
   }
 
-  end(): Piece[] {
-    return this.#harvest(() => {
-      this.scanner.end();
+  *#scanFrom(length: number, read: (room: Uint8Array, at: number) => void): Scan {
+    for (let at = 0; at < length; at += CHUNK_SIZE) {
+      const wholeName = this.#stencils && this.survey.repeating?.name;
+      yield* this.scanner.scanFrom(Math.min(CHUNK_SIZE, length - at), (room) => read(room, at), wholeName);
+    }
+  }
+
+  end(): Generator<Piece[]> {
+    return this.#harvest(this.scanner.scanEnd(), () => {
       const unmatched = this.survey.unmatched();
       if (unmatched) this.#collector.add(unmatched);
     });
   }
 
   /** Ends an input that couldn't be read on, and gives an error without a position the one reached. */
-  interrupt(error: unknown): Piece[] {
-    return this.#harvest(() => {
-      if (!(error instanceof InputError) || error.line !== undefined) throw error;
-      const { reason, hint, notes, cause } = error;
+  interrupt(error: unknown): Iterable<Piece[]> {
+    if (!(error instanceof InputError) || error.line !== undefined) return [[{ kind: "failure", error }]];
+    const { reason, hint, notes, cause } = error;
+    return this.#harvest(this.scanner.scanRest(), () => {
       throw new InputError(reason, { at: this.scanner.interrupt(), hint, notes, cause });
     });
   }
 
-  /** Finishes the bytes so far, which a `<` must follow. Gives the state there, unless it is inside markup or a record. */
-  pause(): { pieces: Piece[]; state?: ExtractorState } {
-    let state: ExtractorState | undefined;
-    const pieces = this.#harvest(() => {
-      const scanner = this.scanner.pause();
+  /** Finishes the bytes so far, which a `<` must follow. `onState` gets the state there, if that is between records. */
+  pause(onState: (state: ExtractorState) => void): Generator<Piece[]> {
+    return this.#harvest(this.scanner.pause(), (scanner) => {
       if (!scanner || this.#tree.current >= 0) return;
-      state = { scanner, selector: this.#selector.snapshot(), matched: [...this.survey.matched] };
+      onState({ scanner, selector: this.#selector.snapshot(), matched: [...this.survey.matched] });
     });
-    return { pieces, state };
   }
 
   /** Goes on from a state, whatever was read before. */
@@ -252,7 +252,7 @@ export class Extractor implements Handler {
       token = stencils.stamp(token, end, setting, levelsLeft, longest, this.#mindsBlanks);
       const count = this.#space.registers[P.RECORD_COUNT];
       const records = count > 0 && this.#addRecords(count, start, 0, this.#writers[0].settled);
-      if (records) stencils.recordStarts.forEach((at) => noteOrigin(records, input.locate(at)));
+      if (records) stencils.recordStarts.forEach((at) => this.#collector.addOrigin(records, input.locate(at)));
       const { newShapeEnd } = stencils;
       if (newShapeEnd === 0) return token;
       stencils.add(token, newShapeEnd, this.#rehearse(token, newShapeEnd));
@@ -325,7 +325,8 @@ export class Extractor implements Handler {
       const { matcher, context, table } = states[threads[at]];
       if (matcher || context) continue;
       this.survey.noteRecord(table);
-      this.#writeRecord(table, node);
+      if (!this.#output.isTraceLost) this.#writeRecord(table, node);
+      if (this.#collector.size > this.#partSize) this.scanner.requestBreak();
     }
     for (let at = 0; at < threadCount; at += 2) {
       const { matcher, context, take } = states[threads[at]];
@@ -347,11 +348,11 @@ export class Extractor implements Handler {
       rulesDone = this.#writers[table].write(node);
     } catch (error) {
       if (error instanceof OutOfMemory) throw error;
-      return this.#collector.add(refusal(this.#originOf(node), error instanceof RangeError ? TOO_LARGE : error));
+      return this.#collector.add(refusal(this.#originOf(node), asMisfit(error)));
     }
     this.#output.byte(NEWLINE);
     const records = this.#addRecords(1, start, table, rulesDone);
-    if (records) noteOrigin(records, this.#originOf(node));
+    if (records) this.#collector.addOrigin(records, this.#originOf(node));
   }
 
   /** Counts the records written from `start` on. Gives their piece if it needs their origins. */
@@ -380,14 +381,20 @@ export class Extractor implements Handler {
     if (size > settings.limits.record) throw faults.limit(input.placeOf(this.#heldDepth), "record");
   }
 
-  #harvest(work: () => void): Piece[] {
-    const collector = this.#collector = new Collector(this.scanner.settings.source, this.#job.needsOrigins);
-    this.#output.at = 0;
-    try {
-      work();
-    } catch (error) {
-      collector.add({ kind: "failure", error });
+  /** Gives the pieces at each break of a scan and at its end, where `finish` may add some. */
+  *#harvest<Result>(scan: Scan<Result>, finish?: (result: Result) => void): Generator<Piece[]> {
+    for (let isDone = false; !isDone;) {
+      const collector = this.#collector = new Collector(this.scanner.settings.source, this.#job.needsOrigins);
+      this.#output.at = 0;
+      try {
+        const step = scan.next();
+        isDone = step.done === true;
+        if (step.done) finish?.(step.value);
+      } catch (error) {
+        collector.add({ kind: "failure", error });
+        isDone = true;
+      }
+      yield collector.finish(this.#space.output.bytes, this.#output.needsExactParse);
     }
-    return collector.finish(this.#space.output.bytes, this.#output.hasBigints);
   }
 }

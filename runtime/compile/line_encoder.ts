@@ -1,6 +1,6 @@
 import { toJson } from "../json.ts";
 import { Workspace } from "../kernels/workspace.ts";
-import { setKey, type XmlRecord } from "../value.ts";
+import { keysOf, setKey, type XmlRecord } from "../value.ts";
 
 /** From this many characters on, the kernel escapes a string faster than `JSON.stringify` does. */
 const LONG_STRING = 2048;
@@ -16,7 +16,7 @@ function isLong(value: unknown): value is string {
 }
 
 function hasLongString(record: XmlRecord): boolean {
-  for (const key in record) if (isLong(record[key])) return typeof record.toJSON !== "function";
+  for (const key in record) if (isLong(record[key])) return true;
   return false;
 }
 
@@ -34,12 +34,13 @@ export class LineEncoder {
     this.#pending = "";
   }
 
-  /** Adds all of the records, or throws a `Misfit` and adds none. */
-  add(records: XmlRecord[], first: number): void {
+  /** Adds a record and tells about how long it is, or throws and adds none of it. */
+  add(record: XmlRecord): number {
     const length = this.#length;
     const pending = this.#pending;
     try {
-      for (let index = first; index < records.length; index++) this.#addLine(records[index]);
+      this.#addLine(record);
+      return this.#length + this.#pending.length - length - pending.length;
     } catch (error) {
       this.#length = length;
       this.#pending = pending;
@@ -78,7 +79,8 @@ export class LineEncoder {
       this.#pending += separator + members;
       separator = ",";
     };
-    for (const [key, value] of Object.entries(record)) {
+    for (const key of keysOf(record)) {
+      const value = record[key];
       if (!isLong(value)) {
         setKey(short, key, value);
         continue;

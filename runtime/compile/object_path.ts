@@ -1,73 +1,46 @@
-/** The object path: makes objects of JSON lines, and applies the rules that couldn't be settled. */
-import { Misfit, RecordError } from "../errors.ts";
-import { parseJson } from "../json.ts";
-import { Workspace } from "../kernels/workspace.ts";
+/** The object path: applies the rules that couldn't be settled to each record as an object. */
+import { Misfit } from "../errors.ts";
+import { asMisfit } from "../misfit.ts";
 import type { Rule, RuleResult } from "../recipe/checked.ts";
-import type { XmlRecord } from "../value.ts";
+import type { Value, XmlRecord } from "../value.ts";
 import type { Job } from "./extractor.ts";
+import { parseLines } from "./json_lines.ts";
 import { LineEncoder } from "./line_encoder.ts";
-import { NEWLINE } from "./output.ts";
-import { originOf, type Piece, type Records, refusal } from "./pieces.ts";
+import { originOf, PART_SIZE, type Piece, RECORD_OVERHEAD, type Records, refusal } from "./pieces.ts";
 
-/** Lines that are longer in all, because one record is, are parsed one by one. */
-const LONGEST_ARRAY = 2 ** 21;
+/** Pieces of a bounded size in all. It must be used up, each promise awaited, before the next is asked for. */
+export type Harvest = Iterable<Piece | Promise<void>>;
 
-const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+/** Ends a harvest that has grown large. */
+const FULL = Symbol("full");
+type Finished = Piece | Promise<void> | typeof FULL;
 
-/**
- * JSON lines as one array, which parses much faster than each line does. The runtimes are also quicker with ASCII, so
- * other characters are escaped while they are few.
- */
-function asArray(lines: Uint8Array): string {
-  const space = Workspace.acquire();
-  const escapes = lines.length >> 6;
-  space.reserve(space.input, lines.length);
-  space.reserve(space.text, lines.length + 8 * escapes + 1);
-  space.input.bytes.set(lines);
-  const array = space.text.read(0, space.kernels.linesToArray(lines.length, escapes));
-  space.release();
-  return array;
-}
+/** The most bytes of one record's results to hold while the rest of them are checked. */
+const MOST_HELD = 8 * PART_SIZE;
+const NO_RECORD: XmlRecord = {};
 
-/** Each line's record, or what kept it from being made. */
-function parseLines({ json, hasBigints }: Records): (XmlRecord | Misfit)[] {
-  if (json!.length < LONGEST_ARRAY) return parseJson(asArray(json!), hasBigints) as XmlRecord[];
-  const records: (XmlRecord | Misfit)[] = [];
-  for (let start = 0, end; (end = json!.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
-    try {
-      records.push(parseJson(decoder.decode(json!.subarray(start, end)), hasBigints) as XmlRecord);
-    } catch (cause) {
-      const hint = "select smaller records, or write JSON with rules that `xmladle explain` puts on the byte path";
-      records.push(new Misfit(`the record, ${end - start} bytes as JSON, is too long for a string`, { hint, cause }));
-    }
+class RuleFailure extends Error {
+  readonly rule: Rule;
+
+  constructor(rule: Rule, cause: unknown) {
+    super("a rule failed", { cause });
+    this.rule = rule;
   }
-  return records;
 }
 
-export function objectsOf(records: Records): XmlRecord[] {
-  return records.objects ??= parseLines(records).map((record, index) => {
-    if (!(record instanceof Misfit)) return record;
-    throw new RecordError(record.reason, { hint: record.hint, at: originOf(records, index) });
-  });
-}
-
-export function jsonOf(records: Records): Uint8Array {
-  if (records.json) return records.json;
-  const lines = new LineEncoder();
-  lines.add(records.objects!, 0);
-  return records.json = lines.finish();
+function applyRule(rule: Rule, record: XmlRecord): RuleResult | Promise<RuleResult> {
+  try {
+    return rule.apply(record);
+  } catch (error) {
+    throw new RuleFailure(rule, error);
+  }
 }
 
 /** Adds what the rules from `index` on make of a record to `results`. Gives a promise only if a rule does. */
 function applyRules(rules: Rule[], index: number, record: XmlRecord, results: XmlRecord[]): void | Promise<void> {
   for (; index < rules.length; index++) {
     const rule = rules[index];
-    let result: RuleResult | Promise<RuleResult>;
-    try {
-      result = rule.apply(record);
-    } catch (error) {
-      throw new RuleFailure(rule, error);
-    }
+    const result = applyRule(rule, record);
     if (result instanceof Promise) {
       const next = index + 1;
       return result.then((value) => applyToAll(rules, next, [value ?? []].flat(), results), (error) => {
@@ -84,40 +57,85 @@ function applyRules(rules: Rule[], index: number, record: XmlRecord, results: Xm
 function applyToAll(rules: Rule[], index: number, records: XmlRecord[], results: XmlRecord[]): void | Promise<void> {
   for (let at = 0; at < records.length; at++) {
     const waiting = applyRules(rules, index, records[at], results);
-    if (waiting) return waiting.then(() => applyToAll(rules, index, records.slice(at + 1), results));
+    if (waiting) return finishAfter(waiting, at + 1);
+  }
+
+  async function finishAfter(waiting: Promise<void>, at: number): Promise<void> {
+    for (await waiting; at < records.length; at++) await applyRules(rules, index, records[at], results);
   }
 }
 
-class RuleFailure extends Error {
-  readonly rule: Rule;
-
-  constructor(rule: Rule, cause: unknown) {
-    super("a rule failed", { cause });
-    this.rule = rule;
+function* applyLazily(rule: Rule, records: Iterable<XmlRecord>): Generator<XmlRecord> {
+  for (const record of records) {
+    const result = rule.each ? undefined : applyRule(rule, record) as XmlRecord | null;
+    if (result) yield result;
+    else if (rule.each) yield* rule.each(record);
   }
+}
+
+/** What built-in rules make of some records, made only as it is asked for. */
+function lazily(rules: Rule[], records: Iterable<XmlRecord>): Iterable<XmlRecord> {
+  return rules.reduce((before, rule) => applyLazily(rule, before), records);
 }
 
 /**
- * Gives the pieces with every rule applied. It is lazy, and yields a promise wherever a rule does: the caller must wait
- * for it before asking for more. `wanted` tells how many records may still be of use.
+ * The same, but throws at once if a rule refuses any of them, since a record is kept whole or not at all. If they are
+ * too many to hold until that is known, they are made a second time.
  */
-export function* finishRules(pieces: Piece[], job: Job, wanted: () => number): Generator<Piece | Promise<void>> {
-  encoders.get(job)?.clear();
-  for (const piece of pieces) {
-    const rules = piece.kind === "records" ? job.recipe.tables[piece.table].rules : [];
-    if (piece.kind !== "records" || piece.rulesDone === rules.length) yield piece;
-    else yield* finishRecords(piece, rules, job, wanted);
+function checkedFirst(rules: Rule[], records: XmlRecord[]): Iterable<XmlRecord> {
+  const held: XmlRecord[] = [];
+  let size = 0;
+  for (const record of lazily(rules, records)) {
+    if (size <= MOST_HELD && (size += sizeOf(record)) <= MOST_HELD) held.push(record);
+  }
+  return size <= MOST_HELD ? held : lazily(rules, records);
+}
+
+/** About how long a value is as JSON. */
+function sizeOf(value: Value): number {
+  if (typeof value === "string") return value.length + 3;
+  let size = 8;
+  if (Array.isArray(value)) { for (let index = 0; index < value.length; index++) size += sizeOf(value[index]); }
+  else if (typeof value === "object") { for (const key in value) size += key.length + sizeOf(value[key]); }
+  return size;
+}
+
+/**
+ * Gives an extractor's pieces with every rule applied. A harvest is lazy, and yields a promise wherever a rule does.
+ * `wanted` tells how many records may still be of use.
+ */
+export function* finishRules(parts: Iterable<Piece[]>, job: Job, wanted: () => number): Generator<Harvest> {
+  for (const pieces of parts) {
+    const results = new Results(job);
+    const work = { finished: finishPieces(pieces, job, results, wanted), isDone: false };
+    while (!work.isDone) yield untilFull(work, results);
   }
 }
 
-function* finishRecords(
-  piece: Records,
-  rules: Rule[],
-  job: Job,
-  wanted: () => number,
-): Generator<Piece | Promise<void>> {
+/** Not a closure: V8 frees a generator function late, and with it all the records that it can reach. */
+function* untilFull(work: { finished: Generator<Finished>; isDone: boolean }, results: Results): Harvest {
+  results.clear();
+  for (let next = work.finished.next(); !next.done; next = work.finished.next()) {
+    if (next.value === FULL) return;
+    yield next.value;
+  }
+  work.isDone = true;
+}
+
+function* finishPieces(pieces: Piece[], job: Job, results: Results, wanted: () => number): Generator<Finished> {
+  for (const piece of pieces) {
+    const rules = piece.kind === "records" ? job.recipe.tables[piece.table].rules : [];
+    if (piece.kind !== "records" || piece.rulesDone === rules.length) yield piece;
+    else yield* finishRecords(piece, rules, results, wanted);
+  }
+}
+
+function* finishRecords(piece: Records, rules: Rule[], results: Results, wanted: () => number): Generator<Finished> {
+  // A function must see each record just once, so only the rules after the last one can be run lazily.
+  const lastCode = rules.findLastIndex((rule) => rule.isCode);
+  const firstLazy = rules.findIndex((rule, index) => rule.each && index > lastCode && index >= piece.rulesDone);
+  const [eager, lazy] = firstLazy < 0 ? [rules, []] : [rules.slice(0, firstLazy), rules.slice(firstLazy)];
   const inputs = parseLines(piece);
-  let results = new Results(piece, job);
   let most = wanted();
   for (let index = 0; index < inputs.length; index++) {
     let failure: { error: unknown } | undefined;
@@ -125,66 +143,86 @@ function* finishRecords(
     try {
       const input = inputs[index];
       if (input instanceof Misfit) throw input;
-      waiting = applyRules(rules, piece.rulesDone, input, results.objects);
+      // Rules may put much into the record itself, which must not stay until the piece is done.
+      inputs[index] = NO_RECORD;
+      const made: XmlRecord[] = [];
+      waiting = applyRules(eager, piece.rulesDone, input, made);
       if (waiting) yield waiting.catch((error) => void (failure = { error }));
-      if (!failure) results.accept(index);
+      if (failure) throw failure.error;
+      for (const record of lazy.length > 0 ? checkedFirst(lazy, made) : made) {
+        results.add(record, piece, index);
+        if (results.size <= PART_SIZE) continue;
+        yield* results.take(piece, rules.length);
+        yield FULL;
+        most = wanted();
+      }
     } catch (error) {
       failure = { error };
     }
-    if (!failure && !waiting && results.objects.length < most) continue;
-    yield* results.finish(rules.length);
+    if (!failure && !waiting && results.length < most) continue;
+    yield* results.take(piece, rules.length);
     if (failure) yield refusalOf(piece, index, failure.error);
-    results = new Results(piece, job);
     most = wanted();
   }
-  yield* results.finish(rules.length);
+  yield* results.take(piece, rules.length);
 }
 
+/** A record error, or a failure if the error is a bug of ours. */
 function refusalOf(piece: Records, index: number, error: unknown): Piece {
-  if (!(error instanceof RuleFailure)) return refusal(originOf(piece, index), error);
-  const { where, name } = error.rule;
-  return refusal(originOf(piece, index), error.cause, [`rule: ${where ?? name}`]);
+  const rule = error instanceof RuleFailure ? error.rule : undefined;
+  try {
+    const why = asMisfit(error instanceof RuleFailure ? error.cause : error);
+    return refusal(originOf(piece, index), why, rule && [`rule: ${rule.where ?? rule.name}`]);
+  } catch (bug) {
+    return { kind: "failure", error: bug };
+  }
 }
 
-/** A job's pieces are used up before it is given more, so one buffer serves them all. Fresh memory is slow. */
+/** A job's harvest is used up before it is given another, so one buffer serves them all. Fresh memory is slow. */
 const encoders = new WeakMap<Job, LineEncoder>();
 
-function encoderOf(job: Job): LineEncoder {
-  if (!encoders.has(job)) encoders.set(job, new LineEncoder());
-  return encoders.get(job)!;
-}
-
-/** Gathers what rules make of a piece's records. Those of one record are kept together or not at all. */
+/** Gathers the records that rules have made. */
 class Results {
-  readonly objects: XmlRecord[] = [];
-  readonly #piece: Records;
-  readonly #job: Job;
+  /** About how many bytes the records take that were added since `clear`. */
+  size = 0;
+  readonly #needsOrigins: boolean;
   readonly #lines: LineEncoder | undefined;
-  readonly #points: number[] = [];
-  readonly #xml: string[] = [];
-  #accepted = 0;
+  #objects: XmlRecord[] = [];
+  #points: number[] = [];
+  #xml: string[] = [];
 
-  constructor(piece: Records, job: Job) {
-    this.#piece = piece;
-    this.#job = job;
-    this.#lines = job.needsJson ? encoderOf(job) : undefined;
+  constructor(job: Job) {
+    if (job.needsJson && !encoders.has(job)) encoders.set(job, new LineEncoder());
+    this.#lines = encoders.get(job);
+    this.#needsOrigins = job.needsOrigins;
   }
 
-  /** Keeps the objects added since the last call, as coming from the record at an index. */
-  accept(index: number): void {
-    const { points, xml } = this.#piece;
-    this.#lines?.add(this.objects, this.#accepted);
-    for (let at = this.#accepted; at < this.objects.length && this.#job.needsOrigins; at++) {
-      this.#points.push(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
-      if (xml.length > 0) this.#xml.push(xml[index]);
-    }
-    this.#accepted = this.objects.length;
+  /** How many records wait for `take`. */
+  get length(): number {
+    return this.#objects.length;
   }
 
-  *finish(rulesDone: number): Generator<Records> {
-    const length = this.objects.length = this.#accepted;
-    if (length === 0) return;
-    const made = { length, json: this.#lines?.finish(), objects: this.objects, points: this.#points, xml: this.#xml };
-    yield { ...this.#piece, ...made, rulesDone, hasBigints: true };
+  /** Reuses the memory of all that `take` has given. */
+  clear(): void {
+    this.#lines?.clear();
+    this.size = 0;
+  }
+
+  /** Adds a record that came from the one at an index of a piece. */
+  add(record: XmlRecord, { points, xml }: Records, index: number): void {
+    this.size += RECORD_OVERHEAD + (this.#lines ? this.#lines.add(record) : sizeOf(record));
+    this.#objects.push(record);
+    if (!this.#needsOrigins) return;
+    this.#points.push(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
+    if (xml.length > 0) this.#xml.push(xml[index]);
+  }
+
+  /** The records added since the last call, if there are any, as a piece like the one they came from. */
+  take(piece: Records, rulesDone: number): Records[] {
+    const { length } = this;
+    if (length === 0) return [];
+    const made = { length, json: this.#lines?.finish(), objects: this.#objects, points: this.#points, xml: this.#xml };
+    [this.#objects, this.#points, this.#xml] = [[], [], []];
+    return [{ ...piece, ...made, rulesDone, hasBigints: true }];
   }
 }

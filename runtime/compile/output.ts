@@ -1,5 +1,5 @@
 import { Misfit } from "../errors.ts";
-import { mayHoldBigint, parseJson, toJson } from "../json.ts";
+import { needsExactParse, parseJson, toJson } from "../json.ts";
 import * as P from "../kernels/protocol.ts";
 import type { Kernels, Region, Workspace } from "../kernels/workspace.ts";
 import type { ValueStep } from "../recipe/checked.ts";
@@ -42,11 +42,14 @@ export interface Trace {
 /** Begins a hole, as no UTF-8 has this byte. Two more give its number, seven bits each. */
 const HOLE = 0xff;
 
+/** No stencil has room for more. */
+const LONGEST_TRACE = P.STENCILS_END - P.STENCILS >> 3;
+
 /** Writes JSON into the workspace. To take something back, set `at` to where it began. */
 export class Output {
   at = 0;
-  /** Whether an integer too large for a double has ever been written, so that `JSON.parse` won't do. */
-  hasBigints = false;
+  /** Whether a huge integer or a key of digits may have been written, so that `JSON.parse` won't do. */
+  needsExactParse = false;
   /** Setting it back frees the constants defined since. It starts above the numbers of the plain conversions. */
   constantsTop: number = P.AS_DATE + 1;
   readonly null: Constant;
@@ -57,7 +60,7 @@ export class Output {
   readonly #region: Region;
 
   /** Set while tracing. `isSpoilt` says that more than a kernel had to do with some text. */
-  #tracing: { holes: Hole[]; isSpoilt: boolean } | undefined;
+  #tracing: { start: number; holes: Hole[]; isSpoilt: boolean } | undefined;
 
   constructor(space: Workspace) {
     this.#space = space;
@@ -70,6 +73,7 @@ export class Output {
 
   define(text: string): Constant {
     const at = this.constantsTop;
+    this.needsExactParse ||= needsExactParse(text);
     this.constantsTop = this.#space.write(this.#space.constants, at, text);
     return { at, length: this.constantsTop - at };
   }
@@ -113,7 +117,7 @@ export class Output {
   }
 
   json(json: string): void {
-    this.hasBigints ||= mayHoldBigint(json);
+    this.needsExactParse ||= needsExactParse(json);
     this.at = this.#space.write(this.#region, this.at, json);
   }
 
@@ -145,7 +149,7 @@ export class Output {
 
   /** Runs a step on the value written from `start` on. Only this value leaves the bytes. */
   rewrite(start: number, step: ValueStep): void {
-    this.json(toJson(step.run(parseJson(this.take(start), this.hasBigints) as Value)));
+    this.json(toJson(step.run(parseJson(this.take(start), this.needsExactParse) as Value)));
   }
 
   isNull(start: number): boolean {
@@ -175,7 +179,7 @@ export class Output {
 
   kept(json: Kept): void {
     if (typeof json === "string") return this.json(json);
-    this.hasBigints ||= json.length >= 16 && json[0] !== QUOTE;
+    this.needsExactParse ||= json[0] === OPEN_BRACE || (json.length >= 16 && json[0] !== QUOTE);
     this.#reserve(json.length);
     const { bytes } = this.#region;
     for (let index = 0; index < json.length; index++) bytes[this.at + index] = json[index];
@@ -185,9 +189,10 @@ export class Output {
   /** Takes back what `write` writes, with holes for the text. Undefined if it depends on the text in other ways. */
   trace(write: () => void): Trace | undefined {
     const start = this.at;
-    const tracing = this.#tracing = { holes: [] as Hole[], isSpoilt: false };
+    const tracing = this.#tracing = { start, holes: [] as Hole[], isSpoilt: false };
     try {
       write();
+      if (this.isTraceLost) return void (this.at = start);
     } finally {
       this.#tracing = undefined;
     }
@@ -202,7 +207,12 @@ export class Output {
       }
     }
     this.at = start;
-    return tracing.isSpoilt ? undefined : { parts, holes: tracing.holes };
+    return { parts, holes: tracing.holes };
+  }
+
+  /** Whether a trace is under way that will be of no use, so that nothing more need be written for it. */
+  get isTraceLost(): boolean {
+    return this.#tracing !== undefined && (this.#tracing.isSpoilt || this.at - this.#tracing.start > LONGEST_TRACE);
   }
 
   #leaveHole(hole: Hole): void {

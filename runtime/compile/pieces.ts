@@ -1,5 +1,5 @@
 /** What reading an input gives, in reading order. All but a failure is plain data, which a worker can send. */
-import { reasonOf, XmladleError } from "../errors.ts";
+import type { Misfit } from "../errors.ts";
 import type { Origin } from "../sink/sink.ts";
 import type { XmlRecord } from "../value.ts";
 
@@ -15,7 +15,7 @@ export interface Records {
   /** Valid until the next bytes are read. */
   json?: Uint8Array;
   objects?: XmlRecord[];
-  /** Whether `json` may hold integers that `JSON.parse` would round. */
+  /** Whether `json` may hold integers that `JSON.parse` would round, or keys of digits that it would move. */
   hasBigints: boolean;
   /** How many of the table's rules have been applied. */
   rulesDone: number;
@@ -67,12 +67,18 @@ export function originOf({ source, points, xml }: Records, index: number): Origi
   };
 }
 
-export function noteOrigin(records: Records, { line, column, offset, xml }: Origin): void {
-  records.points.push(line, column, offset);
-  if (xml !== undefined) records.xml.push(xml);
+/** Pieces are handed on once they take this many bytes, since a little input may give any amount of output. */
+export const PART_SIZE: number = 512 * 1024;
+/** About what a record takes beside its JSON. */
+export const RECORD_OVERHEAD = 8;
+const NOTICE_SIZE = 128;
+
+/** About how many bytes a piece takes, not counting its objects. */
+export function sizeOfPiece(piece: Piece): number {
+  if (piece.kind !== "records") return NOTICE_SIZE + (piece.kind === "refusal" ? piece.at.xml?.length ?? 0 : 0);
+  return piece.xml.reduce((size, xml) => size + xml.length, (piece.json?.length ?? 0) + piece.length * RECORD_OVERHEAD);
 }
 
-export function refusal(at: Origin, error: unknown, notes: string[] = []): Refusal {
-  const known = error instanceof XmladleError ? error : undefined;
-  return { kind: "refusal", at, reason: reasonOf(error), hint: known?.hint, notes: [...known?.notes ?? [], ...notes] };
+export function refusal(at: Origin, { reason, hint, notes }: Misfit, moreNotes: string[] = []): Refusal {
+  return { kind: "refusal", at, reason, hint, notes: [...notes, ...moreNotes] };
 }

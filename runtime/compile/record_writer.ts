@@ -66,7 +66,8 @@ export class RecordWriter {
       return this.settled;
     } catch (error) {
       this.#giveUp(start);
-      if (this.settled === 0) throw error;
+      const isRefused = error === UNSETTLED || error instanceof Misfit || error instanceof RangeError;
+      if (this.settled === 0 || !isRefused) throw error;
     }
     try {
       this.#record(node, this.#plain);

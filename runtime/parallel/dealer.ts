@@ -6,7 +6,7 @@ import type { Ledger } from "../run/ledger.ts";
 import type { Harvest } from "../run/reading.ts";
 import { type Cut, guessAt, isAtLevel, leadAlike, type Level, levelAt, shiftPiece, stateAfter } from "./cuts.ts";
 import { type Feed, LARGEST_RANGE, type Range } from "./feed.ts";
-import { harvestsOf, type Outcome, type Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { harvestsOf, LARGEST_OUTPUT, type Outcome, type Pool, TASKS_PER_WORKER } from "./pool.ts";
 import { readRange } from "./range_reader.ts";
 
 /** What the inputs of one run are read with. */
@@ -37,7 +37,7 @@ const [SHORT_TASK, LONG_TASK] = [10, 60];
  * Reads one input by ranges, in order, dealing some of them to workers.
  *
  * A worker starts from a guess: the state at an earlier cut. Its outcome counts only if the range before really ended
- * in such a state. If not, or if it met an error, the main thread reads that range itself, so records, messages and
+ * in such a state. If not, or if it met an error or gave too much, the main thread reads that range itself, so records, messages and
  * positions are those of one thread. At most a few ranges for each worker are buffered.
  */
 export class Dealer {
@@ -71,7 +71,7 @@ export class Dealer {
 
   /** Reads to the feed's end. If that is not the input's, `checkEnd` gets the state there and may throw. */
   async *read(checkEnd?: (state: ExtractorState | undefined) => void): AsyncGenerator<Harvest> {
-    const { pool, ledger } = this.#crew;
+    const { job, pool, ledger } = this.#crew;
     const extractor = this.#extractor;
     try {
       for (let turn; (turn = await this.#nextTurn());) {
@@ -82,12 +82,12 @@ export class Dealer {
       }
       if (this.#feedEnd?.error ?? pool.failure) throw this.#feedEnd?.error ?? pool.failure;
       this.#catchUp();
-      const last = checkEnd ? extractor.pause() : { pieces: extractor.end(), state: undefined };
-      yield finishRules(last.pieces, this.#crew.job, ledger.wanted);
-      checkEnd?.(last.state);
+      let state: ExtractorState | undefined;
+      yield* finishRules(checkEnd ? extractor.pause((found) => state = found) : extractor.end(), job, ledger.wanted);
+      checkEnd?.(state);
     } catch (error) {
       this.#catchUp();
-      yield extractor.interrupt(error);
+      yield* finishRules(extractor.interrupt(error), job, ledger.wanted);
     } finally {
       await this.#feed.close();
     }
@@ -130,7 +130,7 @@ export class Dealer {
     }
   }
 
-  async #usableOutcome({ guess, outcome: coming }: Turn): Promise<Outcome | undefined> {
+  async #usableOutcome({ range, guess, outcome: coming }: Turn): Promise<Outcome | undefined> {
     if (!coming || !this.#state || !leadAlike(this.#state, guess!, this.#level!, true)) return undefined;
     if (this.#state.scanner.expanded > guess!.scanner.expanded) return undefined;
     const asked = performance.now();
@@ -139,7 +139,11 @@ export class Dealer {
     const hasWaitedLonger = performance.now() - asked > outcome.idle;
     this.#share = Math.min(2, Math.max(0.02, this.#share * (hasWaitedLonger ? 1.05 : 0.95)));
     if (outcome.busy < SHORT_TASK) this.#size = Math.min(LARGEST_RANGE, this.#size * 1.5);
-    if (outcome.busy > LONG_TASK) this.#size = Math.max(SMALLEST_RANGE, this.#size / 1.5);
+    if (outcome.busy > LONG_TASK) this.#size /= 1.5;
+    // The output must fit a worker's buffer with room to spare, since the range is otherwise read again here.
+    const fitting = (range.to - range.from) * LARGEST_OUTPUT / outcome.size *
+      (outcome.size > LARGEST_OUTPUT ? 0.5 : 0.75);
+    this.#size = Math.max(SMALLEST_RANGE, Math.min(this.#size, fitting));
     return outcome.harvests && outcome;
   }
 
@@ -160,17 +164,15 @@ export class Dealer {
     const started = performance.now();
     this.#catchUp();
     this.#state = undefined;
-    for (const [pieces, length] of readRange(this.#extractor, range)) {
-      ledger.entries.bytes += length;
-      yield finishRules(pieces, job, ledger.wanted);
-    }
+    yield* finishRules(
+      readRange(this.#extractor, range, (length) => ledger.entries.bytes += length),
+      job,
+      ledger.wanted,
+    );
     if (pool.size === 0 && performance.now() - started < SHORT_TASK) {
       this.#size = Math.min(LARGEST_RANGE, this.#size * 2);
     }
-    if (!range.endsAtTag) return;
-    const { pieces, state } = this.#extractor.pause();
-    yield finishRules(pieces, job, ledger.wanted);
-    this.#state = state;
+    if (range.endsAtTag) yield* finishRules(this.#extractor.pause((state) => this.#state = state), job, ledger.wanted);
   }
 
   #catchUp(): void {

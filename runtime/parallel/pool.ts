@@ -2,8 +2,8 @@
 import type { ExtractorState, Job } from "../compile/extractor.ts";
 import type { Piece } from "../compile/pieces.ts";
 import type { InputError } from "../errors.ts";
-import { spawn, type Thread } from "../thread.ts";
-import type { Range } from "./feed.ts";
+import { noteFailedStart, spawn, type Thread } from "../thread.ts";
+import { LARGEST_RANGE, type Range } from "./feed.ts";
 
 export interface Setup extends Pick<Job, "dtd" | "needsOrigins"> {
   portable: unknown;
@@ -19,10 +19,12 @@ export interface Task {
 }
 
 export interface Outcome {
-  /** Absent if the range has an error or doesn't end between records. */
+  /** Absent if the range has an error, doesn't end between records or gives too much. */
   harvests?: Piece[][];
   state?: ExtractorState;
   buffer: ArrayBuffer;
+  /** About how many bytes the range gave before the worker stopped. */
+  size: number;
   /** Milliseconds that the worker waited for this task, and that it worked on it. */
   idle: number;
   busy: number;
@@ -43,6 +45,8 @@ interface Worker {
 
 /** A worker has its next tasks at hand while the main thread is busy. */
 export const TASKS_PER_WORKER = 3;
+/** The most bytes that a task may give. The main thread reads a range with more, since it can hand them on in parts. */
+export const LARGEST_OUTPUT: number = 1.5 * LARGEST_RANGE;
 const FIRST_TASK = 256 * 1024;
 
 export class Pool {
@@ -134,7 +138,7 @@ export class Pool {
       onFailure: (error) => {
         this.#alive--;
         const index = this.#ready.findIndex((worker) => worker.thread === thread);
-        if (index < 0) return; // it never had any work, so the others do without it
+        if (index < 0) return noteFailedStart(error.cause); // it never had any work, so the others do without it
         this.#ready.splice(index, 1);
         this.failure ??= error;
         for (const resolve of waiting.splice(0)) resolve(error);

@@ -4,7 +4,8 @@
  * Near a file's start a cut is found by scanning up to it. Further on it is the next start tag of the right name, with
  * the state guessed to be as it was near the start. The shard that ends there checks that guess.
  */
-import { Extractor, type Job } from "../compile/extractor.ts";
+import { Extractor, type ExtractorState, type Job } from "../compile/extractor.ts";
+import type { Piece } from "../compile/pieces.ts";
 import { InputError } from "../errors.ts";
 import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
@@ -68,8 +69,8 @@ export async function partsOf(entries: Entry[], shard: Shard, job: Job, settings
 }
 
 /** Reads without keeping anything. False after an error, which the shard that owns those bytes will report. */
-function pass(extractor: Extractor, range: Range): boolean {
-  for (const [pieces] of readRange(extractor, range)) if (pieces.at(-1)?.kind === "failure") return false;
+function pass(parts: Iterable<Piece[]>): boolean {
+  for (const pieces of parts) if (pieces.at(-1)?.kind === "failure") return false;
   return true;
 }
 
@@ -107,7 +108,7 @@ class Cutter {
 
   async #findLevel(feed: Feed, extractor: Extractor): Promise<undefined> {
     for (let range; (range = await feed.next(STEP));) {
-      if (!pass(extractor, range)) return;
+      if (!pass(readRange(extractor, range))) return;
       this.#head = range.seek.stored;
       const { repeating } = extractor.survey;
       if (!repeating && range.to < LONGEST_HEAD) continue;
@@ -143,9 +144,9 @@ class Cutter {
     const level = this.#level!;
     return this.#scan(async (feed, extractor) => {
       for (let size = await feed.distanceTo(stored), range; (range = await feed.next(size, level.tag)); size = 1) {
-        if (!pass(extractor, range)) return;
-        const { pieces, state } = range.endsAtTag ? extractor.pause() : { pieces: [], state: undefined };
-        if (pieces.at(-1)?.kind === "failure") return;
+        if (!pass(readRange(extractor, range))) return;
+        let state: ExtractorState | undefined;
+        if (range.endsAtTag && !pass(extractor.pause((found) => state = found))) return;
         if (isAtLevel(state, level)) return { seek: range.seek, state };
       }
     });

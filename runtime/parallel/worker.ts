@@ -1,11 +1,10 @@
 /** A worker that reads ranges. It reports no error of the input: the main thread reads such a range again itself. */
-import { Extractor, type Job } from "../compile/extractor.ts";
+import { Extractor, type ExtractorState, type Job } from "../compile/extractor.ts";
 import { finishRules } from "../compile/object_path.ts";
-import type { Piece, Records } from "../compile/pieces.ts";
+import { type Piece, type Records, sizeOfPiece } from "../compile/pieces.ts";
 import { reopenRecipe } from "../recipe/load.ts";
 import { serve } from "../thread.ts";
-import { LARGEST_RANGE } from "./feed.ts";
-import type { Outcome, Setup, Task } from "./pool.ts";
+import { LARGEST_OUTPUT, type Outcome, type Setup, type Task } from "./pool.ts";
 import { readRange } from "./range_reader.ts";
 
 let job: Job;
@@ -19,6 +18,7 @@ let turn: Promise<void> = Promise.resolve();
 class Parcel {
   bytes: Uint8Array<ArrayBuffer>;
   readonly harvests: Piece[][] = [];
+  size = 0;
   readonly #spans = new Map<Records, [from: number, to: number]>();
   #length = 0;
 
@@ -26,15 +26,17 @@ class Parcel {
     this.bytes = new Uint8Array(buffer);
   }
 
-  /** False if the pieces end in a failure. */
-  async add(pieces: Piece[]): Promise<boolean> {
-    const harvest: Piece[] = [];
-    for (const piece of finishRules(pieces, job, () => Infinity)) {
-      if (piece instanceof Promise) await piece;
-      else if (piece.kind === "failure") return false;
-      else harvest.push(piece.kind === "records" ? this.#keep(piece) : piece);
+  /** False if the pieces end in a failure, or are too large. */
+  async add(parts: Iterable<Piece[]>): Promise<boolean> {
+    for (const harvest of finishRules(parts, job, () => Infinity)) {
+      const pieces: Piece[] = [];
+      for (const piece of harvest) {
+        if (piece instanceof Promise) await piece;
+        else if (piece.kind === "failure" || (this.size += sizeOfPiece(piece)) > LARGEST_OUTPUT) return false;
+        else pieces.push(piece.kind === "records" ? this.#keep(piece) : piece);
+      }
+      this.harvests.push(pieces);
     }
-    this.harvests.push(harvest);
     return true;
   }
 
@@ -44,12 +46,8 @@ class Parcel {
 
   #keep(records: Records): Records {
     const json = records.json!;
-    if (this.#length + json.length > this.bytes.length) {
-      // Memory costs time once it is touched, so one roomy buffer is cheaper than several that grow.
-      const larger = new Uint8Array(Math.max(2 * (this.#length + json.length), 1.5 * LARGEST_RANGE));
-      larger.set(this.bytes.subarray(0, this.#length));
-      this.bytes = larger;
-    }
+    // Memory costs time only once it is touched, so one roomy buffer is cheaper than several that grow.
+    if (this.bytes.length === 0) this.bytes = new Uint8Array(LARGEST_OUTPUT);
     this.bytes.set(json, this.#length);
     this.#spans.set(records, [this.#length, this.#length += json.length]);
     records.objects = undefined;
@@ -66,10 +64,10 @@ async function perform({ source, range, guess, buffer }: Task): Promise<Outcome>
   const extractor = current;
   const parcel = new Parcel(buffer);
   if (guess) extractor.restore(guess);
-  let isSound = true;
-  for (const [pieces] of readRange(extractor, range)) if (!(isSound = await parcel.add(pieces))) break;
-  const last = !isSound ? undefined : guess ? extractor.pause() : { pieces: extractor.end(), state: undefined };
-  isSound = last !== undefined && await parcel.add(last.pieces) && (!guess || last.state !== undefined);
+  let state: ExtractorState | undefined;
+  const isSound = await parcel.add(readRange(extractor, range)) &&
+    await parcel.add(guess ? extractor.pause((found) => state = found) : extractor.end()) &&
+    (!guess || state !== undefined);
   // After an error or a false cut, an extractor may be in the middle of anything.
   if (!isSound) {
     current.release();
@@ -77,7 +75,13 @@ async function perform({ source, range, guess, buffer }: Task): Promise<Outcome>
   }
   parcel.seal();
   const times = { idle: started - lastEnd, busy: (lastEnd = performance.now()) - started };
-  return { harvests: isSound ? parcel.harvests : undefined, state: last?.state, buffer: parcel.bytes.buffer, ...times };
+  return {
+    harvests: isSound ? parcel.harvests : undefined,
+    state,
+    buffer: parcel.bytes.buffer,
+    size: parcel.size,
+    ...times,
+  };
 }
 
 void serve<Setup | Task, Outcome | { isReady: true }>((message, port) =>

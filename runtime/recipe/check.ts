@@ -28,7 +28,7 @@ import {
 import { Place, throwProblems } from "./place.ts";
 import { holdsCode, toPortable } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
-import { rule } from "./rules.ts";
+import { rule, withPlainResults } from "./rules.ts";
 import { isPlainObject } from "./values.ts";
 
 const COMPACT: Table["shape"] = { kind: "compact", attributes: "@", text: "#text" };
@@ -185,7 +185,7 @@ export function checkRecipe(recipe: Recipe): CheckedRecipe {
 
 function toTable(name: string | undefined, keys: OptionValue<typeof table>, shared = COMPACT): Table {
   const { select, fields, shape = shared } = keys;
-  const rules = (keys.rules ?? []).flatMap((make) => make?.(shape) ?? []);
+  const rules = withPlainResults((keys.rules ?? []).flatMap((make) => make?.(shape) ?? []));
   const whole = shape.kind === "tree" ? TREE_COLUMNS : UNKNOWN_COLUMNS;
   const start = fields ? { known: fields.map(fieldColumn), complete: true } : whole;
   return { name, select, shape, fields, rules, columns: rules.reduce((before, rule) => rule.columns(before), start) };

@@ -66,8 +66,12 @@ export interface Rule {
   name: string;
   /** `file:line:column` in the recipe. */
   where?: string;
-  /** May change the record in place. Whatever it throws becomes a record error. */
+  /** True of the recipe's own code, which may keep state, be async and change its record in place. */
+  isCode?: boolean;
+  /** Throws a `Misfit` for a record that doesn't fit. */
   apply(record: XmlRecord): RuleResult | Promise<RuleResult>;
+  /** The same records, each made only when it is asked for. */
+  each?(record: XmlRecord): Iterable<XmlRecord>;
   /** The same effect, key by key. A rule that has it can run on the byte path. */
   settled?: KeyRule;
 }

@@ -1,8 +1,7 @@
 /** Runs a `KeyRule` on objects, so that a rule is stated once for both back ends. */
 import { Misfit, quote } from "../errors.ts";
-import { isObject, setKey, type Value, type XmlRecord } from "../value.ts";
+import { copyObject, copyValue, isObject, keysOf, setKey, type Value, type XmlRecord } from "../value.ts";
 import type { KeyRule } from "./checked.ts";
-import { copyValue } from "./values.ts";
 
 /** A misfit that knows the keys leading to it. */
 export class FieldMisfit extends Misfit {
@@ -52,8 +51,15 @@ export function eachTextToList(change: (text: string) => Value[]): (value: Value
 
 /** Works on a value if it is an object, or on each object in it if it is a list. */
 export function eachObject(change: (object: XmlRecord) => XmlRecord): (value: Value) => Value {
-  const run = (value: Value): Value => isObject(value) ? change(value) : Array.isArray(value) ? value.map(run) : value;
-  return run;
+  return function run(value: Value): Value {
+    if (!Array.isArray(value)) return isObject(value) ? change(value) : value;
+    const items = value.slice();
+    for (let index = 0; index < items.length; index++) {
+      const item = items[index];
+      items[index] = isObject(item) ? change(item) : run(item);
+    }
+    return items;
+  };
 }
 
 interface Action {
@@ -80,49 +86,44 @@ export function keyApplier(rule: KeyRule): (object: XmlRecord) => XmlRecord {
     return action;
   }
 
-  function changed(key: string, change: (value: Value) => Value, value: Value): Value {
-    try {
-      return change(value);
-    } catch (error) {
-      throw under(key, error);
-    }
+  function keepsKeys(object: XmlRecord): boolean {
+    for (const key in object) if (actionFor(key).name !== key) return false;
+    return true;
   }
 
-  /** Copying whole and writing over is much faster than adding key by key, but only works while the keys stay. */
-  function changeValues(object: XmlRecord): XmlRecord {
-    let result = object;
-    for (const key in object) {
+  /** One function with loops, so that each level of a deep record takes little of the stack. */
+  function applyEffects(object: XmlRecord): XmlRecord {
+    // Copying whole and writing over is much faster than adding key by key, but only works while the keys stay.
+    const isRebuilt = !keepsKeys(object);
+    let result = isRebuilt ? {} : object;
+    const keys = keysOf(object);
+    for (let index = 0; index < keys.length; index++) {
+      const key = keys[index];
       const { name, change } = actionFor(key);
-      if (name !== key) return rebuild(object);
-      if (!change) continue;
-      if (result === object) result = { ...object };
-      result[key] = changed(key, change, object[key]);
-    }
-    return result;
-  }
-
-  function rebuild(object: XmlRecord): XmlRecord {
-    const result: XmlRecord = {};
-    for (const key in object) {
-      const { name, change } = actionFor(key);
-      if (name === undefined) continue;
-      if (Object.hasOwn(result, name)) throw collision(object, key, name);
-      setKey(result, name, change ? changed(key, change, object[key]) : object[key]);
+      if (name === undefined || (!isRebuilt && !change)) continue;
+      if (isRebuilt && Object.hasOwn(result, name)) throw collision(object, key, name);
+      if (result === object) result = copyObject(object);
+      try {
+        if (isRebuilt) setKey(result, name, change ? change(object[key]) : object[key]);
+        else result[key] = change!(object[key]);
+      } catch (error) {
+        throw under(key, error);
+      }
     }
     return result;
   }
 
   function collision(object: XmlRecord, key: string, name: string): Misfit {
-    const earlier = Object.keys(object).find((other) => actionFor(other).name === name)!;
+    const earlier = keysOf(object).find((other) => actionFor(other).name === name)!;
     return overwriteError(key === name ? earlier : key, name);
   }
 
-  if (adds.length === 0) return changeValues;
+  if (adds.length === 0) return applyEffects;
   return (object) => {
-    let result = changeValues(object);
+    let result = applyEffects(object);
     for (const [key, value] of adds) {
       if (Object.hasOwn(result, key)) continue;
-      if (result === object) result = { ...object };
+      if (result === object) result = copyObject(object);
       setKey(result, key, copyValue(value));
     }
     return result;

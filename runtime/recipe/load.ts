@@ -41,8 +41,8 @@ export async function loadRecipe(nameOrPath: string | URL, { variables = {} }: L
 
 /** In a worker, gives the recipe whose `portable` it was sent. */
 export async function reopenRecipe(portable: unknown): Promise<CheckedRecipe> {
-  const { recipe, places } = portable as Portable;
-  const checked = checkRecipe(await decode(recipe) as Recipe);
+  const { ordered, places } = portable as Portable;
+  const checked = checkRecipe(await decode(ordered) as Recipe);
   placed(checked.tables).forEach((item, index) => item.where = places[index] ?? undefined);
   return { ...checked, portable };
 }

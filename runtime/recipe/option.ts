@@ -2,7 +2,8 @@
 import { Misfit, quote } from "../errors.ts";
 import { nearest } from "../nearest.ts";
 import { describe, isPlainObject } from "./values.ts";
-import { setKey, type Value } from "../value.ts";
+import { keysOf, setKey, type Value } from "../value.ts";
+import { plainRecord, wellFormed } from "../plain_record.ts";
 import type { Place } from "./place.ts";
 
 /** A piece of JSON Schema. */
@@ -48,10 +49,12 @@ export function suggest(name: string, names: readonly string[]): string {
   return near === undefined ? `use one of: ${names.join(", ")}` : `did you mean ${quote(near)}?`;
 }
 
+const WHOLE_CHARACTERS = "write the whole character";
+
 /** Text. A number or boolean counts as its spelling, unless YAML has changed that. */
 export function text({ empty = false }: { empty?: boolean } = {}): Option<string> {
   return single({ type: "string", ...(empty ? {} : { minLength: 1 }) }, (value, place) => {
-    if (typeof value === "string" && (empty || value !== "")) return value;
+    if (typeof value === "string" && (empty || value !== "")) return wellFormed(value, WHOLE_CHARACTERS);
     if (!["number", "bigint", "boolean"].includes(typeof value)) {
       const hint = value === null ? "in YAML, text that starts with # needs quotes" : undefined;
       throw expected(value === "" ? "some text" : "text", value, hint);
@@ -90,16 +93,20 @@ export function choice<const T extends string>(what: string, words: readonly T[]
 
 /** Anything that a record can hold. */
 export function value(): Option<Value> {
-  const read = (place: Place): Value => {
+  const check = (place: Place): void => {
     const found = place.value;
-    if (Array.isArray(found)) found.forEach((_, index) => read(place.child(index)));
-    else if (isPlainObject(found)) Object.keys(found).forEach((key) => read(place.child(key)));
-    else if (found !== null && !Number.isFinite(found) && !["string", "boolean", "bigint"].includes(typeof found)) {
+    if (Array.isArray(found)) found.forEach((_, index) => check(place.child(index)));
+    else if (isPlainObject(found)) Object.keys(found).forEach((key) => check(place.child(key)));
+    else if (typeof found === "string") place.attempt(() => wellFormed(found, WHOLE_CHARACTERS));
+    else if (found !== null && !Number.isFinite(found) && !["boolean", "bigint"].includes(typeof found)) {
       place.report(expected("a value that JSON can hold", found).reason);
     }
-    return found as Value;
   };
-  return { schema: {}, read };
+  return single({}, (found, place) => {
+    const before = place.problems.length;
+    check(place);
+    return place.problems.length === before ? plainRecord({ value: found }).value : found as Value;
+  });
 }
 
 /** A regular expression, as text or in TypeScript as a literal. */
@@ -158,11 +165,11 @@ export function pairs<K, T>(readKey: (key: string) => K, item: Option<T>, { empt
   const schema = { type: "object", additionalProperties: item.schema, ...(empty ? {} : { minProperties: 1 }) };
   return single(schema, (value, place) => {
     if (!isPlainObject(value)) throw expected("a map", value);
-    const keys = Object.keys(value);
+    const keys = keysOf(value);
     if (keys.length === 0 && !empty) throw new Misfit("expected at least one entry, found an empty map");
     return keys.map((key) => {
       const child = place.child(key);
-      return [child.attempt(() => readKey(key), "key") as K, item.read(child)];
+      return [child.attempt(() => readKey(wellFormed(key, WHOLE_CHARACTERS)), "key") as K, item.read(child)];
     });
   });
 }

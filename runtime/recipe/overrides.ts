@@ -1,4 +1,4 @@
-import { setKey } from "../value.ts";
+import { keysOf, setKey } from "../value.ts";
 import { getMark, setMark } from "./marks.ts";
 import type { Recipe } from "./recipe.ts";
 import { isPlainObject } from "./values.ts";
@@ -10,10 +10,14 @@ export function withOverrides(recipe: Recipe, overrides: Recipe): Recipe {
   return merge(recipe, overrides, "");
 }
 
+function entriesOf(object: object): [string, unknown][] {
+  return keysOf(object).map((key) => [key, (object as Record<string, unknown>)[key]]);
+}
+
 function merge(base: object, overrides: object, prefix: string): object {
   const result: Record<string, unknown> = {};
-  const replacing = new Map(Object.entries(overrides).filter(([, value]) => value !== undefined));
-  for (const [key, value] of Object.entries(base)) {
+  const replacing = new Map(entriesOf(overrides).filter(([, value]) => value !== undefined));
+  for (const [key, value] of entriesOf(base)) {
     const override = replacing.get(key);
     const merges = MERGED_BY_KEY.has(prefix + key) && isPlainObject(value) && isPlainObject(override);
     setKey(result, key, merges ? merge(value, override, `${prefix}${key}.`) : override ?? value);

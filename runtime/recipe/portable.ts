@@ -1,6 +1,6 @@
 /** A recipe as data that a worker can be sent and a checkpoint can hash. */
 import { recipes } from "../../recipes/mod.ts";
-import { setKey } from "../value.ts";
+import { keysOf, setKey } from "../value.ts";
 import type { Field, Rule, Table } from "./checked.ts";
 import type { Recipe, RuleSpec, TableSpec } from "./recipe.ts";
 import { TransformUse } from "./transform.ts";
@@ -9,6 +9,8 @@ import { isPlainObject } from "./values.ts";
 export interface Portable {
   /** All that bears on the records and where they go. Code and regular expressions are replaced by references. */
   recipe: unknown;
+  /** The same with keys of digits in their written order, for workers. Stored checkpoints hash `recipe`. */
+  ordered: unknown;
   /** The `where` of each field and rule, so that a worker's messages are those of one thread. */
   places: (string | null)[];
 }
@@ -50,18 +52,27 @@ export function toPortable(recipe: Recipe, tables: Table[]): Portable | undefine
   if (allRules(recipe).map(codeIn).some((code) => code && !references.has(code))) return undefined;
   const { tests: _tests, description: _description, ...rest } = recipe;
   const sinks = recipe.sinks?.filter((sink) => typeof (isPlainObject(sink) ? sink.to : sink) === "string");
-  return { recipe: encode({ ...rest, sinks }), places: placed(tables).map(({ where }) => where ?? null) };
+  const data = { ...rest, sinks };
+  return {
+    recipe: encode(data, Object.keys),
+    ordered: encode(data, keysOf),
+    places: placed(tables).map(({ where }) => where ?? null),
+  };
 }
 
 /** Objects become lists of pairs under one key, so that no key of the author's can be taken for a reference. */
-function encode(value: unknown): unknown {
+function encode(value: unknown, keysIn: (map: object) => string[]): unknown {
   if (typeof value === "function") return { code: references.get(value) };
-  if (value instanceof TransformUse) return { code: references.get(value.transform), options: encode(value.options) };
+  if (value instanceof TransformUse) {
+    return { code: references.get(value.transform), options: encode(value.options, keysIn) };
+  }
   if (value instanceof RegExp) return { pattern: [value.source, value.flags] };
   if (typeof value === "bigint") return { integer: String(value) };
-  if (Array.isArray(value)) return value.map(encode);
+  if (Array.isArray(value)) return value.map((item) => encode(item, keysIn));
   if (!isPlainObject(value)) return value;
-  return { map: Object.entries(value).filter(([, item]) => item !== undefined).map(encode) };
+  return {
+    map: keysIn(value).filter((key) => value[key] !== undefined).map((key) => [key, encode(value[key], keysIn)]),
+  };
 }
 
 interface Encoded {

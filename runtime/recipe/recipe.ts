@@ -138,8 +138,15 @@ export type AfterRules<Before, Rules> = Rules extends readonly [] ? Before
 
 /** The records among what a function rule returns. */
 export type ReturnedRecord<Result> = unknown extends Result ? XmlRecord
-  : Result extends readonly (infer Item)[] ? Item
-  : NonNullable<Result>;
+  : Result extends readonly (infer Item)[] ? Plain<Item>
+  : Plain<NonNullable<Result>>;
+
+/** What becomes of a value that a function rule returns. A `Date` or a `URL` is its text. */
+export type Plain<T> = T extends Value ? T
+  : T extends { toJSON(): infer Json } ? Json
+  : T extends ArrayBufferView ? number[]
+  : T extends object ? { [Key in keyof T]: Plain<T[Key]> }
+  : T;
 
 /** The records of a recipe: typed by its `fields` or its last function rule, and otherwise any record. */
 export type RecordOf<R> = AfterRules<

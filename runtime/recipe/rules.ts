@@ -1,7 +1,8 @@
 /** Checks `rules`, and turns them into functions. */
 import { transforms } from "../../transforms/mod.ts";
 import { Misfit, quote, reasonOf } from "../errors.ts";
-import { isObject } from "../value.ts";
+import { plainRecord } from "../plain_record.ts";
+import { hasKeyOrder, isObject, keysOf, type XmlRecord } from "../value.ts";
 import type { Rule, RuleResult } from "./checked.ts";
 import { UNKNOWN_COLUMNS } from "./columns.ts";
 import { expected, type Option, single, suggest } from "./option.ts";
@@ -27,7 +28,7 @@ export const ruleSchema = {
 
 export const rule: Option<RuleMaker> = single({ $ref: "#/definitions/rule" }, (value, place): RuleMaker => {
   const where = place.where ?? place.path;
-  if (typeof value === "function") return () => [functionRule("function", value as RuleFunction, where)];
+  if (typeof value === "function") return () => [codeRule("function", value as RuleFunction, where)];
   if (value instanceof TransformUse) return useTransform(value.transform, place.child("options"), where);
   if (!isPlainObject(value) || Object.keys(value).length === 0) {
     throw expected("a rule with its options", value, "write it as in - rename: { old: new }");
@@ -55,10 +56,14 @@ function useTransform(transform: TransformSpec<unknown>, place: Place, where: st
   const { name } = transform;
   return (shape) => {
     const made = place.attempt(() => create(transform, options, shape)) ?? [];
-    return typeof made === "function"
-      ? [functionRule(name, made, where)]
-      : made.map((step) => ({ name, where, ...step }));
+    if (typeof made === "function") return [codeRule(name, made, where)];
+    if (isBuiltIn(transform)) return made.map((step) => ({ name, where, ...step }));
+    return made.map((step) => ({ ...codeRule(name, (record) => step.apply(record), where), columns: step.columns }));
   };
+}
+
+function isBuiltIn(transform: TransformSpec<unknown>): boolean {
+  return transforms.some(({ create }) => create === transform.create);
 }
 
 /** A recipe's own rule refuses its options by throwing anything. */
@@ -67,13 +72,15 @@ function create(transform: TransformSpec<unknown>, options: unknown, shape: { te
   try {
     made = transform.create(options, shape);
   } catch (cause) {
+    if (isBuiltIn(transform)) throw cause;
     throw cause instanceof Misfit ? cause : new Misfit(`${transform.name}: ${reasonOf(cause)}`, { cause });
   }
   if (typeof made === "function" || Array.isArray(made)) return made;
   throw expected(`a function from the "create" of ${transform.name}`, made);
 }
 
-function functionRule(name: string, run: RuleFunction, where: string): PlannedRule {
+/** A rule that runs the recipe's own code. Whatever that throws is a record error. */
+function codeRule(name: string, run: RuleFunction, where: string): PlannedRule {
   const fail = (cause: unknown): never => {
     throw cause instanceof Misfit ? cause : new Misfit(`the ${name} rule failed: ${reasonOf(cause)}`, { cause });
   };
@@ -87,7 +94,31 @@ function functionRule(name: string, run: RuleFunction, where: string): PlannedRu
     const isPending = typeof (result as PromiseLike<unknown> | null)?.then === "function";
     return isPending ? Promise.resolve(result).then(checkResult, fail) : checkResult(result);
   };
-  return { name, where, apply, columns: () => UNKNOWN_COLUMNS };
+  return { name, where, isCode: true, apply, columns: () => UNKNOWN_COLUMNS };
+}
+
+/** Makes the records of the recipe's own code plain, before anything but more of that code sees them. */
+export function withPlainResults(rules: PlannedRule[]): PlannedRule[] {
+  // What `{ ...record }` loses of the order of keys is put back from the record that the first of the functions got.
+  const keysBefore = new WeakMap<XmlRecord, string[]>();
+  return rules.map((rule, index) => {
+    if (!rule.isCode) return rule;
+    const isLast = !rules[index + 1]?.isCode;
+    const finish = (result: RuleResult, keys: string[] | undefined): RuleResult => {
+      if (result === null) return result;
+      if (isLast) {
+        return Array.isArray(result) ? result.map((item) => plainRecord(item, keys)) : plainRecord(result, keys);
+      }
+      if (keys) { for (const item of [result].flat()) keysBefore.set(item, keys); }
+      return result;
+    };
+    const apply: Rule["apply"] = (record) => {
+      const keys = hasKeyOrder(record) ? keysOf(record) : keysBefore.get(record);
+      const result = rule.apply(record);
+      return result instanceof Promise ? result.then((value) => finish(value, keys)) : finish(result, keys);
+    };
+    return { ...rule, apply };
+  });
 }
 
 function checkResult(result: unknown): RuleResult {

@@ -2,6 +2,7 @@
  * Finds where a module wrote the entries of its recipe, by following the literal that it exports.
  * What is computed or imported gets no position, and is named by its keys instead.
  */
+import { setKeyOrder } from "../value.ts";
 import { type RecipeFile, setMark, type Span } from "./marks.ts";
 
 interface Token extends Span {
@@ -35,9 +36,11 @@ function markExpression(all: Token[], tokens: Token[], value: unknown, named = f
 function markEntries(all: Token[], entries: Token[][], container: object): void {
   const isList = Array.isArray(container);
   const spreads = entries.map(([first]) => first.text === "...");
+  const keys = entries.map(([first]) => first.text.replace(/^["']|["']$/g, ""));
+  if (!isList && keys.every((key) => Object.hasOwn(container, key))) setKeyOrder(container, keys);
   entries.forEach((entry, index) => {
     if (spreads[index]) return;
-    let key: string | number = entry[0].text.replace(/^["']|["']$/g, "");
+    let key: string | number = keys[index];
     if (isList) {
       // After a spread, only counting from the end tells an item's index.
       const afterSpread = spreads.slice(0, index).includes(true);

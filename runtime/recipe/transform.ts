@@ -8,6 +8,8 @@ import type { RuleFunction } from "./recipe.ts";
 export interface Step {
   /** Leaves its argument as it was. */
   apply(record: XmlRecord): RuleResult;
+  /** For a rule that makes many records of one: the same records, each made only when it is asked for. */
+  each?(record: XmlRecord): Iterable<XmlRecord>;
   /** The same effect, key by key, for the byte path. */
   settled?: KeyRule;
   /** What is known of the columns afterwards. */

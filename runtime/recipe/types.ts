@@ -39,7 +39,7 @@ function readFloat(text: string): number {
   if (!DECIMAL.test(text)) throw new Misfit(`expected a number, found ${quote(text)}`);
   const number = Number(text);
   const underflows = number === 0 && /^[^eE]*[1-9]/.test(text);
-  if (Number.isFinite(number) && !underflows) return number;
+  if (Number.isFinite(number) && !underflows) return number === 0 ? 0 : number; // JSON writes -0 as 0
   throw new Misfit(`expected a number that a 64-bit float can hold, found ${quote(text)}`, {
     hint: "the type string keeps it as written",
   });

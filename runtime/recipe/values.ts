@@ -1,6 +1,6 @@
 /** Small helpers over the values of records and recipes. */
 import { quote } from "../errors.ts";
-import { isObject, setKey, type Value, type XmlRecord } from "../value.ts";
+import { isObject } from "../value.ts";
 
 /** True of an object literal, and not of a stream, a date or any other instance. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
@@ -14,16 +14,6 @@ export function describe(value: unknown): string {
   if (Array.isArray(value)) return "a list";
   if (isPlainObject(value)) return "a map";
   return isObject(value) ? `a ${value.constructor?.name}` : value === undefined ? "nothing" : String(value);
-}
-
-/** A copy that shares nothing which can be changed. */
-export function copyValue(value: Value): Value {
-  if (typeof value !== "object" || value === null) return value;
-  if (Array.isArray(value)) return value.map(copyValue);
-  if (!isPlainObject(value)) return value;
-  const copy: XmlRecord = {};
-  for (const key in value) setKey(copy, key, copyValue(value[key]));
-  return copy;
 }
 
 /** The regular expression that matches this text. */

@@ -1,5 +1,5 @@
 /** Fills `${NAME}` and `${NAME:-default}` into a recipe's values, after parsing, so that they stay values. */
-import { getKey, setKey } from "../value.ts";
+import { getKey, keysOf, setKey } from "../value.ts";
 import { getMark, setMark } from "./marks.ts";
 import type { Place } from "./place.ts";
 import { TransformUse } from "./transform.ts";
@@ -20,9 +20,11 @@ export function fillVariables(place: Place, variables: Record<string, string>): 
     return new TransformUse(value.transform, fillVariables(place.child("options"), variables));
   }
   if (!Array.isArray(value) && !isPlainObject(value)) return value;
-  const copy = Array.isArray(value) ? [] : {};
-  for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
-    setKey(copy, String(key), fillVariables(place.child(key), variables));
+  const copy: unknown[] | Record<string, unknown> = Array.isArray(value) ? [] : {};
+  for (const key of Array.isArray(value) ? value.keys() : keysOf(value)) {
+    const filled = fillVariables(place.child(key), variables);
+    if (Array.isArray(copy)) copy.push(filled);
+    else setKey(copy, String(key), filled);
     setMark(copy, key, getMark(value, key));
   }
   return copy;

@@ -1,7 +1,7 @@
 /** Reads YAML, and so JSON, into plain data that remembers where it was written. No tag runs code. */
 import { isAlias, isMap, isScalar, isSeq, type Node, parseDocument, type YAMLError, type YAMLMap } from "yaml";
 import { quote, type UsageError } from "../errors.ts";
-import { setKey } from "../value.ts";
+import { keysOf, setKey } from "../value.ts";
 import { getMark, type RecipeFile, setMark, type Span } from "./marks.ts";
 import { problemAt, throwProblems } from "./place.ts";
 import { isPlainObject } from "./values.ts";
@@ -102,7 +102,7 @@ export function readYaml(file: RecipeFile): unknown {
 function mergeInto(map: Record<string, unknown>, sources: unknown, span: Span): void {
   for (const source of [sources].flat()) {
     if (!isPlainObject(source)) throw problemAt(span, "expected a map to merge");
-    for (const key of Object.keys(source).filter((key) => !Object.hasOwn(map, key))) {
+    for (const key of keysOf(source).filter((key) => !Object.hasOwn(map, key))) {
       setKey(map, key, source[key]);
       setMark(map, key, getMark(source, key));
     }

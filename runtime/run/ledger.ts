@@ -1,7 +1,8 @@
 import type { Job } from "../compile/extractor.ts";
-import { jsonOf, objectsOf } from "../compile/object_path.ts";
+import { jsonOf, objectsOf } from "../compile/json_lines.ts";
 import { originOf, type Piece, type Records, type Refusal, type Unmatched } from "../compile/pieces.ts";
 import { formatPosition, InputError, type Position, quote, RecordError } from "../errors.ts";
+import { cutAtClashes } from "../sink/shared_tables.ts";
 import type { Batch } from "../sink/sink.ts";
 
 /** What a run has done. */
@@ -97,7 +98,10 @@ export class Ledger {
     switch (piece.kind) {
       case "records": {
         const end = Math.min(count, repeated + this.wanted());
-        return void batches.push(this.#batch(end - repeated < count ? slice(piece, repeated, end) : piece));
+        const batch = this.#batch(end - repeated < count ? slice(piece, repeated, end) : piece);
+        const isNamed = this.#job.recipe.tables[piece.table].name !== undefined;
+        for (const part of isNamed ? cutAtClashes(batch) : [batch]) batches.push(part);
+        return;
       }
       case "refusal":
         return this.#refuse(piece);

@@ -3,30 +3,40 @@ import { unlessAborted } from "../abort.ts";
 import { Extractor } from "../compile/extractor.ts";
 import { finishRules } from "../compile/object_path.ts";
 import { InputError, UsageError } from "../errors.ts";
+import type { CheckedRecipe } from "../recipe/checked.ts";
 import { checkRecipe, type Recipe, type RecordOf } from "../recipe/mod.ts";
+import { sharing } from "../sink/shared_tables.ts";
 import type { Batch } from "../sink/sink.ts";
 import { Transcoder } from "../source/encoding.ts";
 import { openSources } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
 import type { XmlRecord } from "../value.ts";
-import { jobForObjects } from "./job.ts";
+import { jobForObjects, sinkContext } from "./job.ts";
 import { Ledger, type Report } from "./ledger.ts";
 import { type Harvest, readChunk, readInTurn } from "./reading.ts";
 import { openRejects } from "./rejects.ts";
 import { execute, type ReadOptions, type RunOptions, warnerOf } from "./run.ts";
 
-/** A harvest's records, and the promises among them. With `tables`, each record starts with its table's name. */
-function* objectsIn(harvest: Harvest, ledger: Ledger, hasTables: boolean): Generator<XmlRecord[] | Promise<void>> {
-  for (const piece of harvest) {
-    if (ledger.isFull) return;
-    const batches: Batch[] = [];
-    if (piece instanceof Promise) yield piece;
-    else ledger.accept(piece, batches);
-    for (const batch of batches) {
-      yield hasTables ? batch.records().map((record) => ({ _table: batch.table, ...record })) : batch.records();
+/**
+ * Gives a function that gives a harvest's records, and the promises among them. The caller is like a sink that all
+ * tables share.
+ */
+function objectReader(
+  recipe: CheckedRecipe,
+  ledger: Ledger,
+  warn: (message: string) => void,
+): (harvest: Harvest) => Generator<XmlRecord[] | Promise<void>> {
+  const share = sharing(sinkContext(recipe, ledger, { inputs: [], warn }), "the caller");
+  return function* (harvest) {
+    for (const piece of harvest) {
+      if (ledger.isFull) return;
+      const batches: Batch[] = [];
+      if (piece instanceof Promise) yield piece;
+      else ledger.accept(piece, batches);
+      for (const batch of batches) yield share(batch)?.records() ?? [];
+      if (ledger.isFull) return;
     }
-    if (ledger.isFull) return;
-  }
+  };
 }
 
 /**
@@ -53,17 +63,18 @@ export function parse<const R extends Recipe>(
   function* harvests(): Generator<Harvest> {
     try {
       for (const chunk of utf8Of(xml, new Transcoder(input))) yield* readChunk(extractor, chunk, job, ledger);
-      yield finishRules(extractor.end(), job, ledger.wanted);
+      yield* finishRules(extractor.end(), job, ledger.wanted);
       ledger.entries.sources++;
     } catch (error) {
-      yield finishRules(extractor.interrupt(error), job, ledger.wanted);
+      yield* finishRules(extractor.interrupt(error), job, ledger.wanted);
     }
   }
 
+  const objectsIn = objectReader(checked, ledger, warnerOf(options));
   const found: XmlRecord[][] = [];
   try {
     for (const harvest of harvests()) {
-      for (const objects of objectsIn(harvest, ledger, checked.tables[0].name !== undefined)) {
+      for (const objects of objectsIn(harvest)) {
         if (objects instanceof Promise) {
           throw new UsageError("parse can't wait for an async rule", { hint: "use records" });
         }
@@ -116,10 +127,11 @@ export async function* records<const R extends Recipe>(
   const ledger = new Ledger(job, options.limit, warn);
   const sources = await openSources([input].flat(), { ...checked.input, jobs: 1, signal, warn });
   const rejects = openRejects(checked, sources.files, ledger);
+  const objectsIn = objectReader(checked, ledger, warn);
   let hasFailed = false;
   try {
     for await (const harvest of readInTurn(sources, job, ledger)) {
-      for (const objects of objectsIn(harvest, ledger, checked.tables[0].name !== undefined)) {
+      for (const objects of objectsIn(harvest)) {
         for (const record of await unlessAborted<XmlRecord[] | void>(objects, signal) ?? []) {
           signal?.throwIfAborted();
           yield record as RecordOf<R>;

@@ -1,13 +1,12 @@
 /** Reads inputs on the calling thread. */
 import { Extractor, type Job } from "../compile/extractor.ts";
-import { finishRules } from "../compile/object_path.ts";
+import { finishRules, type Harvest } from "../compile/object_path.ts";
 import type { Piece } from "../compile/pieces.ts";
 import type { Source, Sources } from "../source/source.ts";
 import { CHUNK_SIZE } from "../xml/scanner.ts";
 import type { Ledger } from "./ledger.ts";
 
-/** What one chunk of input gives. It must be used up, each promise awaited, before the next is asked for. */
-export type Harvest = Iterable<Piece | Promise<void>>;
+export type { Harvest };
 
 /** A run's inputs being read. */
 export interface Reading extends AsyncIterable<Harvest>, Pick<Sources, "done" | "total"> {
@@ -20,21 +19,21 @@ export function* readChunk(extractor: Extractor, chunk: Uint8Array, job: Job, le
   for (let at = 0; at < chunk.length; at += CHUNK_SIZE) {
     const part = chunk.subarray(at, at + CHUNK_SIZE);
     ledger.entries.bytes += part.length;
-    yield finishRules(extractor.push(part), job, ledger.wanted);
+    yield* finishRules(extractor.push(part), job, ledger.wanted);
   }
 }
 
 /** Reads a whole source. An error, the source's own too, comes as a piece after the records before it. */
 export async function* readSource(source: Source, job: Job, ledger: Ledger): AsyncGenerator<Harvest> {
   const extractor = new Extractor(job, source.name);
-  let last: Piece[];
+  let last: Iterable<Piece[]>;
   try {
     for await (const chunk of source.chunks) yield* readChunk(extractor, chunk, job, ledger);
     last = extractor.end();
   } catch (error) {
     last = extractor.interrupt(error);
   }
-  yield finishRules(last, job, ledger.wanted);
+  yield* finishRules(last, job, ledger.wanted);
   ledger.entries.sources++;
   extractor.release();
 }

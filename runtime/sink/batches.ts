@@ -1,11 +1,14 @@
 /** Ways through a batch, and batches made from others. */
 import { concat } from "../bytes.ts";
 import { Misfit } from "../errors.ts";
+import { asMisfit } from "../misfit.ts";
 import type { XmlRecord } from "../value.ts";
 import type { Output } from "./file_format.ts";
 import type { Batch, SinkContext } from "./sink.ts";
 
 export const NEWLINE = 10;
+/** A sink writes its text once it is this long, since a template or empty cells may add any amount to a batch. */
+export const LONGEST_TEXT: number = 2 ** 18;
 
 const encoder = new TextEncoder();
 
@@ -53,7 +56,17 @@ export function writeEach(
 ): number {
   let text = "";
   try {
-    return eachRecord(batch, context, (record) => text += render(record));
+    return eachRecord(batch, context, (record) => {
+      try {
+        text += render(record);
+      } catch (error) {
+        throw asMisfit(error);
+      }
+      if (text.length < LONGEST_TEXT) return;
+      const full = text;
+      text = "";
+      output.write(utf8(full));
+    });
   } finally {
     output.write(utf8(text));
   }

@@ -1,6 +1,7 @@
 /** A function or a `WritableStream` of the user's. It is waited for after each record, and keeps what it was given. */
 import { unlessAborted } from "../abort.ts";
 import { reasonOf, SinkError, UsageError } from "../errors.ts";
+import { copyValue, type XmlRecord } from "../value.ts";
 import { sharing } from "./shared_tables.ts";
 import type { Sink, SinkContext, SinkSpec } from "./sink.ts";
 
@@ -28,7 +29,7 @@ export function openCallback(to: Exclude<SinkSpec["to"], string>, alone: boolean
       for (const whole of batches) {
         const batch = share(whole);
         if (!batch) continue;
-        const records = alone ? batch.records() : structuredClone(batch.records());
+        const records = alone ? batch.records() : copyValue(batch.records()) as XmlRecord[];
         await calling(async () => {
           for (const record of records) {
             await (typeof to === "function" ? to(record, batch.table) : writer!.write(record));

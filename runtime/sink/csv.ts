@@ -2,7 +2,7 @@
  * CSV and TSV. Rows go straight out if the recipe knows every column. Otherwise they wait in a spool on disk until the
  * header is known, and the earlier, shorter ones are filled up.
  */
-import { eachRecord, NEWLINE, utf8 } from "./batches.ts";
+import { eachRecord, LONGEST_TEXT, utf8 } from "./batches.ts";
 import { textOf } from "./cells.ts";
 import type { Encoder, OpenFile, PrepareFormat } from "./file_format.ts";
 import { formatOf } from "./formats.ts";
@@ -76,7 +76,7 @@ function openCsv(file: OpenFile, dialect: Dialect, context: SinkContext, count: 
   function writeSpooled({ bytes, tag: width }: Piece): void {
     // A row of no cells looks like a row of one empty cell.
     const missing = layout.slots.length - Math.max(width, 1);
-    file.output.write(missing > 0 ? widen(bytes, separator.charCodeAt(0), missing) : bytes);
+    for (const rows of missing > 0 ? widen(bytes, separator.charCodeAt(0), missing) : [bytes]) file.output.write(rows);
   }
 
   return {
@@ -101,6 +101,7 @@ function openCsv(file: OpenFile, dialect: Dialect, context: SinkContext, count: 
             width = cells.length;
           }
           rows += `${cells.join(separator)}\r\n`;
+          if (rows.length > LONGEST_TEXT) flush();
         });
       } finally {
         flush();
@@ -122,20 +123,24 @@ function openCsv(file: OpenFile, dialect: Dialect, context: SinkContext, count: 
   };
 }
 
-/** Adds empty cells to each row. A line break outside quotes is a row's end. */
-function widen(rows: Uint8Array, separator: number, cells: number): Uint8Array {
+/** Adds empty cells to each row, a bounded number of rows at a time. A line break outside quotes is a row's end. */
+function* widen(rows: Uint8Array, separator: number, cells: number): Generator<Uint8Array> {
   const ends: number[] = [];
   let quoted = false;
   for (let at = 0; at < rows.length; at++) {
     if (rows[at] === QUOTE) quoted = !quoted;
     else if (rows[at] === RETURN && !quoted) ends.push(at);
   }
-  const wider = new Uint8Array(rows.length + ends.length * cells).fill(separator);
-  let from = 0;
-  ends.forEach((end, row) => {
-    wider.set(rows.subarray(from, end), from + row * cells);
-    from = end;
-  });
-  wider.set([RETURN, NEWLINE], wider.length - 2);
-  return wider;
+  const most = Math.ceil(LONGEST_TEXT / cells);
+  for (let first = 0, from = 0; first < ends.length; first += most) {
+    const some = ends.slice(first, first + most);
+    const [start, stop] = [from, some.at(-1)! + "\r\n".length];
+    const wider = new Uint8Array(stop - start + some.length * cells).fill(separator);
+    some.forEach((end, row) => {
+      wider.set(rows.subarray(from, end), from - start + row * cells);
+      from = end;
+    });
+    wider.set(rows.subarray(from, from = stop), wider.length - 2);
+    yield wider;
+  }
 }

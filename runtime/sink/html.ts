@@ -1,5 +1,5 @@
 /** A page with a description list for each record. Every name and value is escaped. Keeps no record. */
-import type { Value } from "../value.ts";
+import { keysOf, type Value } from "../value.ts";
 import { utf8, writeEach } from "./batches.ts";
 import { textOf } from "./cells.ts";
 import type { PrepareFormat } from "./file_format.ts";
@@ -16,14 +16,17 @@ function escape(value: Value): string {
   return textOf(value).replace(/[&<>"']/g, (character) => ESCAPES[character]);
 }
 
-function render(value: Value | undefined): string {
-  if (value === null || value === undefined) return "";
+/** With loops and no callbacks, so that each level of a deep record takes one frame of the stack. */
+function render(value: Value): string {
+  if (value === null) return "";
   if (typeof value !== "object") return escape(value);
-  if (value instanceof Date) return render(value.toJSON());
-  if (Array.isArray(value)) return `<ul>${value.map((item) => `<li>${render(item)}</li>`).join("")}</ul>`;
-  return `<dl>${
-    Object.entries(value).map(([key, item]) => `<dt>${escape(key)}</dt><dd>${render(item)}</dd>`).join("")
-  }</dl>`;
+  let html = "";
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) html += `<li>${render(value[index])}</li>`;
+    return `<ul>${html}</ul>`;
+  }
+  for (const key of keysOf(value)) html += `<dt>${escape(key)}</dt><dd>${render(value[key])}</dd>`;
+  return `<dl>${html}</dl>`;
 }
 
 export const prepare: PrepareFormat = (spec, context) => {

@@ -1,7 +1,7 @@
 /** The columns of one table in a tabular sink: those the recipe promises, and those that turn up. */
 import { Misfit, quote } from "../errors.ts";
 import type { Column, Columns, ScalarType } from "../recipe/checked.ts";
-import type { Value, XmlRecord } from "../value.ts";
+import { keysOf, type Value, type XmlRecord } from "../value.ts";
 import { inField, show } from "./cells.ts";
 
 export interface ColumnType {
@@ -158,11 +158,9 @@ export class Layout<Cell> {
     let news: [Slot, number][] | undefined;
     let key = "";
     try {
-      for (key in record) {
-        let value = record[key];
+      for (key of keysOf(record)) {
+        const value = record[key];
         if (value === undefined) continue;
-        // A function rule may leave a Date, which is text to JSON as well.
-        if (typeof value === "object" && value instanceof Date) value = value.toJSON();
         let slot = this.#byKey.get(key);
         if (slot === undefined) {
           slot = this.#newSlot(key, value, added ??= []);

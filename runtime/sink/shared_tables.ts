@@ -2,14 +2,16 @@
 import { concat } from "../bytes.ts";
 import { Misfit, quote } from "../errors.ts";
 import type { Column, Columns } from "../recipe/checked.ts";
-import type { XmlRecord } from "../value.ts";
+import { hasKeyOrder, keysOf, setKey, type XmlRecord } from "../value.ts";
 import { linesOf, picker, utf8 } from "./batches.ts";
 import type { Batch, SinkContext } from "./sink.ts";
 
 const KEY = "_table";
 
+type SharingContext = Pick<SinkContext, "tables" | "warn" | "refuse">;
+
 /** The columns of all named tables together. Where two tables disagree on a type, the values decide. */
-export function sharedColumns({ tables }: SinkContext): Columns | undefined {
+export function sharedColumns({ tables }: SharingContext): Columns | undefined {
   if (tables.length === 0) return undefined;
   const complete = tables.every((table) => table.columns.complete);
   const known = new Map<string, Column>([[KEY, { name: KEY, type: "string", list: false }]]);
@@ -28,7 +30,7 @@ export function sharedColumns({ tables }: SinkContext): Columns | undefined {
  * Gives what a sink that all tables share passes each batch through. Named tables' records get `_table`; tables that
  * turn up unannounced get one warning, which suggests `{table}` in `remedy`. Undefined means that all were refused.
  */
-export function sharing(context: SinkContext, name: string, remedy?: string): (batch: Batch) => Batch | undefined {
+export function sharing(context: SharingContext, name: string, remedy?: string): (batch: Batch) => Batch | undefined {
   const columns = sharedColumns(context);
   if (columns) return (batch) => withTableKey(batch, columns, context);
   let first: string | undefined;
@@ -47,7 +49,7 @@ export function sharing(context: SinkContext, name: string, remedy?: string): (b
   };
 }
 
-function withTableKey(whole: Batch, columns: Columns, context: SinkContext): Batch | undefined {
+function withTableKey(whole: Batch, columns: Columns, context: SharingContext): Batch | undefined {
   const batch = withoutClashes(whole, context);
   if (batch.length === 0) return undefined;
   let records: XmlRecord[] | undefined;
@@ -56,7 +58,7 @@ function withTableKey(whole: Batch, columns: Columns, context: SinkContext): Bat
     columns,
     length: batch.length,
     origin: (index) => batch.origin(index),
-    records: () => records ??= batch.records().map((record) => ({ [KEY]: batch.table, ...record })),
+    records: () => records ??= batch.records().map((record) => startingWithTable(batch.table, record)),
     json() {
       const start = `{"${KEY}":${JSON.stringify(batch.table)}`;
       const [alone, leading] = [utf8(start), utf8(`${start},`)];
@@ -67,19 +69,49 @@ function withTableKey(whole: Batch, columns: Columns, context: SinkContext): Bat
   };
 }
 
+function startingWithTable(table: string, record: XmlRecord): XmlRecord {
+  if (!hasKeyOrder(record)) return { [KEY]: table, ...record };
+  const result: XmlRecord = { [KEY]: table };
+  for (const key of keysOf(record)) setKey(result, key, record[key]);
+  return result;
+}
+
 /** Refuses the records that have a `_table` of their own, which would be lost. */
-function withoutClashes(batch: Batch, context: SinkContext): Batch {
-  const { complete, known } = batch.columns;
-  if (
-    complete ? !known.some(({ name }) => name === KEY) : !new TextDecoder().decode(batch.json()).includes(`"${KEY}":`)
-  ) {
-    return batch;
-  }
-  const kept: number[] = [];
-  batch.records().forEach((record, index) => {
-    if (!Object.hasOwn(record, KEY)) return kept.push(index);
-    const hint = "rename the key, or give each table its own destination with {table}";
+function withoutClashes(batch: Batch, context: SharingContext): Batch {
+  const clashes = clashesIn(batch);
+  if (clashes.size === 0) return batch;
+  const hint = "rename the key, or give each table its own destination with {table}";
+  for (const index of clashes) {
     context.refuse(batch.origin(index), new Misfit(`the key "${KEY}" is needed for the table's name`, { hint }));
-  });
-  return picker(batch)(kept);
+  }
+  return picker(batch)(Array.from({ length: batch.length }, (_, index) => index).filter((at) => !clashes.has(at)));
+}
+
+const knownClashes = new WeakMap<Batch, Set<number>>();
+
+/** The indexes of the records that have a `_table` of their own. */
+function clashesIn(batch: Batch): Set<number> {
+  let clashes = knownClashes.get(batch);
+  if (clashes) return clashes;
+  const { complete, known } = batch.columns;
+  const mayClash = complete
+    ? known.some(({ name }) => name === KEY)
+    : new TextDecoder().decode(batch.json()).includes(`"${KEY}":`);
+  clashes = new Set(
+    mayClash ? batch.records().flatMap((record, index) => Object.hasOwn(record, KEY) ? index : []) : [],
+  );
+  knownClashes.set(batch, clashes);
+  return clashes;
+}
+
+/** Cuts a named table's batch before each record with its own `_table`, so that all before it go out before its error. */
+export function cutAtClashes(batch: Batch): Batch[] {
+  const clashes = clashesIn(batch);
+  if (clashes.size === 0) return [batch];
+  const groups: number[][] = [];
+  for (let index = 0; index < batch.length; index++) {
+    if (index === 0 || clashes.has(index)) groups.push([]);
+    groups.at(-1)!.push(index);
+  }
+  return groups.map(picker(batch));
 }

@@ -1,5 +1,6 @@
 import { Misfit, type Position, RecordError } from "../errors.ts";
-import type { XmlRecord } from "../value.ts";
+import { plainRecord } from "../plain_record.ts";
+import { isObject, type XmlRecord } from "../value.ts";
 import { utf8 } from "./batches.ts";
 import { JsonReader } from "./json_reader.ts";
 import { type ToXmlOptions, XmlWriter } from "./xml_writer.ts";
@@ -58,7 +59,7 @@ class Converter {
   #write(record: XmlRecord, at?: Position): string {
     this.#count++;
     try {
-      return this.#writer.add(record);
+      return this.#writer.add(at || !isObject(record) ? record : plainRecord(record));
     } catch (error) {
       if (!(error instanceof Misfit)) throw error;
       throw new RecordError(at ? error.reason : `record ${this.#count}: ${error.reason}`, { at, hint: error.hint });

@@ -39,7 +39,6 @@ function checkName(name: string, key = name): string {
 
 function escape(value: Value, special: RegExp, key: string): string {
   try {
-    if (value instanceof Date) value = value.toJSON();
     if (typeof value === "object") throw new Misfit(`expected text or a number, found ${show(value)}`);
     const text = textOf(value);
     const code = FORBIDDEN.exec(text)?.[0].charCodeAt(0);
@@ -75,30 +74,51 @@ function isTree(value: Value): value is Tree {
 
 function treeElement({ tagName, attributes, children, _table }: Tree): string {
   let start = _table === undefined ? "" : attribute("_table", _table, "_table");
-  for (const [name, value] of Object.entries(attributes)) start += attribute(name, value ?? "", name);
+  for (const name in attributes) start += attribute(name, attributes[name] ?? "", name);
   let content = "";
   for (const child of children) content += isTree(child) ? treeElement(child) : escape(child, IN_TEXT, tagName);
   return element(tagName, start, content);
 }
 
-function compactElement(name: string, value: Value | undefined): string {
-  if (value === null || value === undefined) return element(name, "", "");
-  if (Array.isArray(value)) return element(name, "", value.map((item) => compactElement(name, item)).join(""));
-  if (!isObject(value) || value instanceof Date) return element(name, "", escape(value, IN_TEXT, name));
-  if (isTree(value)) return element(name, "", treeElement(value));
+/** A child that is yet to be written, or markup. */
+type Content = string | { name: string; value: Value };
+
+/** Keeps what is yet to be written in a list, since a record may nest deeper than the stack allows. */
+function compactElement(name: string, value: Value): string {
+  let xml = "";
+  const pending: Content[] = [{ name, value }];
+  for (let next; (next = pending.pop()) !== undefined;) {
+    if (typeof next === "string") {
+      xml += next;
+      continue;
+    }
+    const { attributes, content } = partsOf(next.name, next.value);
+    const isEmpty = content.every((part) => part === "");
+    xml += `<${checkName(next.name)}${attributes}${isEmpty ? "/>" : ">"}`;
+    if (!isEmpty) pending.push(`</${next.name}>`);
+    for (let index = content.length - 1; index >= 0; index--) pending.push(content[index]);
+  }
+  return xml;
+}
+
+function partsOf(name: string, value: Value): { attributes: string; content: Content[] } {
   let attributes = "";
+  if (value === null) return { attributes, content: [] };
+  if (Array.isArray(value)) return { attributes, content: value.map((item) => ({ name, value: item })) };
+  if (!isObject(value)) return { attributes, content: [escape(value, IN_TEXT, name)] };
+  if (isTree(value)) return { attributes, content: [treeElement(value)] };
   const groups: Group[] = [];
-  for (const [key, item] of Object.entries(value)) {
-    if (item === null || item === undefined || key === "#text") continue;
+  for (const [key, item] of Object.entries(value as XmlRecord)) {
+    if (item === null || key === "#text") continue;
     if (key[0] === "@") attributes += attribute(key.slice(1), item, key);
     else groups.push({ name: checkName(key), items: Array.isArray(item) ? item : [item] });
   }
   const text = value["#text"] ?? "";
   const mixed = typeof text === "string" && text !== "" && groups.length > 0 ? interleave(text, groups) : undefined;
-  if (mixed !== undefined) return element(name, attributes, mixed);
-  let content = escape(text, IN_TEXT, "#text");
-  for (const group of groups) for (const item of group.items) content += compactElement(group.name, item);
-  return element(name, attributes, content);
+  if (mixed) return { attributes, content: mixed };
+  const content: Content[] = [escape(text, IN_TEXT, "#text")];
+  for (const group of groups) for (const item of group.items) content.push({ name: group.name, value: item });
+  return { attributes, content };
 }
 
 /** The children of one name, in their order. */
@@ -111,9 +131,9 @@ interface Group {
  * The `#text` of mixed content includes its children's text, so each child goes where its text is next found.
  * Undefined if one has no such place.
  */
-function interleave(text: string, groups: Group[]): string | undefined {
+function interleave(text: string, groups: Group[]): Content[] | undefined {
   const queues = groups.map((group) => ({ ...group, texts: group.items.map(innerText), next: 0, found: -1 }));
-  let content = "";
+  const content: Content[] = [];
   for (let at = 0;;) {
     let first: typeof queues[number] | undefined;
     for (const queue of queues) {
@@ -122,18 +142,20 @@ function interleave(text: string, groups: Group[]): string | undefined {
       if (queue.found < 0) return undefined;
       if (!first || queue.found < first.found) first = queue;
     }
-    content += escape(text.slice(at, first?.found), IN_TEXT, "#text");
+    content.push(escape(text.slice(at, first?.found), IN_TEXT, "#text"));
     if (!first) return content;
-    content += compactElement(first.name, first.items[first.next]);
+    content.push({ name: first.name, value: first.items[first.next] });
     at = first.found + first.texts[first.next++].length;
     first.found = -1;
   }
 }
 
-function innerText(value: Value | undefined): string {
+function innerText(value: Value): string {
   if (typeof value !== "object" || value === null) return String(value ?? "");
   if (isObject(value) && value["#text"] !== undefined) return innerText(value["#text"]);
-  return Object.entries(value).map(([key, item]) => key[0] === "@" ? "" : innerText(item)).join("");
+  let text = "";
+  for (const key in value) if (key[0] !== "@") text += innerText((value as XmlRecord)[key]);
+  return text;
 }
 
 export interface XmlWriterState {

@@ -88,6 +88,8 @@ export function readDtdFile(scanner: Scanner, file: { name: string; text: string
 
 class DtdReader {
   #at = 0;
+  /** The INCLUDE sections that have begun in this text and not ended. */
+  #openSections = 0;
   readonly #scanner: Scanner;
   readonly #dtd: Dtd;
   readonly #text: string;
@@ -121,22 +123,37 @@ class DtdReader {
 
   file(): void {
     this.#take(/\ufeff?(?:<\?xml\s[^>]*>)?/y);
-    this.#allDeclarations();
-  }
-
-  #allDeclarations(): void {
     this.#declarations();
     this.#expect(/$/y, "a declaration");
   }
 
+  /** Reads on through parameter entities, without recursion, since they may nest deeper than the stack allows. */
   #declarations(): void {
+    const open: { reader: DtdReader; entity: Entity }[] = [];
+    while (true) {
+      const reader = open.at(-1)?.reader ?? this;
+      reader.#ownDeclarations();
+      if (reader.#sees(PARAMETER)) {
+        const where = reader.#here();
+        const entity = this.#parameter(reader.#take(PARAMETER)!.slice(1, -1), where);
+        // The file that the user gave stands in for those that the input would have read.
+        if (entity.text === undefined && !this.#isFile && this.#scanner.settings.dtd) continue;
+        open.push({ reader: this.#inner(this.#scanner.entities.enter(entity, where), where), entity });
+        continue;
+      }
+      if (reader.#openSections > 0) throw reader.#unexpected('a declaration or "]]>"');
+      if (open.length === 0) return;
+      reader.#expect(/$/y, "a declaration");
+      this.#scanner.entities.leave(open.pop()!.entity);
+    }
+  }
+
+  /** Reads up to a parameter entity, or whatever else is no declaration. */
+  #ownDeclarations(): void {
     while (true) {
       this.#take(BLANKS);
-      if (this.#sees(PARAMETER)) {
-        const where = this.#here();
-        const name = this.#take(PARAMETER)!.slice(1, -1);
-        this.#parameter(name, where, (text) => this.#inner(text, where).#allDeclarations());
-      } else if (this.#take(/<!--/y)) {
+      if (this.#openSections > 0 && this.#take(/\]\]>/y)) this.#openSections--;
+      else if (this.#take(/<!--/y)) {
         this.#expect(/[^]*?--/y, 'a comment that ends in "-->"');
         this.#expect(/>/y, '">" after "--" in a comment');
       } else if (this.#take(/<\?/y)) this.#instruction();
@@ -178,10 +195,8 @@ class DtdReader {
   #conditionalSection(): void {
     const where = this.#here();
     const keyword = this.#withoutParameters(this.#expect(/[^[]*\[/y, '"["'), where).slice(0, -1).trim();
-    if (keyword === "INCLUDE") {
-      this.#declarations();
-      this.#expect(/\]\]>/y, 'a declaration or "]]>"');
-    } else if (keyword === "IGNORE") {
+    if (keyword === "INCLUDE") this.#openSections++;
+    else if (keyword === "IGNORE") {
       for (let open = 1; open > 0;) open += this.#expect(/[^]*?(?:<!\[|\]\]>)/y, '"]]>"').endsWith("[") ? 1 : -1;
     } else throw this.#scanner.faults.fatal(where, `expected INCLUDE or IGNORE, found ${quote(keyword)}`);
   }
@@ -251,11 +266,13 @@ class DtdReader {
   }
 
   #entityValue(written: string, where: Position): string {
-    return written.replace(IN_ENTITY_VALUE, (reference, character?: string, parameter?: string, bare?: string) => {
-      if (character) return this.#scanner.entities.character(character, where);
-      if (parameter && this.#isFile) return this.#parameter(parameter, where, (text) => this.#entityValue(text, where));
-      if (!parameter && !bare) return reference;
-      throw this.#scanner.faults.fatal(where, `found ${quote(reference)} in the value of an entity`);
+    const { entities, faults } = this.#scanner;
+    return entities.substitute(written, IN_ENTITY_VALUE, ([reference, character, parameter, bare]) => {
+      let value: string | Entity = reference;
+      if (character) value = entities.character(character, where);
+      else if (parameter && this.#isFile) value = this.#parameter(parameter, where);
+      else if (parameter || bare) throw faults.fatal(where, `found ${quote(reference)} in the value of an entity`);
+      return { value, length: reference.length, where };
     });
   }
 
@@ -271,18 +288,16 @@ class DtdReader {
     return this.#literal("a file's name");
   }
 
-  #parameter<T>(name: string, where: Position, read: (text: string) => T): T {
+  #parameter(name: string, where: Position): Entity {
     const entity = this.#dtd.parameters.get(name);
     if (!entity) throw this.#scanner.faults.fatal(where, `the entity %${name}; is not declared`);
-    // The file that the user gave stands in for those that the input would have read.
-    const isReplaced = entity.text === undefined && !this.#isFile && this.#scanner.settings.dtd;
-    return isReplaced ? read("") : this.#scanner.entities.expand(entity, where, read);
+    return entity;
   }
 
   #withoutParameters(text: string, where: Position): string {
-    return text.replace(LITERAL_OR_PARAMETER, (literal, name?: string) => {
-      return name ? this.#parameter(name, where, (inner) => ` ${this.#withoutParameters(inner, where)} `) : literal;
-    });
+    return this.#scanner.entities.substitute(text, LITERAL_OR_PARAMETER, ([found, name]) => (
+      { value: name ? this.#parameter(name, where) : found, length: found.length, where }
+    ), " ");
   }
 
   #inner(text: string, where: Position): DtdReader {

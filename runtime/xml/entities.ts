@@ -22,6 +22,9 @@ export interface Resolved {
   length: number;
 }
 
+/** Gives what the match of a pattern stands for. `entity` is the one whose text the match is in, if any. */
+type Replacer = (match: RegExpExecArray, entity: Entity | undefined) => Resolved & { where: Where };
+
 /** Resolves the references that the lexer leaves, and holds their expansion to its limit. */
 export class Entities {
   /** How many bytes entities and default attributes have added. */
@@ -64,8 +67,8 @@ export class Entities {
     return String.fromCodePoint(code);
   }
 
-  /** Runs `read` on an entity's text, unless that would never end or pass a limit. */
-  expand<T>(entity: Entity, where: Where, read: (text: string) => T): T {
+  /** Gives an entity's text, unless reading it would never end or pass a limit. `leave` must follow once it is read. */
+  enter(entity: Entity, where: Where): string {
     const { faults, settings } = this.#scanner;
     if (entity.text === undefined) {
       const hint = "nothing outside the input is read; declare its text in a file given with --dtd, or in the input";
@@ -75,9 +78,11 @@ export class Entities {
     if (this.#expanding.size === settings.limits.depth) throw faults.limit(where, "depth");
     this.charge(entity.text.length + 1, where);
     this.#expanding.add(entity);
-    const result = read(entity.text);
+    return entity.text;
+  }
+
+  leave(entity: Entity): void {
     this.#expanding.delete(entity);
-    return result;
   }
 
   charge(bytes: number, where: Where): void {
@@ -88,29 +93,52 @@ export class Entities {
     if (this.expanded > settings.limits.expansion + 100 * read) throw faults.limit(where, "expansion");
   }
 
-  /** An attribute's value from its text as written. `locate` is asked about indexes of that text, in rising order. */
-  attributeValue(written: string, locate: (index: number) => Where, isFromEntity = false): string {
-    const { faults, settings } = this.#scanner;
-    const special = settings.verbatim ? /[&<]/g : isFromEntity ? /[&<\t\n\r]/g : /[&<\t\n]|\r\n?/g;
-    let value = "";
-    let taken = 0;
-    for (let match; (match = special.exec(written));) {
-      value += written.slice(taken, match.index);
-      if (match[0] === "<") {
-        const reason = 'found "<" in the value of an attribute, expected "&lt;"';
-        faults.damage("less-than-in-attribute", locate(match.index), reason, "reads it as text");
-        value += "<";
-      } else if (match[0] === "&") {
-        const where = locate(match.index);
-        const resolved = this.resolve(written, match.index, where);
-        special.lastIndex = match.index + resolved.length;
-        value += typeof resolved.value === "string"
-          ? resolved.value
-          : this.expand(resolved.value, where, (text) => this.attributeValue(text, () => where, true));
-      } else value += " ";
-      taken = special.lastIndex;
+  /**
+   * Replaces each match of a global pattern, in a text and in those of the entities that it leads to. `padding` goes
+   * around each entity's text. It doesn't recurse, since entities may nest deeper than the stack allows.
+   */
+  substitute(text: string, pattern: RegExp, replace: Replacer, padding = ""): string {
+    const outer: { text: string; taken: number; entity: Entity | undefined }[] = [];
+    let entity: Entity | undefined;
+    let result = "";
+    for (let taken = 0;;) {
+      pattern.lastIndex = taken;
+      const match = pattern.exec(text);
+      result += text.slice(taken, match?.index);
+      if (match) {
+        const { value, length, where } = replace(match, entity);
+        taken = match.index + length;
+        result += typeof value === "string" ? value : padding;
+        if (typeof value === "string") continue;
+        outer.push({ text, taken, entity });
+        [text, taken, entity] = [this.enter(value, where), 0, value];
+      } else if (entity) {
+        this.leave(entity);
+        result += padding;
+        ({ text, taken, entity } = outer.pop()!);
+      } else return result;
     }
-    return value + written.slice(taken);
+  }
+
+  /** An attribute's value from its text as written. `locate` is asked about indexes of that text, in rising order. */
+  attributeValue(written: string, locate: (index: number) => Where): string {
+    const { faults, settings } = this.#scanner;
+    let where: Where = 0;
+    return this.substitute(written, settings.verbatim ? /[&<]/g : /[&<\t\n\r]/g, (match, entity) => {
+      const { 0: found, index, input: text } = match;
+      if (found !== "&" && found !== "<") {
+        // In an entity, a CR that is still there was written as a reference.
+        return { value: " ", length: !entity && text.startsWith("\r\n", index) ? 2 : 1, where };
+      }
+      if (!entity) where = locate(index);
+      if (found === "&") {
+        const { value, length } = this.resolve(text, index, where);
+        return { value, length, where };
+      }
+      const reason = 'found "<" in the value of an attribute, expected "&lt;"';
+      faults.damage("less-than-in-attribute", where, reason, "reads it as text");
+      return { value: found, length: 1, where };
+    });
   }
 
   #named(name: string, where: Where): string | Entity {

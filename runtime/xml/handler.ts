@@ -22,8 +22,8 @@ export interface Handler extends Content {
    */
   absorb?(token: number, end: number): number;
   /**
-   * Called after each chunk. The handler must clear the workspace's text, or keep what it still needs.
-   * It gives the offset from which it needs the input as written, or Infinity.
+   * Called after each chunk, and within one whose entities expand much. The handler must clear the workspace's text, or
+   * keep what it still needs. It gives the offset from which it needs the input as written, or Infinity.
    */
   settle(): number;
 }

@@ -38,7 +38,7 @@ export class InputBuffer {
   #column = 1;
   // The start tags of the open elements, by depth. The outermost `#placed` have their position.
   readonly #offsets: number[] = [];
-  readonly #places: (Position | undefined)[] = [];
+  #places: (Position | undefined)[] = [];
   #depth = 0;
   #placed = 0;
 
@@ -64,7 +64,7 @@ export class InputBuffer {
   restart(point: Point, places: Position[]): void {
     this.at = this.end = this.filled = 0;
     this.#rebase(point);
-    this.#places.splice(0, Infinity, ...places);
+    this.#places = [...places];
     this.#depth = this.#placed = places.length;
   }
 

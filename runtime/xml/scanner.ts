@@ -24,6 +24,9 @@ const LEAST_MARKUP_LIMIT = 2 ** 24;
 /** More names than this are data, such as `<id123>`, and must not pile up. */
 const MANY_NAMES = 2 ** 16;
 
+/** Once entities and default attributes have added this many bytes, the handler gets to free the text it is done with. */
+const MUCH_EXPANSION = 4 * 2 ** 20;
+
 const SEMICOLON = 0x3b;
 const CLOSE_BRACKET = 0x5d;
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
@@ -38,6 +41,20 @@ export interface ScannerState {
   expanded: number;
   /** Whether lines are counted from some later place than the input's start. */
   isRelative?: boolean;
+}
+
+/** Scanning that goes on as it is iterated. It yields wherever the handler has asked for a break. */
+export type Scan<Result = void> = Generator<void, Result, void>;
+
+/** An entity whose text is being scanned, and what to go on with after it. */
+interface OpenEntity {
+  entity: Entity;
+  at: number;
+  end: number;
+  final: number;
+  pinned: Position | undefined;
+  entityDepth: number;
+  lexerSettings: number;
 }
 
 /**
@@ -61,8 +78,13 @@ export class Scanner {
   readonly #structure: Structure;
   #lexerSettings: number;
   #retryAtLength = 0;
-  /** Where the next entity's text goes in the input region, above those being read. */
-  #entityTop = 0;
+  /** The outermost first. A list and not recursion, since entities may nest deeper than the stack allows. */
+  readonly #openEntities: OpenEntity[] = [];
+  /** What `entities.expanded` was when the handler last freed its text. */
+  #expandedWhenFreed = 0;
+  /** The entity that a reference has just named, until it is opened. */
+  #expansion: Entity | undefined;
+  #wantsBreak = false;
   /** The elements open outside the entity being read, which it may not close. */
   #entityDepth = 0;
   #namesAllowed = MANY_NAMES;
@@ -82,61 +104,80 @@ export class Scanner {
       (settings.verbatim ? 0 : P.JOIN_LINE_ENDS | P.BLANKS_TO_SPACES);
   }
 
-  /** `isUtf8` promises that no byte needs repair. */
+  /** Scans bytes without a break. `isUtf8` promises that no byte needs repair. */
   push(bytes: Uint8Array, isUtf8 = false): void {
+    for (const _ of this.scanBytes(bytes, isUtf8));
+  }
+
+  /** Ends the input without a break. */
+  end(): void {
+    for (const _ of this.scanEnd());
+  }
+
+  /** Scans all there is without a break, for input that breaks off here, and tells where that is. */
+  interrupt(): Position {
+    for (const _ of this.scanRest());
+    return this.input.locate(this.input.end);
+  }
+
+  /** Makes the scan under way yield after the current token, so that the handler's output can be taken away. */
+  requestBreak(): void {
+    this.#wantsBreak = true;
+  }
+
+  *scanBytes(bytes: Uint8Array, isUtf8 = false): Scan {
     const size = this.faults.isRepair && !isUtf8 ? REPAIR_CHUNK_SIZE : CHUNK_SIZE;
     for (let at = 0; at < bytes.length; at += size) {
       const part = bytes.subarray(at, at + size);
-      this.#take(part.length, (room) => room.set(part));
+      yield* this.#guard(this.#take(part.length, (room) => room.set(part)));
     }
   }
 
   /**
-   * Like `push`, but `read` fills the scanner's own buffer with `length` bytes. The last element named `wholeName` may
-   * be left for the next call, so that it is on the tape in one piece.
+   * Like `scanBytes`, but `read` fills the scanner's own buffer with `length` bytes. The last element named `wholeName`
+   * may be left for the next call, so that it is on the tape in one piece.
    */
-  pull(length: number, read: (room: Uint8Array) => void, wholeName?: string): void {
-    if (!this.faults.isRepair) return this.#take(length, read, wholeName);
+  scanFrom(length: number, read: (room: Uint8Array) => void, wholeName?: string): Scan {
+    if (!this.faults.isRepair) return this.#guard(this.#take(length, read, wholeName));
     const bytes = new Uint8Array(length);
     read(bytes);
-    this.push(bytes);
+    return this.scanBytes(bytes);
   }
 
-  #take(length: number, read: (room: Uint8Array) => void, wholeName?: string): void {
+  *#take(length: number, read: (room: Uint8Array) => void, wholeName?: string): Scan {
     const { input, space } = this;
-    this.#guard(() => {
-      read(input.room(length));
-      input.fill(length);
-      this.#check(false);
-      if (input.end - input.at >= this.#retryAtLength) {
-        const name = wholeName === undefined ? undefined : space.names.intern(wholeName);
-        this.#scan(0, name ? space.kernels.findLastTag(input.at, input.end, name.id) : input.end);
-      }
-      this.#settle();
-    });
+    read(input.room(length));
+    input.fill(length);
+    yield* this.#check(false);
+    if (input.end - input.at >= this.#retryAtLength) {
+      const name = wholeName === undefined ? undefined : space.names.intern(wholeName);
+      yield* this.#scan(0, name ? space.kernels.findLastTag(input.at, input.end, name.id) : input.end);
+    }
+    yield* this.#settle();
   }
 
-  end(): void {
-    this.#guard(() => {
-      this.#check(true);
-      this.#scan(P.FINAL);
-      this.#refuseUnfinished();
-      this.input.tokenFrom = this.input.tokenTo = this.input.end;
-      this.#structure.end();
-      this.prolog.end();
-    });
+  scanEnd(): Scan {
+    return this.#guard(this.#end());
   }
 
-  /** Scans all there is, for input that breaks off here, and tells where that is. */
-  interrupt(): Position {
-    this.#guard(() => this.#scan(0));
-    return this.input.locate(this.input.end);
+  *#end(): Scan {
+    yield* this.#check(true);
+    yield* this.#scan(P.FINAL);
+    yield* this.#refuseUnfinished();
+    this.input.tokenFrom = this.input.tokenTo = this.input.end;
+    this.#structure.end();
+    this.prolog.end();
+  }
+
+  /** Scans what was left for later, as far as it is whole. */
+  scanRest(): Scan {
+    return this.#guard(this.#scan(0));
   }
 
   /** Finishes the input so far, which a `<` must follow. Gives the state there, if that is between two tokens. */
-  pause(): ScannerState | undefined {
+  *pause(): Scan<ScannerState | undefined> {
     const { input } = this;
-    this.#guard(() => this.#scan(P.FINAL));
+    yield* this.#guard(this.#scan(P.FINAL));
     if (this.#markup.section || this.#structure !== this.nesting || input.at < input.filled) return;
     const { line, column, offset } = input.locate(input.at);
     return {
@@ -159,7 +200,7 @@ export class Scanner {
     if (!this.#isBegun) this.prolog.begin();
     this.#isBegun = true;
     this.prolog.restore(state.prolog);
-    this.entities.expanded = state.expanded;
+    this.#expandedWhenFreed = this.entities.expanded = state.expanded;
   }
 
   /** If the input has had very many names, drops all but the first `kept`. Gives a function that renews an id. */
@@ -177,7 +218,7 @@ export class Scanner {
 
   /** Lets the handler hear tokens that it was offered to absorb, which must be whole, well-formed elements. */
   rehearse(token: number, end: number): void {
-    this.#play(token, end, false, false);
+    this.#play(token, end, false, true);
   }
 
   /** Passes on text that the lexer didn't decode. */
@@ -185,9 +226,9 @@ export class Scanner {
     if (text) this.#structure.text(...this.store.add(text), false);
   }
 
-  #guard(work: () => void): void {
+  *#guard(scan: Scan): Scan {
     try {
-      work();
+      yield* scan;
     } catch (error) {
       if (!(error instanceof TooLarge)) throw error;
       const hint = "a record must fit in about 2 GB as JSON, and whatever is needed as text in a string";
@@ -196,13 +237,13 @@ export class Scanner {
   }
 
   /** Moves the input's `end` over the characters that have arrived whole. */
-  #check(isFinal: boolean): void {
+  *#check(isFinal: boolean): Scan {
     const { input, faults, space: { kernels } } = this;
     while (input.end < input.filled) {
       const valid = kernels.validUtf8(input.end, input.filled);
       input.end = faults.isStrict ? kernels.findForbidden(input.end, valid) : valid;
       if (input.end === valid && input.filled - valid < (isFinal ? 1 : 4)) return;
-      this.#scan(0); // an earlier fault comes first
+      yield* this.#scan(0); // an earlier fault comes first
       if (input.end < valid) {
         const code = input.read(input.end, input.end + 3).charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
         faults.untidy(input.end, `XML 1.0 doesn't allow the character U+${code}`);
@@ -215,7 +256,7 @@ export class Scanner {
     }
   }
 
-  #scan(final: number, end: number = this.input.end): void {
+  *#scan(final: number, end: number = this.input.end): Scan {
     const { input } = this;
     if (!this.#isBegun) {
       if (input.end === 0) return;
@@ -224,45 +265,80 @@ export class Scanner {
       this.prolog.start = input.at;
       if (this.settings.dtd) this.prolog.begin();
     }
-    input.at = this.#run(input.at, end, final);
+    input.at = yield* this.#run(input.at, end, final);
     const unfinished = end - input.at;
     this.#retryAtLength = unfinished > LONG_MARKUP ? 2 * unfinished : 0;
   }
 
-  #settle(): void {
+  *#settle(): Scan {
     const { input } = this;
     const isTooLong = (): boolean => input.end - input.at > Math.max(this.settings.limits.record, LEAST_MARKUP_LIMIT);
-    if (isTooLong()) this.#scan(0);
+    if (isTooLong()) yield* this.#scan(0);
     if (isTooLong()) throw this.faults.limit(input.at, "record");
-    input.discard(Math.min(input.at, this.handler.settle() - input.base));
+    input.discard(Math.min(input.at, this.#freeText() - input.base));
     input.tokenFrom = input.tokenTo = input.at;
   }
 
-  /** Scans a span of the input region as far as it is whole, and gives the index it got to. */
-  #run(at: number, end: number, final: number): number {
+  /** No token may be waiting on the tape. Gives the offset from which the handler needs the input. */
+  #freeText(): number {
+    this.#expandedWhenFreed = this.entities.expanded;
+    return this.handler.settle();
+  }
+
+  get #hasExpandedMuch(): boolean {
+    return this.entities.expanded - this.#expandedWhenFreed > MUCH_EXPANSION;
+  }
+
+  /** Scans a span of the input region as far as it is whole, and the entities in it. Gives the index it got to. */
+  *#run(at: number, end: number, final: number): Scan<number> {
     const { space, input } = this;
     const markup = this.#markup;
+    const openEntities = this.#openEntities;
     while (true) {
+      if (this.#hasExpandedMuch) {
+        input.at = openEntities[0]?.at ?? at;
+        this.#freeText();
+      }
+      let next = INCOMPLETE;
       if (markup.section === "comment") at = markup.comment(at, end);
-      if (markup.section === "comment") return at;
-      const isCdata = markup.section !== undefined;
-      const stop = space.kernels.lex(at, end, this.#lexerSettings | final | (isCdata ? P.IN_CDATA : 0));
-      at = space.registers[P.RESUME_AT];
-      this.#play(0, space.registers[P.TAPE_LENGTH], isCdata, this.handler.absorb !== undefined);
-      if (stop === P.NEEDS_INPUT) return at;
-      input.tokenFrom = at;
-      const next = this.#resolveStop(stop, at, end, final !== 0);
-      if (next === INCOMPLETE) return at;
-      at = next;
+      if (markup.section !== "comment") {
+        const isCdata = markup.section !== undefined;
+        let stop = space.kernels.lex(at, end, this.#lexerSettings | final | (isCdata ? P.IN_CDATA : 0));
+        at = space.registers[P.RESUME_AT];
+        const length = space.registers[P.TAPE_LENGTH];
+        for (let token = 0; (token = this.#play(token, length, isCdata, false)) < length || this.#wantsBreak;) {
+          if (!this.#wantsBreak) {
+            // The tape points into the text that must be freed, so its rest is lexed again.
+            [stop, at] = [P.TAPE_FULL, space.tape[token + P.INPUT_FROM]];
+            break;
+          }
+          this.#wantsBreak = false;
+          yield;
+        }
+        if (stop !== P.NEEDS_INPUT) {
+          input.tokenFrom = at;
+          next = this.#resolveStop(stop, at, end, final !== 0);
+        }
+      }
+      if (this.#expansion) {
+        [at, end] = this.#enterEntity(at, { at: next, end, final });
+        final = P.FINAL;
+      } else if (next !== INCOMPLETE) at = next;
+      else if (openEntities.length > 0) ({ at, end, final } = this.#leaveEntity(at === end));
+      else return at;
     }
   }
 
-  #play(token: number, length: number, isCdata: boolean, hasShortcut: boolean): void {
+  /**
+   * Gives the first token that it left. It stops for a break, unless this is a rehearsal, and before a tag that may
+   * expand when there is much text to free.
+   */
+  #play(token: number, length: number, isCdata: boolean, isRehearsal: boolean): number {
     const { space, input, handler, nesting } = this;
     const structure = this.#structure;
     const hasDefaults = this.prolog.dtd.attributes.size > 0;
     const isDirect = structure === nesting && !nesting.checksNamespaces && !hasDefaults && !input.pinned;
-    const mayAbsorb = isDirect && hasShortcut;
+    const mayAbsorb = isDirect && !isRehearsal && handler.absorb !== undefined;
     if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
     while (token < length) {
       const { tape } = space; // a handler may have grown the memory
@@ -279,11 +355,15 @@ export class Scanner {
       }
       if (kind === P.END_TAG) {
         if (this.#entityDepth > 0 && nesting.depth <= this.#entityDepth) throw this.#unbalancedEntity();
-      } else if (kind & P.IRREGULAR || hasDefaults) this.#openIrregular(name, from, to);
-      else structure.open(name, from, to);
+      } else if (kind & P.IRREGULAR || hasDefaults) {
+        if (this.#hasExpandedMuch) return token - P.TOKEN_SIZE;
+        this.#openIrregular(name, from, to);
+      } else structure.open(name, from, to);
       if (kind & (P.END_TAG | P.SELF_CLOSING)) structure.close(name);
+      if (this.#wantsBreak && !isRehearsal) break;
       if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
     }
+    return token;
   }
 
   #openIrregular(name: number, from: number, to: number): void {
@@ -336,41 +416,55 @@ export class Scanner {
     return at + 1;
   }
 
+  /** Gives the index after the reference. An entity with markup is left in `#expansion`, to be scanned next. */
   #reference(at: number, end: number, isFinal: boolean): number {
-    const { input } = this;
+    const { input, entities } = this;
     const after = endOfReference(input.bytes, at, end);
     if (after === end && !isFinal) return INCOMPLETE;
     input.tokenTo = after;
     if (this.nesting.depth === 0 && !this.faults.isRepair) this.prolog.textOutsideRoot();
     const written = input.read(at, after);
-    const { value, length } = this.entities.resolve(written, 0, at);
+    const { value, length } = entities.resolve(written, 0, at);
     if (typeof value === "string") this.addText(value);
-    else this.#expand(value, at);
+    else if (/[<&]|\]\]>/.test(entities.enter(value, at))) this.#expansion = value;
+    else {
+      this.addText(value.text!);
+      entities.leave(value);
+    }
     return length === written.length ? after : at + new TextEncoder().encode(written.slice(0, length)).length;
   }
 
-  /** Scans an entity's text as if it stood in the input. */
-  #expand(entity: Entity, at: number): void {
+  /** Puts the text of the entity at `reference` above all that is being read, and gives its span. */
+  #enterEntity(reference: number, outer: Pick<OpenEntity, "at" | "end" | "final">): [from: number, to: number] {
     const { space, input } = this;
-    this.entities.expand(entity, at, (text) => {
-      if (!/[<&]|\]\]>/.test(text)) return this.addText(text);
-      const outer = [input.pinned, this.#entityTop, this.#entityDepth, this.#lexerSettings] as const;
-      const from = Math.max(this.#entityTop, input.filled) + 1;
-      const end = this.#entityTop = space.write(space.input, from, text);
-      input.pinned = input.locate(at);
-      this.#entityDepth = this.faults.isRepair ? 0 : this.nesting.depth;
-      this.#lexerSettings &= ~P.JOIN_LINE_ENDS; // a CR that is still there was written as a reference
-      const isWhole = this.#run(from, end, P.FINAL) === end && !this.#markup.section;
-      if (!isWhole || (this.#entityDepth > 0 && this.nesting.depth > this.#entityDepth)) throw this.#unbalancedEntity();
-      [input.pinned, this.#entityTop, this.#entityDepth, this.#lexerSettings] = outer;
-    });
+    const entity = this.#expansion!;
+    const [entityDepth, lexerSettings] = [this.#entityDepth, this.#lexerSettings];
+    const { at, end, final } = outer;
+    this.#openEntities.push({ entity, at, end, final, pinned: input.pinned, entityDepth, lexerSettings });
+    this.#expansion = undefined;
+    input.pinned = input.locate(reference);
+    this.#entityDepth = this.faults.isRepair ? 0 : this.nesting.depth;
+    this.#lexerSettings &= ~P.JOIN_LINE_ENDS; // a CR that is still there was written as a reference
+    const from = Math.max(end, input.filled) + 1;
+    return [from, space.write(space.input, from, entity.text!)];
+  }
+
+  #leaveEntity(isAtEnd: boolean): OpenEntity {
+    const leavesOpen = this.#entityDepth > 0 && this.nesting.depth > this.#entityDepth;
+    if (!isAtEnd || this.#markup.section || leavesOpen) throw this.#unbalancedEntity();
+    const open = this.#openEntities.pop()!;
+    this.entities.leave(open.entity);
+    this.input.pinned = open.pinned;
+    this.#entityDepth = open.entityDepth;
+    this.#lexerSettings = open.lexerSettings;
+    return open;
   }
 
   #unbalancedEntity(): InputError {
     return this.faults.fatal(0, "the text of this entity is not balanced: its markup must begin and end inside it");
   }
 
-  #refuseUnfinished(): void {
+  *#refuseUnfinished(): Scan {
     const { input, faults } = this;
     const markup = this.#markup;
     const hint = "the file may be cut off";
@@ -380,7 +474,7 @@ export class Scanner {
       if (!faults.isRepair || input.indexOf(0x3e, input.at, input.end) < 0) {
         return faults.damage("cut-off", input.at, reason, "leaves it out", hint);
       }
-      input.at = this.#run(markup.bareLessThan(input.at, reason), input.end, P.FINAL);
+      input.at = yield* this.#run(markup.bareLessThan(input.at, reason), input.end, P.FINAL);
     }
     if (!markup.section) return;
     const reason = `the input ends inside a ${markup.section}${input.onLine(" that starts", markup.sectionLine)}`;

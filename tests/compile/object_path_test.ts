@@ -18,7 +18,7 @@ test("LineEncoder writes what toJson does, for long strings too", () => {
   const lines = new LineEncoder();
   fc.assert(
     fc.property(records, (list) => {
-      lines.add(list, 0);
+      for (const record of list) lines.add(record);
       assert.ok(new TextDecoder().decode(lines.finish()) === list.map((record) => `${toJson(record)}\n`).join(""));
       lines.clear();
     }),
@@ -26,10 +26,10 @@ test("LineEncoder writes what toJson does, for long strings too", () => {
   );
 });
 
-test("LineEncoder keeps none of the records that came with one JSON can't hold", () => {
+test("LineEncoder keeps no part of a record that JSON can't hold", () => {
   const lines = new LineEncoder();
-  lines.add([{ a: 1 }], 0);
-  assert.throws(() => lines.add([{ long: "x".repeat(5000) }, { b: NaN }], 0), /NaN/);
+  lines.add({ a: 1 });
+  assert.throws(() => lines.add({ long: "x".repeat(5000), b: NaN }), /NaN/);
   assert.equal(new TextDecoder().decode(lines.finish()), '{"a":1}\n');
 });
 

@@ -168,7 +168,7 @@ test("run fails past errors.max, and on a value that JSON can't hold, and writes
     await assert.rejects(skipping, /:5:1: .*found "y"[^]*errors.max/);
     await assert.rejects(
       run({ sinks, rules: [() => ({ ratio: 0 / 0 })] }, blob(MIXED)),
-      /:2:1: JSON has no NaN/,
+      /:2:1: field "ratio": JSON has no NaN/,
     );
     assert.ok(!existsSync(sinks[0]));
   }));

@@ -12,7 +12,7 @@ export function read(xml, recipe = {}, cuts = []) {
     needsJson: true,
   }, "in.xml");
   const result = { records: [], points: [], notices: [], error: undefined };
-  const take = (pieces) => {
+  const takePart = (pieces) => {
     for (const piece of pieces) {
       if (piece.kind === "records") {
         const lines = new TextDecoder("utf-8", { fatal: true }).decode(
@@ -27,6 +27,9 @@ export function read(xml, recipe = {}, cuts = []) {
         );
       }
     }
+  };
+  const take = (parts) => {
+    for (const pieces of parts) takePart(pieces);
     return result.error === undefined;
   };
   const ends = [...cuts.toSorted((a, b) => a - b), bytes.length];

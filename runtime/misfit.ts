@@ -1,0 +1,10 @@
+import { Misfit } from "./errors.ts";
+
+/** What an error says is wrong with a record. Any other error is a bug, which must end the run, and is thrown again. */
+export function asMisfit(error: unknown): Misfit {
+  if (error instanceof Misfit) return error;
+  if (!(error instanceof RangeError)) throw error;
+  return new Misfit("the record nests too deep for the stack, or a value in it is too long for a string", {
+    hint: "select smaller records, or take what you need of them with fields",
+  });
+}
