@@ -43,7 +43,7 @@ export interface Trace {
 const HOLE = 0xff;
 
 /** No stencil has room for more. */
-const LONGEST_TRACE = P.STENCILS_END - P.STENCILS >> 3;
+const LONGEST_TRACE = (P.STENCILS_END - P.STENCILS) / 8;
 
 /** Writes JSON into the workspace. To take something back, set `at` to where it began. */
 export class Output {

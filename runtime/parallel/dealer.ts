@@ -37,8 +37,8 @@ const [SHORT_TASK, LONG_TASK] = [10, 60];
  * Reads one input by ranges, in order, dealing some of them to workers.
  *
  * A worker starts from a guess: the state at an earlier cut. Its outcome counts only if the range before really ended
- * in such a state. If not, or if it met an error or gave too much, the main thread reads that range itself, so records, messages and
- * positions are those of one thread. At most a few ranges for each worker are buffered.
+ * in such a state. If not, or if it met an error or gave too much, the main thread reads that range itself, so records,
+ * messages and positions are those of one thread. At most a few ranges for each worker are buffered.
  */
 export class Dealer {
   readonly #feed: Feed;

@@ -24,7 +24,7 @@ const LEAST_MARKUP_LIMIT = 2 ** 24;
 /** More names than this are data, such as `<id123>`, and must not pile up. */
 const MANY_NAMES = 2 ** 16;
 
-/** Once entities and default attributes have added this many bytes, the handler gets to free the text it is done with. */
+/** Once entities and default attributes have added this many bytes, the handler may free the text it is done with. */
 const MUCH_EXPANSION = 4 * 2 ** 20;
 
 const SEMICOLON = 0x3b;
