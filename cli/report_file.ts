@@ -6,7 +6,7 @@ import { locate, refuseInput } from "../runtime/sink/destination.ts";
 import { StagedFile } from "../runtime/sink/staged_file.ts";
 import { openSources } from "../runtime/source/mod.ts";
 
-/** Does a run and writes its report. The file is opened first, so that a wrong name doesn't cost the run. */
+/** Does a run and writes its report. The file is tried first, so that a wrong name doesn't cost the run. */
 export async function withReportFile(
   path: string,
   { recipe, inputs }: { recipe: CheckedRecipe; inputs: string[] },
@@ -24,15 +24,18 @@ export async function withReportFile(
     throw new UsageError(`${path} is both the report and an output`, { hint: "give the report another name" });
   }
 
-  const file = new StagedFile(destination);
+  // A staged file that was kept through the run would outlive a kill. A pipe must stay open, or its reader would leave.
+  let file = destination.inPlace ? new StagedFile(destination) : undefined;
+  if (!file) new StagedFile(destination).abort();
   try {
     const report = await run();
+    file ??= new StagedFile(destination);
     file.write(new TextEncoder().encode(`${JSON.stringify(report)}\n`));
     file.finish();
     file.commit();
     return report;
   } catch (error) {
-    file.abort();
+    file?.abort();
     throw error;
   }
 }

@@ -29,3 +29,10 @@ test("a rule's promise that never settles fails the run and leaves no file", () 
     assert.match(stderr, /^the run waits for something that can't happen any more\n/);
     assert.deepEqual([code, shell.list("out")], [1, ["stuck.ts"]]);
   }));
+
+test("a killed run leaves nothing of its report", () =>
+  inShell(async (shell) => {
+    shell.write("out/kill.ts", `export default { rules: [() => process.kill(process.pid, "SIGKILL")] };`);
+    const { code } = await shell.run("exec xmladle out/kill.ts examples/shop.xml --report out/run.json");
+    assert.deepEqual([code, shell.list("out")], ["SIGKILL", ["kill.ts"]]);
+  }));
