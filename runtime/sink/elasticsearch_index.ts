@@ -2,6 +2,7 @@
 import { quote, reasonOf, SinkError, UsageError } from "../errors.ts";
 import { BulkSender, type Document, isIllegal, newTally, type Tally } from "./elasticsearch_bulk.ts";
 import { type Answer, bodyOf, Client, describe, errorOf } from "./elasticsearch_client.ts";
+import { type Definition, definitionOf, simulate } from "./elasticsearch_definition.ts";
 import { NumberCheck } from "./elasticsearch_numbers.ts";
 import type { SinkContext, SinkSpec } from "./sink.ts";
 
@@ -14,6 +15,8 @@ export interface Saved {
   /** By index, once it has been offered a document. Absent in the checkpoints of version 0.1.0. */
   tallies?: Record<string, Tally>;
 }
+
+const OLD_ONE_STAYS = "can't make the new index, so the old one stays";
 
 function isMade(answer: Answer): boolean {
   // Another shard may have been quicker, or the answer to a first attempt lost.
@@ -30,6 +33,8 @@ export class Index {
   readonly #tally: Tally;
   readonly #sender: BulkSender;
   #wasThere = false;
+  /** The old index's, kept where its successor could not be tried. */
+  #earlier: Definition | undefined;
 
   constructor(name: string, client: Client, spec: SinkSpec, context: SinkContext, state: Saved) {
     this.#name = name;
@@ -44,6 +49,10 @@ export class Index {
 
   get #wasOffered(): boolean {
     return Object.hasOwn(this.#state.tallies ?? {}, this.#name);
+  }
+
+  get #definition(): Definition {
+    return { settings: this.#spec.settings, mappings: this.#spec.mapping };
   }
 
   get #isReady(): boolean {
@@ -99,12 +108,13 @@ export class Index {
 
   /**
    * Before an index is deleted, its successor is tried under another name: the mapping, the settings and the first
-   * documents. Those that are refused are reported, which may end the run. True if any was stored, or there were none.
+   * documents. Those that are refused are reported, which may end the run. False if all were refused.
    */
   async #passesTrial(documents: Document[]): Promise<boolean> {
     const { mapping, settings } = this.#spec;
     const tally = newTally();
-    const sendTo = (name: string) => new BulkSender(this.#client, name, tally).send(documents, this.#context.refuse);
+    const sendTo = (name: string, some = documents) =>
+      new BulkSender(this.#client, name, tally).send(some, this.#context.refuse);
     // The name starts alike so that the same templates and privileges are likely to apply.
     const trial = `${[...this.#name].slice(0, 56).join("")}-xmladle-${this.#state.run}`;
     if (documents.length > 0 && documents.every(({ refusal }) => refusal)) await sendTo(trial);
@@ -114,25 +124,44 @@ export class Index {
       } finally {
         await this.#deleteTrial(trial);
       }
-    } else if (!mapping && !settings && isMade(await this.#create(this.#name))) {
-      // The user may make only this index. With no new mapping to try, the one that is about to go serves.
-      await sendTo(this.#name);
     } else {
-      throw new SinkError(
-        `${this.#client.name}: the user may not make ${trial}, in which replace tries the new index`,
-        {
-          hint: `grant the privileges on ${this.#name}-xmladle-* too, or delete the index yourself`,
-        },
-      );
+      // The old index must not go unless the user may make one of its name.
+      const answer = await this.#client.request("PUT", this.#name);
+      if (!isMade(answer)) throw this.#client.failure(answer, OLD_ONE_STAYS);
+      if (mapping || settings) {
+        await sendTo(trial, documents.filter(({ refusal }) => refusal));
+        await this.#checkWithoutTrial(trial);
+        return true;
+      }
+      // With no new mapping to try, the index that is about to go serves.
+      await sendTo(this.#name);
     }
     return documents.length === 0 || tally.stored > 0;
+  }
+
+  /** The old index can't judge documents that are meant for a new mapping, so they go untried. */
+  async #checkWithoutTrial(trial: string): Promise<void> {
+    const verdict = await simulate(this.#client, trial, this.#definition);
+    if (verdict?.status === 400) throw this.#client.failure(verdict, OLD_ONE_STAYS);
+    this.#earlier = await definitionOf(this.#client, this.#name);
+    const unchecked = verdict?.status === 200 ? "the documents" : "the mapping, the settings and the documents";
+    this.#context.warn(
+      `${this.#name} is deleted without a check that the server takes ${unchecked}, ` +
+        `as the user may not make a trial index (${this.#name}-xmladle-*)`,
+    );
+  }
+
+  /** After the new index was refused. Says what is left of the old one. */
+  async #restore(): Promise<string> {
+    const isBack = this.#earlier && isMade(await this.#client.request("PUT", this.#name, this.#earlier));
+    return isBack ? "the old one is back with its mapping and settings, but empty" : "the old one is gone";
   }
 
   /** False if the user may not. One that a killed attempt left is taken over. */
   async #makeTrial(trial: string): Promise<boolean> {
     const answer = await this.#create(trial);
     if (isMade(answer) || answer.status === 403) return isMade(answer);
-    throw this.#client.failure(answer, "can't make the new index, so the old one stays");
+    throw this.#client.failure(answer, OLD_ONE_STAYS);
   }
 
   /** Also after Ctrl-C, hence a client without the signal. A failure must not hide the run's own error. */
@@ -145,7 +174,7 @@ export class Index {
   }
 
   #create(name: string): Promise<Answer> {
-    return this.#client.request("PUT", name, { settings: this.#spec.settings, mappings: this.#spec.mapping });
+    return this.#client.request("PUT", name, this.#definition);
   }
 
   async #prepare(): Promise<void> {
@@ -157,7 +186,8 @@ export class Index {
       // Where a template keeps the name for a data stream, no index can have it.
       const mayBeStream = !isReplaced && isIllegal(errorOf(answer));
       if (!isMade(answer) && !(mayBeStream && await this.#makeDataStream())) {
-        throw this.#client.failure(answer, "can't make the index");
+        const left = isReplaced ? ` (${await this.#restore()})` : "";
+        throw this.#client.failure(answer, `can't make the index${left}`);
       }
     }
     this.#state.ready.push(this.#name);

@@ -43,13 +43,17 @@ export class ElasticsearchDouble {
     if (action === "_bulk") return this.#bulk(name, body.toString());
     if (name === "_data_stream") return this.#dataStream(method, action);
     const content = JSON.parse(body.toString() || "{}");
+    if (action === "_simulate") return refusalOf(content.template) ?? [200, { template: content.template }];
     if (method === "PUT" && !action) return this.#create(name, content);
     const index = this.indexes.get(name);
     if (!index || (method === "DELETE" && index.rolledOver)) {
       return failure(404, "index_not_found_exception", `no such index [${name}]`);
     }
     if (method === "DELETE") this.indexes.delete(name);
-    else if (action === "_mapping") return [200, { [name]: { mappings: index.mappings ?? {} } }];
+    else if (!action) {
+      const settings = { index: { ...index.settings?.index ?? index.settings, uuid: "u" } };
+      return [200, { [name]: { aliases: {}, mappings: index.mappings ?? {}, settings } }];
+    } else if (action === "_mapping") return [200, { [name]: { mappings: index.mappings ?? {} } }];
     else if (action === "_search") {
       const hits = [...index.rolledOver ?? [], ...index.documents]
         .filter(([id]) => content.query?.ids.values.includes(id) ?? true)
@@ -64,10 +68,8 @@ export class ElasticsearchDouble {
     if (this.indexes.has(name)) {
       return failure(400, "resource_already_exists_exception", `index [${name}] already exists`);
     }
-    if (settings?.unknown) return illegal("unknown setting [index.unknown]");
-    if (Object.values(mappings?.properties ?? {}).some(({ type }) => !TYPES.includes(type))) {
-      return failure(400, "mapper_parsing_exception", "no handler for a field's type");
-    }
+    const refusal = refusalOf({ settings, mappings });
+    if (refusal) return refusal;
     this.indexes.set(name, { settings, mappings, documents: new Map() });
     return [200, { acknowledged: true }];
   }
@@ -132,6 +134,14 @@ export class ElasticsearchDouble {
     const status = documents.has(id) ? 200 : 201;
     documents.set(id, source);
     return { status, result: status === 200 ? "updated" : "created" };
+  }
+}
+
+function refusalOf({ settings, mappings }) {
+  if (settings?.index?.uuid) return illegal("private index setting [index.uuid] can not be set explicitly");
+  if (settings?.unknown) return illegal("unknown setting [index.unknown]");
+  if (Object.values(mappings?.properties ?? {}).some(({ type }) => !TYPES.includes(type))) {
+    return failure(400, "mapper_parsing_exception", "no handler for a field's type");
   }
 }
 

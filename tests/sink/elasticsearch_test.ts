@@ -167,17 +167,30 @@ serverTest("replace reports a refusal once, and with no records empties the inde
   assert.match((await load({ ...spec, to: `${to}-{table}` }, [])).warnings.join(), /none of .* was replaced/);
 });
 
-faultTest(
-  "replace works for a user who may make no other index, unless a mapping needs a trial",
-  async (to, server, stored) => {
-    await load(to, [[{ n: 1 }]]);
-    server.allows = (_method, name) => name === "i";
-    await assert.rejects(load({ to, ifExists: "replace", mapping: LONG_N }, [[{ n: 2 }]]), /may not make i-xmladle-/);
-    assert.deepEqual(stored(), [{ n: 1 }]);
-    await load({ to, ifExists: "replace" }, [[{ n: 3 }]]);
-    assert.deepEqual(stored(), [{ n: 3 }]);
-  },
-);
+faultTest("replace works for a user who may make no other index", async (to, server, stored) => {
+  await load(to, [[{ n: 1 }]]);
+  server.allows = (_method, name) => name === "i";
+  assert.deepEqual((await load({ to, ifExists: "replace" }, [[{ n: 2 }]])).warnings, []);
+  assert.deepEqual(stored(), [{ n: 2 }]);
+  const { warnings } = await load({ to, ifExists: "replace", mapping: LONG_N }, [[{ n: 3 }]]);
+  assert.deepEqual([stored(), server.indexes.get("i").mappings], [[{ n: 3 }], LONG_N]);
+  assert.match(warnings.join(), /without a check that the server takes the mapping, the settings and the documents/);
+});
+
+faultTest("replace without a trial checks what it can, or else puts the mapping back", async (to, server, stored) => {
+  await load({ to, mapping: LONG_N, settings: { number_of_shards: 2 } }, [[{ n: 1 }]]);
+  const replace = (options) => load({ to, ifExists: "replace", ...options }, [[{ id: 1 }, { n: 2 }]]);
+  server.allows = (method) => method !== "PUT";
+  await assert.rejects(replace({ mapping: LONG_N }), /old one stays: HTTP 403/);
+  server.allows = (_method, name) => name === "i" || name === "_index_template";
+  await assert.rejects(replace({ mapping: LONG_N, id: "id" }), /expected an id/);
+  await assert.rejects(replace({ settings: { unknown: 1 } }), /old one stays.*unknown setting/);
+  assert.deepEqual(stored(), [{ n: 1 }]);
+  server.allows = (_method, name) => name === "i";
+  await assert.rejects(replace({ settings: { unknown: 1 } }), /is back .* but empty.*unknown setting/);
+  const { mappings, settings } = server.indexes.get("i");
+  assert.deepEqual([mappings, settings], [LONG_N, { index: { number_of_shards: 2 } }]);
+});
 
 faultTest("fails on an error of the index, even under skip", async (to, server) => {
   const refusals = [
