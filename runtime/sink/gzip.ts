@@ -1,4 +1,5 @@
-import { constants, crc32, deflateRawSync } from "node:zlib";
+import { constants, deflateRawSync } from "node:zlib";
+import { crc32 } from "../crc32.ts";
 import { Gatherer } from "./descriptor.ts";
 import type { Output } from "./file_format.ts";
 

@@ -1,5 +1,5 @@
 /** Holds a member of a zip or 7z archive to the size and checksum in the archive's index. */
-import { crc32 } from "node:zlib";
+import { crc32 } from "../crc32.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { corrupt } from "./damage.ts";
 import type { Member } from "./member.ts";

@@ -31,3 +31,14 @@ test("parse on Node loads the decoder without waiting, and refuses the encoding 
     );
     assert.equal((await shell.run(`ln -s '${join(ROOT, "node_modules")}' .; node bundle.mjs`)).stdout, "똠\n");
   }));
+
+test("crc32 gives the standard check value on a Node that has none of its own", () =>
+  inShell(async (shell) => {
+    shell.write("old.cjs", `delete require("node:zlib").crc32;`);
+    shell.write(
+      "check.ts",
+      `import { crc32 } from "./runtime/crc32.ts";
+      console.log(crc32(Buffer.from("6789"), crc32(Buffer.from("12345"))).toString(16));`,
+    );
+    assert.equal((await shell.run(`${bundle("check.ts")}; node -r ./old.cjs bundle.mjs`)).stdout, "cbf43926\n");
+  }));

@@ -1,5 +1,5 @@
 /** Reads the members of a 7z archive. It keeps the archive's header. */
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../crc32.ts";
 import { ByteReader } from "../byte_reader.ts";
 import { offerFile } from "../checked_member.ts";
 import { corrupt, cutOff } from "../damage.ts";

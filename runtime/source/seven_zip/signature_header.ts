@@ -1,5 +1,5 @@
 /** The 32 bytes that open a 7z archive, and say where its header is. */
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../crc32.ts";
 import { concat } from "../../bytes.ts";
 import { encodeFields, numberAt } from "../fields.ts";
 

@@ -1,5 +1,5 @@
 /** Reads a zip file's central directory. Section numbers are those of PKWARE's APPNOTE.TXT. It keeps every entry. */
-import { crc32 } from "node:zlib";
+import { crc32 } from "../../crc32.ts";
 import { ByteReader } from "../byte_reader.ts";
 import { corrupt, refused } from "../damage.ts";
 import { numberAt } from "../fields.ts";
