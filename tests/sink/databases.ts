@@ -29,7 +29,7 @@ export function sqliteTest(name, body) {
 }
 
 /** Each test has a schema of its own. */
-export function postgresTest(name, body) {
+export function postgresTest(name, body, { skip = false } = {}) {
   folderTest(`postgres ${name}`, async (folder) => {
     const schema = `test_${crypto.randomUUID().slice(-12)}`;
     const to = `${POSTGRES}${POSTGRES.includes("?") ? "&" : "?"}search_path=${schema}`;
@@ -48,7 +48,7 @@ export function postgresTest(name, body) {
       await rows(`DROP SCHEMA ${schema} CASCADE`);
       await sql.end();
     }
-  }, { skip: !POSTGRES && "needs XMLADLE_TEST_POSTGRES: see .ci/with-postgres" });
+  }, { skip: POSTGRES ? skip : "needs XMLADLE_TEST_POSTGRES: see .ci/with-postgres" });
 }
 
 export function databaseTest(name, body) {

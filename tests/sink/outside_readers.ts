@@ -49,6 +49,13 @@ function queries(table, conditions, select) {
 
 const asText = (name, type) => type.endsWith("[]") ? `to_json(${name})::text` : `${name}::text`;
 
+/** Why a test that needs `program` is skipped, or false. It is printed too, as the runtimes don't show it. */
+export function lacking(program, ...args) {
+  if (spawnSync(program, args).status === 0) return false;
+  console.warn(`Skipping the tests that read with ${program}: it is missing or doesn't work.`);
+  return `needs ${program}`;
+}
+
 function output(program, args, input) {
   const { status, stdout, stderr, error } = spawnSync(program, args, { input, encoding: "utf8", maxBuffer: 2 ** 30 });
   assert.equal(status, 0, error?.message ?? stderr);

@@ -11,6 +11,7 @@ import { postgresTest } from "./databases.ts";
 import { generateRecords, TYPES, xmlOf } from "./generated_records.ts";
 import {
   canonical,
+  lacking,
   microseconds,
   readCsv,
   readJsonl,
@@ -20,7 +21,8 @@ import {
 } from "./outside_readers.ts";
 import { duckdb, folderTest } from "./support.ts";
 
-const RECORDS = generateRecords(Number(process.env.XMLADLE_TEST_SEED ?? 1), 14_000);
+// Just enough for three row groups.
+const RECORDS = generateRecords(Number(process.env.XMLADLE_TEST_SEED ?? 1), 12_000);
 const XML = xmlOf(RECORDS);
 const ROWS = RECORDS.map((record) => canonical(Object.values(record)));
 
@@ -146,13 +148,16 @@ async function convert(recipe, sinks, input, jobs) {
   assert.equal(received > 100_000, jobs > 1, `workers sent ${received} bytes`);
 }
 
+const NO_PYTHON = lacking("python3", "-c", "import sqlite3");
+const NO_PSQL = lacking("psql", "--version");
+
 for (const [kind, recipe] of Object.entries(RECIPES)) {
   folderTest(`files give outside readers the generated records, with ${kind}`, async ({ path }) => {
     const readers = { jsonl: readJsonl, csv: readCsv, parquet: readParquet };
     for (const jobs of [1, 2]) {
-      const sinks = ["jsonl", "parquet", "sqlite"].map((format) => path(`${jobs}.${format}`));
+      const sinks = ["jsonl", "parquet", ...NO_PYTHON ? [] : ["sqlite"]].map((format) => path(`${jobs}.${format}`));
       await convert(recipe, [...sinks, { to: path(`${jobs}.csv`), formulas: "keep" }], path("in.xml"), jobs);
-      checkRead("sqlite", readSqlite(path(`${jobs}.sqlite`), CONDITIONS));
+      if (!NO_PYTHON) checkRead("sqlite", readSqlite(path(`${jobs}.sqlite`), CONDITIONS));
     }
     for (const [format, read] of Object.entries(readers)) {
       const [one, two] = [1, 2].map((jobs) => path(`${jobs}.${format}`));
@@ -167,5 +172,5 @@ for (const [kind, recipe] of Object.entries(RECIPES)) {
       await convert(recipe, [{ to, ifExists: "replace" }], path("in.xml"), jobs);
       checkRead("postgres", readPostgres(process.env.XMLADLE_TEST_POSTGRES, schema, CONDITIONS));
     }
-  });
+  }, { skip: NO_PSQL });
 }
