@@ -1,5 +1,6 @@
 /** Keeps a worker that has finished for a moment, so that a folder of small packed files doesn't start one for each. */
 import { spawn, type Thread, type ThreadHandlers } from "../thread.ts";
+import { mayLoad } from "./may_load.ts";
 
 /** In milliseconds. It is also how much longer a process may live for it. */
 const KEPT_FOR = 20;
@@ -19,6 +20,7 @@ export async function borrow<Sent extends object, Received extends object>(
 ): Promise<Loan<Sent> | undefined> {
   const takeSpare = spares.get(url.href);
   if (takeSpare) return takeSpare(handlers);
+  if (!mayLoad(url)) return undefined;
   const thread = await spawn<Sent, Received>(url, {
     onMessage: (message) => handlers.onMessage(message),
     onFailure: (error) => handlers.onFailure(error),

@@ -1,6 +1,7 @@
 /** Workers that decode blocks ahead of the reader. */
 import type { InputError } from "../../errors.ts";
 import { spawn, type Thread } from "../../thread.ts";
+import { mayLoad } from "../may_load.ts";
 import { type Block, LONGEST_BLOCK } from "./decoder.ts";
 import type { Answer, Task } from "./worker.ts";
 
@@ -64,8 +65,10 @@ export class Pool {
   }
 
   async #startWorker(): Promise<void> {
+    const url = new URL("./worker.ts", import.meta.url);
+    if (!mayLoad(url)) return;
     const waiting: Worker["waiting"] = [];
-    const thread = await spawn<Task, Answer>(new URL("./worker.ts", import.meta.url), {
+    const thread = await spawn<Task, Answer>(url, {
       onMessage: (answer) => waiting.shift()!(answer),
       onFailure: (error) => {
         this.#failure = error;
