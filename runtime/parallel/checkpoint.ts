@@ -6,7 +6,7 @@ import type { Entries } from "../run/ledger.ts";
 import { ofShard } from "../sink/destination.ts";
 import type { Entry } from "../source/listing.ts";
 import { removeJson, saveJson, syncFiles } from "./durable.ts";
-import { changeBetween, type Identity, identityOf, stemFor } from "./identity.ts";
+import { changeBetween, type Identity, identityOf, type Opening, stemFor } from "./identity.ts";
 import type { Foothold } from "./schedule.ts";
 import type { Shard } from "./shards.ts";
 
@@ -46,12 +46,12 @@ export class Checkpoint {
   static async open(
     job: Job,
     entries: Entry[],
-    { shard, limit }: { shard?: Shard; limit?: number },
+    { shard, limit, ...opening }: { shard?: Shard; limit?: number } & Opening,
     stem = stemFor(job.recipe.sinks),
   ): Promise<Checkpoint> {
     if (stem === undefined) throw new UsageError("--resume needs an output to go on with", { hint: "give -o FILE" });
     const path = `${ofShard(stem, shard)}.checkpoint`;
-    const header = { version: VERSION, cutVersion: CUT_VERSION, ...await identityOf(job, entries), limit };
+    const header = { version: VERSION, cutVersion: CUT_VERSION, ...await identityOf(job, entries, opening), limit };
     return new Checkpoint(path, header, entries);
   }
 

@@ -3,11 +3,12 @@ import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { Job } from "../compile/extractor.ts";
-import { UsageError } from "../errors.ts";
+import { UsageError, withInputName } from "../errors.ts";
 import type { Portable } from "../recipe/portable.ts";
 import { displayName, formatOf, FORMATS } from "../sink/formats.ts";
 import type { SinkSpec } from "../sink/sink.ts";
 import type { Entry } from "../source/listing.ts";
+import type { SourceSettings } from "../source/source.ts";
 
 /** Digests only, since a recipe or a URL may hold a password. */
 export interface Identity {
@@ -15,7 +16,12 @@ export interface Identity {
   inputCount: number;
   /** One for each input, or for each group of them where there are very many. */
   inputs: string[];
+  /** Likewise, of their ETags. Missing where there is none, and in what release 0.2.0 stored. */
+  etags?: string[];
 }
+
+/** For the first request to a URL, which may have to wait. */
+export type Opening = Partial<Pick<SourceSettings, "signal" | "warn">>;
 
 const MOST_DIGESTS = 1000;
 
@@ -25,35 +31,55 @@ function digest(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
 }
 
-async function versionOf(entry: Entry): Promise<unknown> {
+async function versionOf(entry: Entry, { signal, warn }: Opening): Promise<{ version: unknown; etag?: string }> {
   // The runtimes differ in the fraction of a millisecond that they report.
-  if (entry.path !== undefined) return [entry.size, Math.floor(statSync(entry.path).mtimeMs)];
+  if (entry.path !== undefined) return { version: [entry.size, Math.floor(statSync(entry.path).mtimeMs)] };
   if (!/^https?:/i.test(entry.name)) {
     throw new UsageError(`can't read ${entry.name} a second time, as resuming must`, { hint: "give a file or a URL" });
   }
-  const stored = await entry.open();
-  stored.close();
-  return [stored.size, stored.version];
+  try {
+    const stored = await entry.open(signal, warn);
+    stored.close();
+    return { version: [stored.size, stored.version], etag: stored.etag };
+  } catch (error) {
+    throw signal?.aborted ? signal.reason : withInputName(error, entry.name);
+  }
 }
 
-export async function identityOf({ recipe, dtd }: Job, entries: Entry[]): Promise<Identity> {
+export async function identityOf({ recipe, dtd }: Job, entries: Entry[], opening: Opening = {}): Promise<Identity> {
   const portable = recipe.portable as Portable | undefined;
   if (!portable) {
     const hint = "put the recipe in a module of its own, and get it with loadRecipe";
     throw new UsageError("resuming can't tell whether this recipe's functions have changed", { hint });
   }
   const versions: unknown[] = [];
-  for (const entry of entries) versions.push([entry.name, await versionOf(entry)]);
-  const inputs: string[] = [];
-  for (let at = 0; at < entries.length;) inputs.push(digest(versions.slice(at, at += groupSize(entries))));
-  return { recipe: digest([portable.recipe, dtd?.text]), inputCount: entries.length, inputs };
+  const tags: unknown[] = [];
+  for (const entry of entries) {
+    const { version, etag } = await versionOf(entry, opening);
+    versions.push([entry.name, version]);
+    tags.push(etag);
+  }
+  function digests(values: unknown[]): string[] {
+    const groups: string[] = [];
+    for (let at = 0; at < values.length;) groups.push(digest(values.slice(at, at += groupSize(entries))));
+    return groups;
+  }
+  const etags = tags.some((tag) => tag !== undefined) ? { etags: digests(tags) } : {};
+  return {
+    recipe: digest([portable.recipe, dtd?.text]),
+    inputCount: entries.length,
+    inputs: digests(versions),
+    ...etags,
+  };
 }
 
 /** What differs, in words. `entries` are the inputs of `now`. */
 export function changeBetween(before: Identity, now: Identity, entries: Entry[]): string | undefined {
   if (before.recipe !== now.recipe) return "the recipe or its options have changed";
   if (before.inputCount !== now.inputCount) return "the list of inputs has changed";
-  const group = now.inputs.findIndex((input, index) => input !== before.inputs[index]);
+  const group = now.inputs.findIndex((input, index) =>
+    input !== before.inputs[index] || (before.etags && before.etags[index] !== now.etags?.[index])
+  );
   if (group < 0) return undefined;
   const size = groupSize(entries);
   return `the input ${entries[group * size].name}${size > 1 ? ` or one soon after it` : ""} has changed`;

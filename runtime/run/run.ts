@@ -114,7 +114,7 @@ async function convert(
   const ledger = new Ledger(job, options.limit, warn);
   const files = entries.flatMap((entry) => entry.path ?? []);
   const checkpoint = options.resume
-    ? await (await import("../parallel/checkpoint.ts")).Checkpoint.open(job, entries, options, host?.stem)
+    ? await (await import("../parallel/checkpoint.ts")).Checkpoint.open(job, entries, { ...options, warn }, host?.stem)
     : undefined;
   const saved = checkpoint?.saved;
   if (saved) {

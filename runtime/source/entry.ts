@@ -13,7 +13,8 @@ export interface Entry {
   size?: number;
   /** The folder or glob that it was found by. Such an entry is left out if it turns out to hold no XML. */
   foundIn?: string;
-  open(signal?: AbortSignal): Stored | Promise<Stored>;
+  /** `warn` is told of a long wait for it. */
+  open(signal?: AbortSignal, warn?: (message: string) => void): Stored | Promise<Stored>;
 }
 
 export function listFile(path: string, size: number): Entry {

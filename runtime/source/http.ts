@@ -3,10 +3,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, reasonOf, UsageError } from "../errors.ts";
 import { VERSION } from "../version.ts";
 import { ByteReader } from "./byte_reader.ts";
-import type { Entry } from "./listing.ts";
+import type { Entry } from "./entry.ts";
 import { fetchRaw, type RawResponse } from "./raw_fetch.ts";
 import { retryAfter } from "./retry_after.ts";
-import { type Open, openStream, type Stored } from "./stored.ts";
+import { openStream, type Stored } from "./stored.ts";
 
 /** Milliseconds to wait before each new try at the same byte. */
 const RETRY_DELAYS = [0, 250, 1000, 4000];
@@ -30,7 +30,8 @@ export function listUrl(text: string): Entry {
   }
   const query = url.search.replace(/((?:pass|secret|token|key|sig|auth|credential)[^&=]*=)[^&]*/gi, "$1***");
   const name = url.origin + url.pathname + query;
-  const open: Open = (signal, warn) => new Download(url, headers, (text) => warn?.(`${name}: ${text}`)).open(signal);
+  const open: Entry["open"] = (signal, warn) =>
+    new Download(url, headers, (text) => warn?.(`${name}: ${text}`)).open(signal);
   return { name, open };
 }
 
@@ -84,7 +85,8 @@ class Download {
     // A part that comes unasked is not taken for the whole: the first read asks for what is missing.
     this.#adopt(response, startOf(response));
     this.#sendsRanges = headers.get("accept-ranges") === "bytes";
-    const stored = { version: versionOf(response), charset: charsetOf(response), close };
+    const etag = headers.get("etag") ?? undefined;
+    const stored = { version: versionOf(response), etag, charset: charsetOf(response), close };
     if (coding !== undefined) return { ...stored, chunks: this.#decoded(coding), hasContentCoding: true };
     const readAt = (position: number, length: number) => this.#readAt(position, length);
     const seekable = size !== undefined && this.#sendsRanges ? { size, readAt } : undefined;

@@ -1,11 +1,11 @@
 /** Inputs to UTF-8 chunks. `listInputs` says what there is, and `readEntries` reads all or some of it. */
 import { unlessAborted } from "../abort.ts";
-import { InputError, reasonOf, UsageError, XmladleError } from "../errors.ts";
+import { InputError, reasonOf, UsageError, withInputName, XmladleError } from "../errors.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { checkEncoding, type EncodingSettings, loadDecoder, passesUnchanged, Transcoder } from "./encoding.ts";
 import { type Entry, listInputs } from "./listing.ts";
 import type { Input, Source, Sources, SourceSettings } from "./source.ts";
-import type { Open, Stored } from "./stored.ts";
+import type { Stored } from "./stored.ts";
 import { nextTurn } from "./turn.ts";
 import { type Content, unpack } from "./unpack.ts";
 
@@ -78,11 +78,10 @@ class EntrySources implements Sources {
   /** Opens one entry, and closes it at its end, on an abort, or when `leave` ends this generator. */
   async *#sourcesOf(entry: Entry, leave: () => Promise<unknown>): AsyncGenerator<Source, void> {
     const { signal, warn } = this.#settings;
-    const open: Open = entry.open;
     let stored: Stored | undefined;
     signal?.addEventListener("abort", leave);
     try {
-      stored = await open(signal, warn);
+      stored = await entry.open(signal, warn);
       if (entry.size === undefined && stored.size !== undefined) {
         this.#unknownSizes--;
         this.#knownBytes += stored.size;
@@ -174,14 +173,9 @@ class EntrySources implements Sources {
   #explain(error: unknown, name?: string): unknown {
     const { signal } = this.#settings;
     if (signal?.aborted) return signal.reason;
-    const known = error instanceof XmladleError ? error : undefined;
-    if (known && (name === undefined || known.reason.startsWith(name))) return known;
-    const reason = known?.reason ?? `reading failed: ${reasonOf(error)}`;
-    const Failure = known instanceof UsageError ? UsageError : InputError;
-    return new Failure(name === undefined ? reason : `${name}: ${reason}`, {
-      hint: known?.hint,
-      notes: known?.notes,
-      cause: error,
-    });
+    const known = error instanceof XmladleError
+      ? error
+      : new InputError(`reading failed: ${reasonOf(error)}`, { cause: error });
+    return name === undefined ? known : withInputName(known, name);
   }
 }

@@ -1,4 +1,4 @@
-import type { Entry } from "./listing.ts";
+import type { Entry } from "./entry.ts";
 
 /** What the library reads: a path, folder, glob or URL as text (`-` is standard input), or the data itself. */
 export type Input = string | URL | Blob | Uint8Array | ReadableStream<Uint8Array>;

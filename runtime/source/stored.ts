@@ -16,6 +16,8 @@ export interface Stored {
   size?: number;
   /** What a server tells this content from another by. */
   version?: string;
+  /** A server's `ETag`, also a weak one, which `version` leaves out. */
+  etag?: string;
   /** The encoding that a server names for it. */
   charset?: string;
   /** Whether a server compressed it for the way, so that `charset` is of what it unpacks to. */
@@ -24,9 +26,6 @@ export interface Stored {
   /** May be called while a read is waiting. */
   close(): void;
 }
-
-/** Opens an input. `warn` is told of a long wait for it. */
-export type Open = (signal?: AbortSignal, warn?: (message: string) => void) => Stored | Promise<Stored>;
 
 const CHUNK = 256 * 1024;
 
