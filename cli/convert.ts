@@ -9,7 +9,6 @@ import { withShard } from "../runtime/run/job.ts";
 import { execute, type Report, type RunOptions } from "../runtime/run/run.ts";
 import { isStandardOutput } from "../runtime/sink/file_sink.ts";
 import { failedStartListeners } from "../runtime/thread.ts";
-import { setKeyOrder } from "../runtime/value.ts";
 import { type Command, helpOf, parseCommand, twoColumns } from "./args.ts";
 import { summaryOf } from "./figures.ts";
 import { interruptible } from "./interrupt.ts";
@@ -70,20 +69,12 @@ export async function conversionOf(call: ConvertCall): Promise<{ recipe: Checked
   const { values, positionals } = call;
   const variables = variablesOf(values.set);
   const overrides = overridesOf(call);
-  if (overrides.fields) setKeyOrder(overrides.fields, fieldNamesOf(call));
   const [first] = positionals;
   const hasRecipe = first !== undefined && isRecipeArgument(first);
   if (first !== undefined && !hasRecipe) await refuseLostRecipe(positionals);
   const recipe = checkRecipe(withOverrides(hasRecipe ? await loadRecipe(first, { variables }) : {}, overrides));
   const inputs = positionals.slice(hasRecipe ? 1 : 0);
   return { recipe, inputs: inputs.length > 0 ? inputs : ["-"] };
-}
-
-/** The names of `--field` in the order given, which an object loses for those that are digits. */
-function fieldNamesOf({ values }: ConvertCall): string[] {
-  return values.field!.flatMap((text) =>
-    Object.keys(overridesOf({ values: { field: [text] }, order: [], positionals: [] }).fields!)
-  );
 }
 
 /** A misplaced or misspelt recipe deserves better than being read as an input. */

@@ -77,7 +77,7 @@ function fieldsOf(assignments: string[] = []): Record<string, unknown> | undefin
     if (Object.hasOwn(fields, name)) throw new UsageError(`--field: ${quote(name)} is given twice`);
     setKey(fields, name, type === undefined ? path : { path, type });
   }
-  return given(fields);
+  return assignments.length > 0 ? fields : undefined;
 }
 
 /** A `--format` belongs to the `--output` before it, else to the first, else to standard output. */

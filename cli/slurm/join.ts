@@ -102,6 +102,7 @@ class Join {
     const sum = this.#ledger.entries;
     for (const { ledger } of this.#receipts) {
       for (const key of ["skipped", "repairs", "bytes"] as const) sum[key] += ledger[key];
+      for (const name of ledger.roots ?? []) this.#ledger.noteRoot(name);
     }
     const { max } = this.#plan.job.recipe.errors;
     if (sum.skipped <= max) return;

@@ -44,7 +44,7 @@ export function* readRecordSpool(path: string): Generator<Records> {
   const length = writing(path, () => statSync(path).size);
   let header: Header | undefined;
   for (const { bytes } of new Spool(path, path, { length }).pieces()) {
-    if (header) yield { kind: "records", ...header, json: bytes, hasBigints: true, rulesDone: Infinity };
+    if (header) yield { kind: "records", ...header, json: bytes, needsExactParse: true, rulesDone: Infinity };
     header = header ? undefined : JSON.parse(decoder.decode(bytes));
   }
 }

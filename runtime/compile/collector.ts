@@ -31,7 +31,17 @@ export class Collector {
     let records = this.#open;
     if (!records || records.table !== table || records.rulesDone !== rulesDone || records.name !== name) {
       const source = this.#source;
-      records = { kind: "records", table, name, source, length: 0, hasBigints: false, rulesDone, points: [], xml: [] };
+      records = {
+        kind: "records",
+        table,
+        name,
+        source,
+        length: 0,
+        needsExactParse: false,
+        rulesDone,
+        points: [],
+        xml: [],
+      };
       this.pieces.push(this.#open = records);
       this.#starts.push(start);
     }
@@ -48,12 +58,12 @@ export class Collector {
     this.size += xml.length;
   }
 
-  finish(output: Uint8Array, hasBigints: boolean): Piece[] {
+  finish(output: Uint8Array, needsExactParse: boolean): Piece[] {
     let index = 0;
     for (const piece of this.pieces) {
       if (piece.kind !== "records") continue;
       piece.json = output.subarray(this.#starts[index], this.#starts[++index] ?? this.#end);
-      piece.hasBigints = hasBigints;
+      piece.needsExactParse = needsExactParse;
     }
     return this.pieces;
   }

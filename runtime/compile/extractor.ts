@@ -185,7 +185,9 @@ export class Extractor implements Handler {
     const { nesting, input, entities } = this.scanner;
     const tree = this.#tree;
     const { depth, scope } = nesting;
-    if (depth === 1) this.#root = nesting.nameAt(1);
+    if (depth === 1 && nesting.nameAt(1) !== this.#root) {
+      this.#collector.add({ kind: "root", name: this.#root = nesting.nameAt(1) });
+    }
     this.survey.noteElement(depth);
     const frame = this.#selector.open(name, attributesFrom, attributesTo, scope);
     const isWanted = frame !== undefined && this.#begin(frame, name, attributesFrom, attributesTo);

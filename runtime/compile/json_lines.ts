@@ -28,12 +28,12 @@ function asArray(lines: Uint8Array): string {
 }
 
 /** Each line's record, or what kept it from being made. */
-export function parseLines({ json, hasBigints }: Records): (XmlRecord | Misfit)[] {
-  if (json!.length < LONGEST_ARRAY) return parseJson(asArray(json!), hasBigints) as XmlRecord[];
+export function parseLines({ json, needsExactParse }: Records): (XmlRecord | Misfit)[] {
+  if (json!.length < LONGEST_ARRAY) return parseJson(asArray(json!), needsExactParse) as XmlRecord[];
   const records: (XmlRecord | Misfit)[] = [];
   for (let start = 0, end; (end = json!.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
     try {
-      records.push(parseJson(decoder.decode(json!.subarray(start, end)), hasBigints) as XmlRecord);
+      records.push(parseJson(decoder.decode(json!.subarray(start, end)), needsExactParse) as XmlRecord);
     } catch (cause) {
       // Each runtime has its own error for a string that is too long. Wrong JSON would be a bug.
       if (cause instanceof SyntaxError || end - start < LONGEST_ARRAY) throw cause;

@@ -223,6 +223,6 @@ class Results {
     if (length === 0) return [];
     const made = { length, json: this.#lines?.finish(), objects: this.#objects, points: this.#points, xml: this.#xml };
     [this.#objects, this.#points, this.#xml] = [[], [], []];
-    return [{ ...piece, ...made, rulesDone, hasBigints: true }];
+    return [{ ...piece, ...made, rulesDone, needsExactParse: true }];
   }
 }

@@ -16,7 +16,7 @@ export interface Records {
   json?: Uint8Array;
   objects?: XmlRecord[];
   /** Whether `json` may hold integers that `JSON.parse` would round, or keys of digits that it would move. */
-  hasBigints: boolean;
+  needsExactParse: boolean;
   /** How many of the table's rules have been applied. */
   rulesDone: number;
   /** Line, column and offset of each record, if they are wanted. */
@@ -49,13 +49,19 @@ export interface Unmatched {
   paths: string[];
 }
 
+/** Says that a root element has opened whose name differs from the last one's. Without `tables` it names a table. */
+export interface Root {
+  kind: "root";
+  name: string;
+}
+
 /** Ends the reading. */
 export interface Failure {
   kind: "failure";
   error: unknown;
 }
 
-export type Piece = Records | Refusal | Notice | Unmatched | Failure;
+export type Piece = Records | Refusal | Notice | Unmatched | Root | Failure;
 
 export function originOf({ source, points, xml }: Records, index: number): Origin {
   return {

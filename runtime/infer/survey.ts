@@ -44,7 +44,7 @@ export class Element {
   /** Level by level, so the outermost first. */
   descendants(): Element[] {
     const found = [...this.children.values()];
-    for (const element of found) found.push(...element.children.values());
+    for (const element of found) for (const child of element.children.values()) found.push(child);
     return found;
   }
 }

@@ -32,6 +32,7 @@ export function sinkContext(
   return {
     tables: tables.flatMap(({ name, columns }) => name === undefined ? [] : [{ name, columns }]),
     columns: tables[0].name === undefined ? tables[0].columns : undefined,
+    roots: () => tables[0].name === undefined ? ledger.entries.roots ?? [] : [],
     refuse: (origin, why) => ledger.takeBack(refusal(origin, why)),
     ...rest,
   };

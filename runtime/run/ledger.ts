@@ -31,10 +31,14 @@ export interface Entries extends Omit<Report, "seconds"> {
   sources: number;
   /** For each table, in how many of them it had no record, and paths that the first of those had. */
   unmatched: { count: number; paths: string[] }[];
+  /** The names of the root elements. Version 0.1.0 didn't store them. */
+  roots?: string[];
 }
 
 /** After this many, skipped records are only counted. */
 const SKIPS_SHOWN = 10;
+/** More names of roots than this are data, and must not pile up. */
+const MOST_ROOTS = 1000;
 const NEWLINE = 0x0a;
 
 /** Where the pieces of a run meet: it counts them, gives the warnings, and applies the limit and the errors policy. */
@@ -90,6 +94,7 @@ export class Ledger {
   /** Adds a piece's records, if it has any, to `batches`. Throws what ends the run. */
   accept(piece: Piece, batches: Batch[]): void {
     if (piece.kind === "failure") throw this.#relocated(piece.error);
+    if (piece.kind === "root") return this.noteRoot(piece.name);
     const count = piece.kind === "records" ? piece.length : 1;
     const repeated = Math.min(count, this.#repeated);
     this.entries.events += count;
@@ -115,6 +120,11 @@ export class Ledger {
         this.entries.warned.push(piece.reason);
     }
     this.#warn(`${formatPosition(this.relocate(piece.at))}: ${piece.reason}`);
+  }
+
+  noteRoot(name: string): void {
+    const roots = this.entries.roots ??= [];
+    if (roots.length < MOST_ROOTS && !roots.includes(name)) roots.push(name);
   }
 
   /** Notes that a sink has refused a record it was given. */

@@ -34,6 +34,8 @@ export interface SinkContext {
   tables: { name: string; columns: Columns }[];
   /** Without `tables`, what every batch's `columns` will be. With it, a run with no records still has its header. */
   columns?: Columns;
+  /** Without `tables`, the names of the root elements so far. Each names a table, even one without records. */
+  roots?(): string[];
   /** The local input files, none of which may be written. */
   inputs: string[];
   /** The names of all files that the run writes, this sink's among them. */

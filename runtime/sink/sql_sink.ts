@@ -55,6 +55,14 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
     return table;
   }
 
+  /** A table whose root element had no records this time must not keep an earlier run's. */
+  async function openEmptied(placed: Set<string>): Promise<void> {
+    for (const name of (context.roots?.() ?? []).map(nameFor)) {
+      const isFilled = [...tables.keys(), ...placed].some((other) => database.fold(other) === database.fold(name));
+      if (!isFilled && await database.columnsOf(name)) await openTable(name, context.columns);
+    }
+  }
+
   /** An attempt that was killed may have got further than its last checkpoint. */
   async function dropUnsaved(): Promise<void> {
     const kept = new Set([...tables.values()].flatMap((table) => table.stagingTables));
@@ -104,18 +112,13 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
       const placedKeys = keysByJob.get(placed) ?? new Map<string, string[]>();
       keysByJob.set(placed, placedKeys);
       await database.lock();
+      if (settings.ifExists === "replace" && isLast && !settings.published) await openEmptied(placed);
       for (const [name, table] of tables) {
         if (table.isEmpty && !isLast) continue;
         const earlier = placedKeys.get(name);
         if (!settings.published) await table.publish(placed.has(name) ? "append" : settings.ifExists, earlier);
         placed.add(name);
         placedKeys.set(name, [...new Set([...earlier ?? [], ...table.newKeys])]);
-      }
-      if (settings.ifExists === "replace" && isLast && placed.size === 0) {
-        context.warn(
-          `no record named a table, so none was replaced and ${database.name} keeps its earlier rows; ` +
-            "with the sink option table, it is emptied",
-        );
       }
       if (context.resume && !settings.published) {
         await database.run(`CREATE TABLE ${database.qualify(receipt)} (done integer)`);

@@ -1,4 +1,5 @@
 /** What the SQL sinks do with tables that are there already, and at the databases' limits. */
+import { run } from "../../mod.ts";
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
 import { DatabaseSync } from "node:sqlite";
@@ -145,11 +146,22 @@ databaseTest("never lets two keys share an existing column", async ({ to, rows }
   assert.deepEqual(await rows("SELECT * FROM t ORDER BY id"), [[1, "old"], [2, "new"]]);
 });
 
-databaseTest("empties a table that it replaces with no records, or says that it knows none", async ({ to, rows }) => {
-  await load(to, [[{ n: 1 }]]);
-  assert.match((await load({ to, ifExists: "replace" }, [])).warnings.join(), /none was replaced/);
-  assert.deepEqual((await load({ to, table: "t", ifExists: "replace" }, [])).warnings, []);
-  assert.deepEqual(await rows("SELECT * FROM t"), []);
+databaseTest("empties each table that it replaces with no records", async ({ to, rows }) => {
+  const replace = (options, ...documents) =>
+    run(
+      { fields: { n: "@n" }, rules: [{ filter: { n: 1 } }], sinks: [{ to, ifExists: "replace", ...options }] },
+      documents.map((xml) => new TextEncoder().encode(xml)),
+      { onWarning() {} },
+    );
+  const contents = async () => [await rows("SELECT n FROM t"), await rows("SELECT n FROM u")];
+  await replace({}, '<t><r n="1"/></t>', '<u><r n="1"/></u>');
+  await replace({}, '<t><r n="2"/></t>', '<u><r n="1"/></u>');
+  assert.deepEqual(await contents(), [[], [["1"]]]);
+  await replace({ table: "t" }, '<u><r n="1"/></u>');
+  await replace({}, "<u/>");
+  assert.deepEqual(await contents(), [[["1"]], []]);
+  await replace({ table: "t" }, "<u/>");
+  assert.deepEqual(await contents(), [[], []]);
 });
 
 databaseTest("makes a key again after the earlier table was renamed", async ({ to, rows }) => {

@@ -21,7 +21,7 @@ export function read(xml, recipe = {}, cuts = []) {
         result.records.push(...lines.map((line) => JSON.parse(line)));
         result.points.push(...piece.points);
       } else if (piece.kind === "failure") result.error = piece.error;
-      else if (piece.kind !== "unmatched") {
+      else if ("at" in piece) {
         result.notices.push(
           `${piece.at.line}:${piece.at.column}: ${piece.reason}`,
         );
