@@ -10,21 +10,22 @@
  * @module
  */
 export { recipes } from "./recipes/mod.ts";
-export { InputError, RecordError, SinkError, UsageError, XmladleError } from "./runtime/errors.ts";
+export { InputError, RecordError, SinkError, UsageError, XmladleError } from "./runtime/base/errors.ts";
 export {
   defineRecipe,
   defineTransform,
   type FieldSpec,
   type LoadOptions,
-  loadRecipe,
-  option,
   type Recipe,
   type RecordOf,
   type RuleFunction,
   type Transform,
 } from "./runtime/recipe/mod.ts";
+export { loadRecipe } from "./runtime/run/load.ts";
 export { parse, RecipeStream, records, run } from "./runtime/run/library.ts";
 export type { Progress, ReadOptions, Report, RunOptions, Shard } from "./runtime/run/run.ts";
-export { toXml, type ToXmlOptions } from "./runtime/sink/to_xml.ts";
+export { toXml, type ToXmlOptions } from "./runtime/sink/formats/to_xml.ts";
 export type { Input } from "./runtime/source/source.ts";
-export type { Value, XmlRecord } from "./runtime/value.ts";
+/** What the options of a rule made by `defineTransform` are built from. */
+export * as option from "./runtime/spec/public_option.ts";
+export type { Value, XmlRecord } from "./runtime/base/value.ts";

@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { extname, join } from "node:path";
-import { UsageError, XmladleError } from "../runtime/errors.ts";
+import { UsageError, XmladleError } from "../runtime/base/errors.ts";
 import { benchmark, race, scratchFolder, xmladle } from "./frame.ts";
 
 const UNPACKERS: Record<string, string[]> = {

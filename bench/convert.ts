@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { UsageError } from "../runtime/errors.ts";
+import { UsageError } from "../runtime/base/errors.ts";
 import { benchmark, type Contender, inProject, race, script, sizeOf, xmladle } from "./frame.ts";
 
 const DEBIAN_CRATES = "/usr/share/cargo/registry";

@@ -6,8 +6,8 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
-import { type Options, parseCommand, type Values } from "../cli/args.ts";
-import { UsageError, XmladleError } from "../runtime/errors.ts";
+import { type Options, parseCommand, type Values } from "../cli/kit/args.ts";
+import { UsageError, XmladleError } from "../runtime/base/errors.ts";
 
 export type Runtime = "deno" | "bun";
 

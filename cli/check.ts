@@ -1,9 +1,10 @@
 /** `xmladle check`: finds what is wrong with recipes without reading any input. */
-import { UsageError } from "../runtime/errors.ts";
-import { loadRecipe, type Recipe } from "../runtime/recipe/mod.ts";
-import { parseCommand } from "./args.ts";
-import { VARIABLE_OPTIONS, variablesOf } from "./options.ts";
-import { print } from "./stdio.ts";
+import { UsageError } from "../runtime/base/errors.ts";
+import type { Recipe } from "../runtime/recipe/mod.ts";
+import { loadRecipe } from "../runtime/run/load.ts";
+import { parseCommand } from "./kit/args.ts";
+import { VARIABLE_OPTIONS, variablesOf } from "./kit/options.ts";
+import { print } from "./kit/stdio.ts";
 
 /** Runs a command over each recipe that its arguments name, and gives the worst exit code. A wrong recipe gives 2. */
 export async function forEachRecipe(

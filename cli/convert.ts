@@ -1,22 +1,19 @@
 /** The main command: inputs through a recipe to its sinks. */
-import { existsSync } from "node:fs";
 import process from "node:process";
-import { quote, UsageError } from "../runtime/errors.ts";
-import { nearest } from "../runtime/nearest.ts";
+import { VERSION } from "../runtime/base/version.ts";
+import { failedStartListeners } from "../runtime/platform/thread.ts";
 import type { CheckedRecipe } from "../runtime/recipe/checked.ts";
-import { checkRecipe, isRecipeArgument, loadRecipe, withOverrides } from "../runtime/recipe/mod.ts";
-import { withShard } from "../runtime/run/job.ts";
 import { execute, type Report, type RunOptions } from "../runtime/run/run.ts";
-import { isStandardOutput } from "../runtime/sink/file_sink.ts";
-import { failedStartListeners } from "../runtime/thread.ts";
-import { type Command, helpOf, parseCommand, twoColumns } from "./args.ts";
-import { summaryOf } from "./figures.ts";
-import { interruptible } from "./interrupt.ts";
-import { Log } from "./log.ts";
-import { CONVERT_OPTIONS, type ConvertCall, overridesOf, shardOf, variablesOf } from "./options.ts";
-import { isTerminal, print } from "./stdio.ts";
+import { withShard } from "../runtime/run/sink_setup.ts";
+import { isStandardOutput } from "../runtime/sink/file/file_sink.ts";
+import { type Command, helpOf, parseCommand, twoColumns } from "./kit/args.ts";
+import { conversionOf } from "./kit/conversion.ts";
+import { summaryOf } from "./kit/figures.ts";
+import { interruptible } from "./kit/interrupt.ts";
+import { Log } from "./kit/log.ts";
+import { CONVERT_OPTIONS, shardOf } from "./kit/options.ts";
+import { isTerminal, print } from "./kit/stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
-import { VERSION } from "../runtime/version.ts";
 
 const COMMAND: Command<typeof CONVERT_OPTIONS> = {
   usage: `xmladle [RECIPE] [INPUT...] [options]
@@ -50,7 +47,7 @@ export async function convert(args: string[]): Promise<number> {
   }
 
   const shard = shardOf(values.shard);
-  const { recipe, inputs } = await conversionOf(call);
+  const { recipe, inputs } = await conversionOf(call, Object.keys(SUBCOMMANDS));
   const log = new Log(values["log-level"] ?? (!values.quiet && await isTerminal(2) ? "info" : "warn"));
   if (inputs.includes("-") && await isTerminal(0)) log.say("info", "reading XML from the terminal; Ctrl-D ends it");
   const report = await interruptible(async (signal) => {
@@ -62,34 +59,6 @@ export async function convert(args: string[]): Promise<number> {
   });
   log.say("info", summaryOf(report));
   return 0;
-}
-
-/** The recipe, with the options over it, and the inputs that a call names. */
-export async function conversionOf(call: ConvertCall): Promise<{ recipe: CheckedRecipe; inputs: string[] }> {
-  const { values, positionals } = call;
-  const variables = variablesOf(values.set);
-  const overrides = overridesOf(call);
-  const [first] = positionals;
-  const hasRecipe = first !== undefined && isRecipeArgument(first);
-  if (first !== undefined && !hasRecipe) await refuseLostRecipe(positionals);
-  const recipe = checkRecipe(withOverrides(hasRecipe ? await loadRecipe(first, { variables }) : {}, overrides));
-  const inputs = positionals.slice(hasRecipe ? 1 : 0);
-  return { recipe, inputs: inputs.length > 0 ? inputs : ["-"] };
-}
-
-/** A misplaced or misspelt recipe deserves better than being read as an input. */
-async function refuseLostRecipe([word, ...others]: string[]): Promise<void> {
-  const misplaced = others.find((other) => /\.(ya?ml|ts)$/.test(other) && !other.includes("://"));
-  if (misplaced) throw new UsageError(`${misplaced} looks like a recipe`, { hint: "put the recipe before the inputs" });
-  if (!/^\w[\w-]+$/.test(word) || existsSync(word)) return;
-  const { recipes } = await import("../recipes/mod.ts");
-  const name = nearest(word, [...Object.keys(recipes), ...Object.keys(SUBCOMMANDS)], word.length / 3);
-  const hint = name === word
-    ? "a subcommand comes before its options"
-    : name
-    ? `did you mean ${quote(name)}?`
-    : "`xmladle recipes` lists the recipes, and `xmladle --help` the subcommands";
-  throw new UsageError(`${word}: no such file, built-in recipe or subcommand`, { hint });
 }
 
 /** Runs with warnings going to the log, and a progress bar where it gets in nothing's way. */

@@ -1,14 +1,16 @@
 /** `xmladle explain`: what a run of a recipe would do. */
-import { firstUnsettled } from "../runtime/compile/mapping.ts";
-import type { CheckedRecipe, Column, Field, Rule, Table } from "../runtime/recipe/checked.ts";
+import { inspect } from "../runtime/base/describe.ts";
+import type { Column } from "../runtime/columns/types.ts";
+import { firstUnsettled } from "../runtime/extract/mapping.ts";
+import type { CheckedRecipe, Field, Table } from "../runtime/recipe/checked.ts";
 import { fieldColumn } from "../runtime/recipe/fields.ts";
 import { checkRecipe } from "../runtime/recipe/mod.ts";
-import { inspect } from "../runtime/recipe/values.ts";
-import { displayName, formatOf } from "../runtime/sink/formats.ts";
-import type { SinkSpec } from "../runtime/sink/sink.ts";
-import { twoColumns } from "./args.ts";
+import type { Rule } from "../runtime/rules/rule.ts";
+import { displayName, formatOf } from "../runtime/sink/core/formats.ts";
+import type { SinkSpec } from "../runtime/sink/core/sink.ts";
 import { forEachRecipe } from "./check.ts";
-import { print } from "./stdio.ts";
+import { twoColumns } from "./kit/args.ts";
+import { print } from "./kit/stdio.ts";
 
 const COMMAND = {
   usage: "xmladle explain RECIPE",

@@ -1,10 +1,10 @@
-import { UsageError } from "../runtime/errors.ts";
+import { UsageError } from "../runtime/base/errors.ts";
 import { inferRecipe } from "../runtime/infer/mod.ts";
-import { parseCommand } from "./args.ts";
-import { size } from "./figures.ts";
-import { Log } from "./log.ts";
-import { INPUT_OPTIONS, inputOf } from "./options.ts";
-import { isTerminal, print } from "./stdio.ts";
+import { parseCommand } from "./kit/args.ts";
+import { size } from "./kit/figures.ts";
+import { Log } from "./kit/log.ts";
+import { INPUT_OPTIONS, inputOf } from "./kit/options.ts";
+import { isTerminal, print } from "./kit/stdio.ts";
 
 const SAMPLE_BYTES = 32e6;
 

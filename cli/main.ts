@@ -1,7 +1,7 @@
-import { UsageError, XmladleError } from "../runtime/errors.ts";
-import { PipeClosed } from "../runtime/sink/descriptor.ts";
+import { UsageError, XmladleError } from "../runtime/base/errors.ts";
+import { PipeClosed } from "../runtime/platform/descriptor.ts";
 import { convert } from "./convert.ts";
-import { print } from "./stdio.ts";
+import { print } from "./kit/stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
 /** Runs the command line and gives its exit code. Only a fault of xmladle's own is thrown. */
@@ -9,7 +9,7 @@ export async function main(args: string[]): Promise<number> {
   try {
     if (!Object.hasOwn(SUBCOMMANDS, args[0])) return await convert(args);
     const subcommand = await SUBCOMMANDS[args[0]].load();
-    return await subcommand.main(args.slice(1));
+    return await subcommand.main(args.slice(1), Object.keys(SUBCOMMANDS));
   } catch (error) {
     if (error instanceof PipeClosed) return 0;
     if (!(error instanceof XmladleError)) throw error;

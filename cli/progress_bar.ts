@@ -1,8 +1,8 @@
 /** The progress bar on standard error. Loaded only on a terminal. */
 import cliProgress from "cli-progress";
 import type { Progress } from "../runtime/run/run.ts";
-import { count, duration, size } from "./figures.ts";
-import type { Log } from "./log.ts";
+import { count, duration, size } from "./kit/figures.ts";
+import type { Log } from "./kit/log.ts";
 
 const WIDEST_BAR = 30;
 const NARROWEST_BAR = 5;

@@ -1,11 +1,11 @@
 /** `xmladle recipes`: what there is to start a recipe from. */
 import { type RecipeName, recipes } from "../recipes/mod.ts";
-import { quote, UsageError } from "../runtime/errors.ts";
-import { suggest } from "../runtime/recipe/option.ts";
-import { inspect } from "../runtime/recipe/values.ts";
+import { inspect } from "../runtime/base/describe.ts";
+import { quote, UsageError } from "../runtime/base/errors.ts";
+import { suggest } from "../runtime/spec/option.ts";
 import { transforms } from "../transforms/mod.ts";
-import { parseCommand, twoColumns } from "./args.ts";
-import { print } from "./stdio.ts";
+import { parseCommand, twoColumns } from "./kit/args.ts";
+import { print } from "./kit/stdio.ts";
 
 const COMMAND = {
   usage: "xmladle recipes [NAME]",

@@ -1,9 +1,9 @@
 /** `--report`. */
-import { UsageError } from "../runtime/errors.ts";
+import { UsageError } from "../runtime/base/errors.ts";
 import type { CheckedRecipe } from "../runtime/recipe/checked.ts";
 import type { Report } from "../runtime/run/run.ts";
-import { locate, refuseInput } from "../runtime/sink/destination.ts";
-import { StagedFile } from "../runtime/sink/staged_file.ts";
+import { locate, refuseInput } from "../runtime/sink/file/destination.ts";
+import { StagedFile } from "../runtime/sink/file/staged_file.ts";
 import { openSources } from "../runtime/source/mod.ts";
 
 /** Does a run and writes its report. The file is tried first, so that a wrong name doesn't cost the run. */

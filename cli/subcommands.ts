@@ -1,11 +1,5 @@
 import { commands as olderTools } from "../compat/commands.ts";
-
-export interface Subcommand {
-  /** One line for `xmladle --help`. */
-  summary: string;
-  /** `main` gets the arguments after the name and gives the exit code. */
-  load(): Promise<{ main(args: string[]): Promise<number> }>;
-}
+import type { Subcommand } from "./kit/subcommand.ts";
 
 export const SUBCOMMANDS: Record<string, Subcommand> = {
   infer: { summary: "Print a recipe that fits an input.", load: () => import("./infer.ts") },

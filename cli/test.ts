@@ -1,7 +1,7 @@
 /** `xmladle test`: runs the tests that recipes hold. */
-import { testRecipe } from "../runtime/recipe/testing.ts";
+import { testRecipe } from "../runtime/run/testing.ts";
 import { forEachRecipe } from "./check.ts";
-import { print } from "./stdio.ts";
+import { print } from "./kit/stdio.ts";
 
 const COMMAND = {
   usage: "xmladle test RECIPE...",

@@ -1,16 +1,16 @@
 /** `xmladle to-xml`: JSON or JSONL back to XML. */
-import { RecordError } from "../runtime/errors.ts";
-import { toJson } from "../runtime/json.ts";
-import { utf8 } from "../runtime/sink/batches.ts";
-import { FORMATS } from "../runtime/sink/formats.ts";
-import { JsonReader, type ReadRecord } from "../runtime/sink/json_reader.ts";
+import { RecordError } from "../runtime/base/errors.ts";
+import { toJson } from "../runtime/base/json.ts";
+import { utf8 } from "../runtime/sink/core/batches.ts";
+import { FORMATS } from "../runtime/sink/core/formats.ts";
+import type { Batch, Sink, SinkContext } from "../runtime/sink/core/sink.ts";
+import { JsonReader, type ReadRecord } from "../runtime/sink/formats/json_reader.ts";
 import { openSinks } from "../runtime/sink/mod.ts";
-import type { Batch, Sink, SinkContext } from "../runtime/sink/sink.ts";
 import { openSources } from "../runtime/source/mod.ts";
 import type { Source } from "../runtime/source/source.ts";
-import { parseCommand } from "./args.ts";
-import { interruptible } from "./interrupt.ts";
-import { Log } from "./log.ts";
+import { parseCommand } from "./kit/args.ts";
+import { interruptible } from "./kit/interrupt.ts";
+import { Log } from "./kit/log.ts";
 
 const COMMAND = {
   usage: "xmladle to-xml [INPUT...] [options]",

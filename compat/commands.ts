@@ -1,4 +1,4 @@
-import type { Subcommand } from "../cli/subcommands.ts";
+import type { Subcommand } from "../cli/kit/subcommand.ts";
 
 /** The older tools' subcommands. Nothing of a tool is loaded until it is called. */
 export const commands: Record<string, Subcommand> = {

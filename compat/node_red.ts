@@ -9,8 +9,8 @@
  *
  * @module
  */
-import { quote, UsageError } from "../runtime/errors.ts";
-import { setKey } from "../runtime/value.ts";
+import { quote, UsageError } from "../runtime/base/errors.ts";
+import { setKey } from "../runtime/base/value.ts";
 import type { Members } from "./common/members.ts";
 import { Builder, type Options, parseStringPromise } from "./xml2js/mod.ts";
 

@@ -1,10 +1,10 @@
 /** Fills the parts of docs/recipes.md that come from the descriptions of keys, rules and recipes. */
 import { recipes } from "../recipes/mod.ts";
+import { inspect } from "../runtime/base/describe.ts";
 import { recipeKeys } from "../runtime/recipe/check.ts";
 import { fieldSettings } from "../runtime/recipe/fields.ts";
-import type { Schema } from "../runtime/recipe/option.ts";
-import type { Transform, TransformExample } from "../runtime/recipe/transform.ts";
-import { inspect } from "../runtime/recipe/values.ts";
+import type { Transform, TransformExample } from "../runtime/rules/transform.ts";
+import type { Schema } from "../runtime/spec/option.ts";
 import { transforms } from "../transforms/mod.ts";
 
 const code = (text: string) => `\`${text}\``;

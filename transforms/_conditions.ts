@@ -1,12 +1,12 @@
 /** The tests that `filter` and `drop` share. */
-import { Misfit } from "../runtime/errors.ts";
-import { dateReader } from "../runtime/recipe/dates.ts";
-import { byKeyPath, valueAt } from "../runtime/recipe/key_path.ts";
-import { eachText, type Scalar, under } from "../runtime/recipe/key_rule.ts";
-import * as option from "../runtime/recipe/option.ts";
-import type { Step } from "../runtime/recipe/transform.ts";
-import { BOOLEAN_WORDS, DECIMAL, INTEGER, readInt } from "../runtime/recipe/types.ts";
-import type { Value, XmlRecord } from "../runtime/value.ts";
+import { ValueError } from "../runtime/base/errors.ts";
+import type { Value, XmlRecord } from "../runtime/base/value.ts";
+import { dateReader } from "../runtime/rules/dates.ts";
+import { byKeyPath, valueAt } from "../runtime/rules/key_path.ts";
+import { eachText, type Scalar, under } from "../runtime/rules/key_rule.ts";
+import type { RulePass } from "../runtime/rules/transform.ts";
+import { BOOLEAN_WORDS, DECIMAL, INTEGER, readInt } from "../runtime/rules/types.ts";
+import * as option from "../runtime/spec/option.ts";
 
 type Test = (found: Value | undefined) => boolean;
 
@@ -52,7 +52,7 @@ const condition = option.shortOrLong(
   option.refine(equality, (test) => [test]),
   option.refine(tests, (byName) => {
     const given = Object.values(byName).filter((test) => test !== undefined);
-    if (given.length === 0) throw new Misfit(`expected a test: ${Object.keys(byName).join(", ")}`);
+    if (given.length === 0) throw new ValueError(`expected a test: ${Object.keys(byName).join(", ")}`);
     return given;
   }),
 );
@@ -71,7 +71,7 @@ export const conditions = option.refine(byKeyPath(condition), (entries) => (reco
 });
 
 /** The step that keeps the records for which `meets` gives `wanted`. */
-export function keepWhere(meets: (record: XmlRecord) => boolean, wanted: boolean): Step[] {
+export function keepWhere(meets: (record: XmlRecord) => boolean, wanted: boolean): RulePass[] {
   return [{ apply: (record) => meets(record) === wanted ? record : null, columns: (before) => before }];
 }
 
@@ -136,7 +136,7 @@ function asInstant(item: Scalar): string | undefined {
   try {
     return readDateTime(item.trim()).replace(/(?:\.0*|(\.\d*[1-9])0*)?Z$/, "$1");
   } catch (error) {
-    if (error instanceof Misfit) return undefined;
+    if (error instanceof ValueError) return undefined;
     throw error;
   }
 }

@@ -4,7 +4,7 @@
  */
 import { decodeHTML, decodeHTMLAttribute } from "entities/decode";
 import { parse } from "txml/txml";
-import { setKey } from "../runtime/value.ts";
+import { setKey } from "../runtime/base/value.ts";
 
 export type MarkupNode = string | { tagName: string; attributes: Record<string, string>; children: MarkupNode[] };
 

@@ -1,7 +1,7 @@
-import type { KeyRule } from "../runtime/recipe/checked.ts";
-import { settle } from "../runtime/recipe/key_path.ts";
-import { choice } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { settle } from "../runtime/rules/key_path.ts";
+import type { KeyRule } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { choice } from "../runtime/spec/option.ts";
 
 const SPELLINGS = {
   snake: (key: string) => respell(key, (words) => words.join("_")),

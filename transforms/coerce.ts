@@ -1,7 +1,7 @@
-import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
-import { choice, map, refine, required, shortOrLong } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
-import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../runtime/recipe/types.ts";
+import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../runtime/rules/types.ts";
+import { choice, map, refine, required, shortOrLong } from "../runtime/spec/option.ts";
 
 const type = choice("type", SCALAR_TYPES);
 

@@ -1,8 +1,8 @@
-import { widened } from "../runtime/recipe/columns.ts";
-import { byKeyPath, type Filling, fillingsAt } from "../runtime/recipe/key_path.ts";
-import { refine, value } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
-import { copyValue } from "../runtime/value.ts";
+import { copyValue } from "../runtime/base/value.ts";
+import { widened } from "../runtime/columns/columns.ts";
+import { byKeyPath, type Filling, fillingsAt } from "../runtime/rules/key_path.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { refine, value } from "../runtime/spec/option.ts";
 
 export const defaults = defineTransform({
   name: "default",

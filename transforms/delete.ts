@@ -1,5 +1,5 @@
-import { effectsAt, keyPaths } from "../runtime/recipe/key_path.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { effectsAt, keyPaths } from "../runtime/rules/key_path.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
 
 export const deleteKeys = defineTransform({
   name: "delete",

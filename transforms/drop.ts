@@ -1,4 +1,4 @@
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
 import { conditions, keepWhere } from "./_conditions.ts";
 
 export const drop = defineTransform({

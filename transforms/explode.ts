@@ -1,7 +1,7 @@
-import type { Column } from "../runtime/recipe/checked.ts";
-import { type KeyPath, keyPath } from "../runtime/recipe/key_path.ts";
-import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
-import { copyValue, isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+import { copyValue, isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
+import type { Column } from "../runtime/columns/types.ts";
+import { type KeyPath, keyPath } from "../runtime/rules/key_path.ts";
+import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
 
 export const explode = defineTransform({
   name: "explode",
@@ -12,7 +12,7 @@ export const explode = defineTransform({
     { options: "tag", input: { id: 7, tag: ["a", "b"] }, output: [{ id: 7, tag: "a" }, { id: 7, tag: "b" }] },
     { options: "tag", input: { id: 8, tag: [] }, output: [] },
   ],
-  create: (path): Step[] => [{
+  create: (path): RulePass[] => [{
     apply: (record) => [...variants(record, path, 0)] as XmlRecord[],
     each: (record) => variants(record, path, 0) as Iterable<XmlRecord>,
     columns: (before) => ({ ...before, known: unlisted(before.known, path) }),

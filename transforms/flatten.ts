@@ -1,10 +1,10 @@
-import { Misfit, quote } from "../runtime/errors.ts";
-import type { ValueStep } from "../runtime/recipe/checked.ts";
-import { columnBelow } from "../runtime/recipe/columns.ts";
-import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
-import { expected, refine, text } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
-import { getKey, isObject, type Value } from "../runtime/value.ts";
+import { quote, ValueError } from "../runtime/base/errors.ts";
+import { getKey, isObject, type Value } from "../runtime/base/value.ts";
+import { columnBelow } from "../runtime/columns/columns.ts";
+import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
+import type { ValueStep } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { expected, refine, text } from "../runtime/spec/option.ts";
 
 export const flatten = defineTransform({
   name: "flatten",
@@ -31,7 +31,7 @@ function unwrapper(child: string): ValueStep {
     if (!isObject(wrapper)) throw expected(`an element that wraps ${quote(child)}`, wrapper);
     for (const key in wrapper) {
       if (key === child) continue;
-      throw new Misfit(`expected only ${quote(child)} in it, found ${quote(key)} too`, {
+      throw new ValueError(`expected only ${quote(child)} in it, found ${quote(key)} too`, {
         hint: "promote or delete that key in an earlier rule",
       });
     }

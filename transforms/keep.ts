@@ -1,6 +1,7 @@
-import type { Columns, KeyEffect, KeyRule } from "../runtime/recipe/checked.ts";
-import { byFirstKey, type KeyPath, keyPaths, settle } from "../runtime/recipe/key_path.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import type { Columns } from "../runtime/columns/types.ts";
+import { byFirstKey, type KeyPath, keyPaths, settle } from "../runtime/rules/key_path.ts";
+import type { KeyEffect, KeyRule } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
 
 export const keep = defineTransform({
   name: "keep",

@@ -1,5 +1,5 @@
-import { type Filling, fillingsAt, keyPaths } from "../runtime/recipe/key_path.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { type Filling, fillingsAt, keyPaths } from "../runtime/rules/key_path.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
 
 const AS_LIST: Filling = {
   absent: [],

@@ -1,9 +1,9 @@
-import type { ValueStep } from "../runtime/recipe/checked.ts";
-import { untyped, widened } from "../runtime/recipe/columns.ts";
-import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
-import { pairs, refine, value } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
-import { copyValue, type Value } from "../runtime/value.ts";
+import { copyValue, type Value } from "../runtime/base/value.ts";
+import { untyped, widened } from "../runtime/columns/columns.ts";
+import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
+import type { ValueStep } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { pairs, refine, value } from "../runtime/spec/option.ts";
 
 export const lookup = defineTransform({
   name: "lookup",

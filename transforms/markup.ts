@@ -1,8 +1,8 @@
-import type { ValueStep } from "../runtime/recipe/checked.ts";
-import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
-import { eachText, eachTextToList } from "../runtime/recipe/key_rule.ts";
-import { choice, refine } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
+import { eachText, eachTextToList } from "../runtime/rules/key_rule.ts";
+import type { ValueStep } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { choice, refine } from "../runtime/spec/option.ts";
 import { BLOCKS, type MarkupNode, RAW_TEXT, readMarkup } from "./_html.ts";
 
 const READERS: Record<string, ValueStep> = {

@@ -1,5 +1,5 @@
 /** Every built-in rule, in the order of the reference. A new rule is one file and its entry here. */
-import type { Transform } from "../runtime/recipe/transform.ts";
+import type { Transform } from "../runtime/rules/transform.ts";
 import { keyCase } from "./case.ts";
 import { coerce } from "./coerce.ts";
 import { defaults } from "./default.ts";

@@ -1,11 +1,11 @@
-import { Misfit, quote } from "../runtime/errors.ts";
-import type { Columns } from "../runtime/recipe/checked.ts";
-import { columnBelow, findColumn, untyped, withColumn } from "../runtime/recipe/columns.ts";
-import { type KeyPath, keyPath, keyPaths, valueAt } from "../runtime/recipe/key_path.ts";
-import { overwriteError } from "../runtime/recipe/key_rule.ts";
-import { name, pairs, refine, shortOrLong } from "../runtime/recipe/option.ts";
-import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
-import { isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+import { quote, ValueError } from "../runtime/base/errors.ts";
+import { isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
+import { columnBelow, findColumn, untyped, withColumn } from "../runtime/columns/columns.ts";
+import type { Columns } from "../runtime/columns/types.ts";
+import { type KeyPath, keyPath, keyPaths, valueAt } from "../runtime/rules/key_path.ts";
+import { overwriteError } from "../runtime/rules/key_rule.ts";
+import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
+import { name, pairs, refine, shortOrLong } from "../runtime/spec/option.ts";
 
 export const promote = defineTransform({
   name: "promote",
@@ -25,10 +25,10 @@ export const promote = defineTransform({
     },
     { options: ["by/id"], input: { id: "1", by: { id: "9" } }, error: 'field "by/id": would overwrite "id"' },
   ],
-  create(moves): Step[] {
+  create(moves): RulePass[] {
     for (const [, path] of moves) {
       const inner = moves.find(([, other]) => `${other.join("/")}/`.startsWith(`${path.join("/")}/`) && other !== path);
-      if (inner) throw new Misfit(`${quote(inner[1].join("/"))} would be moved twice`, { hint: "use two rules" });
+      if (inner) throw new ValueError(`${quote(inner[1].join("/"))} would be moved twice`, { hint: "use two rules" });
     }
     return [{ apply: (record) => move(record, moves), columns: (before) => columnsAfter(moves, before) }];
   },

@@ -1,11 +1,11 @@
-import { Misfit, quote } from "../runtime/errors.ts";
-import { byKeyPath, effectsAt } from "../runtime/recipe/key_path.ts";
-import { refine, text } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { quote, ValueError } from "../runtime/base/errors.ts";
+import { byKeyPath, effectsAt } from "../runtime/rules/key_path.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { refine, text } from "../runtime/spec/option.ts";
 
 const newName = refine(text(), (name, place) => {
   if (!name.includes("/") || !String(place.key).includes("/")) return name;
-  throw new Misfit(`expected the new name alone, found the path ${quote(name)}`, {
+  throw new ValueError(`expected the new name alone, found the path ${quote(name)}`, {
     hint: 'a key is renamed where it is; "promote" moves one',
   });
 });

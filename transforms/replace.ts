@@ -1,9 +1,9 @@
-import { wellFormed } from "../runtime/plain_record.ts";
-import type { ValueStep } from "../runtime/recipe/checked.ts";
-import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
-import { eachText } from "../runtime/recipe/key_rule.ts";
-import { map, pattern, refine, required, text } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { wellFormed } from "../runtime/base/plain_record.ts";
+import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
+import { eachText } from "../runtime/rules/key_rule.ts";
+import type { ValueStep } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { map, pattern, refine, required, text } from "../runtime/spec/option.ts";
 
 const replacement = map({
   pattern: required("A JavaScript regular expression.", pattern("g")),

@@ -1,10 +1,10 @@
-import { toJson } from "../runtime/json.ts";
-import { columnOf, findColumn, withColumn } from "../runtime/recipe/columns.ts";
-import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath, valueAt } from "../runtime/recipe/key_path.ts";
-import { FieldMisfit } from "../runtime/recipe/key_rule.ts";
-import { refine, value } from "../runtime/recipe/option.ts";
-import { defineTransform, type Step } from "../runtime/recipe/transform.ts";
-import { copyObject, copyValue, getKey, setKey, type Value, type XmlRecord } from "../runtime/value.ts";
+import { toJson } from "../runtime/base/json.ts";
+import { copyObject, copyValue, getKey, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
+import { columnOf, findColumn, withColumn } from "../runtime/columns/columns.ts";
+import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath, valueAt } from "../runtime/rules/key_path.ts";
+import { FieldError } from "../runtime/rules/key_rule.ts";
+import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
+import { refine, value } from "../runtime/spec/option.ts";
 
 /** Text, and the paths whose values go between it. */
 type Template = (string | KeyPath)[];
@@ -37,7 +37,7 @@ function readSetting(written: Value): Setting {
   return template.some(Array.isArray) ? { template } : { constant: template.join("") };
 }
 
-function constantSteps(path: KeyPath, constant: Value, textKey: string): Step[] {
+function constantSteps(path: KeyPath, constant: Value, textKey: string): RulePass[] {
   const present = {
     run: () => copyValue(constant),
     column: ({ name }: { name: string }) => columnOf(name, [constant]),
@@ -45,7 +45,7 @@ function constantSteps(path: KeyPath, constant: Value, textKey: string): Step[] 
   return fillingsAt([[path, { absent: constant, present }]], textKey);
 }
 
-function templateStep(path: KeyPath, template: Template, textKey: string): Step {
+function templateStep(path: KeyPath, template: Template, textKey: string): RulePass {
   function put(parent: Value, depth: number, text: string | null): Value {
     if (depth === path.length) return text;
     if (Array.isArray(parent)) return parent.map((item) => put(item, depth, text));
@@ -73,7 +73,7 @@ function fill(template: Template, record: XmlRecord): string | null {
     if (found === null) return null;
     if (found === undefined) {
       const hint = 'check its name, or give it a value with an earlier "default" rule';
-      throw new FieldMisfit((part as KeyPath).join("/"), "the template needs it, but it is absent", hint);
+      throw new FieldError((part as KeyPath).join("/"), "the template needs it, but it is absent", hint);
     }
     text += typeof found === "object" ? toJson(found) : found;
   }

@@ -1,9 +1,9 @@
-import type { ValueStep } from "../runtime/recipe/checked.ts";
-import { byKeyPath, changesAt } from "../runtime/recipe/key_path.ts";
-import { eachTextToList } from "../runtime/recipe/key_rule.ts";
-import { list, refine, text } from "../runtime/recipe/option.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
-import { escapePattern } from "../runtime/recipe/values.ts";
+import { escapePattern } from "../runtime/base/describe.ts";
+import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
+import { eachTextToList } from "../runtime/rules/key_rule.ts";
+import type { ValueStep } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
+import { list, refine, text } from "../runtime/spec/option.ts";
 
 export const split = defineTransform({
   name: "split",

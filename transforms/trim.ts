@@ -1,7 +1,7 @@
-import type { ValueStep } from "../runtime/recipe/checked.ts";
-import { changesAt, keyPaths } from "../runtime/recipe/key_path.ts";
-import { eachText } from "../runtime/recipe/key_rule.ts";
-import { defineTransform } from "../runtime/recipe/transform.ts";
+import { changesAt, keyPaths } from "../runtime/rules/key_path.ts";
+import { eachText } from "../runtime/rules/key_rule.ts";
+import type { ValueStep } from "../runtime/rules/rule.ts";
+import { defineTransform } from "../runtime/rules/transform.ts";
 
 const TRIM: ValueStep = {
   run: eachText((text, value) => typeof value === "string" ? text.trim() : value),

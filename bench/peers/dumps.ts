@@ -1,6 +1,6 @@
 /** What the JavaScript peers share: the built-in recipes' records, made by hand, and their output. */
 import { Buffer } from "node:buffer";
-import { writeAll } from "../../runtime/sink/descriptor.ts";
+import { writeAll } from "../../runtime/platform/descriptor.ts";
 
 export type Attributes = Record<string, string>;
 

@@ -1,8 +1,8 @@
 /** Calls to Slurm's own programs. */
 import { spawnSync } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
-import { quote, reasonOf, UsageError, XmladleError } from "../../runtime/errors.ts";
-import { codeOf } from "../../runtime/sink/descriptor.ts";
+import { quote, reasonOf, UsageError, XmladleError } from "../../runtime/base/errors.ts";
+import { codeOf } from "../../runtime/platform/descriptor.ts";
 import type { Batch } from "./scripts.ts";
 import type { Submission } from "./work_folder.ts";
 

@@ -1,13 +1,13 @@
 /** Brings together the files of one name that the shards wrote. The shards' files stay, so it can be done again. */
 import { copyFileSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { UsageError } from "../../runtime/errors.ts";
+import { UsageError } from "../../runtime/base/errors.ts";
 import { RangeFile } from "../../runtime/parallel/feed.ts";
-import { withShard } from "../../runtime/run/job.ts";
-import { codeOf, writing } from "../../runtime/sink/descriptor.ts";
-import { beside, locate, refuseInput } from "../../runtime/sink/destination.ts";
-import { StagedFile } from "../../runtime/sink/staged_file.ts";
-import { nextTurn } from "../../runtime/source/turn.ts";
+import { codeOf, writing } from "../../runtime/platform/descriptor.ts";
+import { withShard } from "../../runtime/run/sink_setup.ts";
+import { beside, locate, refuseInput } from "../../runtime/sink/file/destination.ts";
+import { StagedFile } from "../../runtime/sink/file/staged_file.ts";
+import { nextTurn } from "../../runtime/source/io/turn.ts";
 
 /** A destination that is ready to take its place. */
 export interface Staged {

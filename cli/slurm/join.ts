@@ -1,19 +1,19 @@
 /** The job that follows the array: checks that the shards are all there and meet, and puts their work in place. */
 import { join, normalize } from "node:path";
-import { InputError, RecordError } from "../../runtime/errors.ts";
-import { fixedFolder } from "../../runtime/parallel/identity.ts";
+import { InputError, RecordError } from "../../runtime/base/errors.ts";
 import { isSameSeek } from "../../runtime/parallel/seekable.ts";
 import { relocator } from "../../runtime/parallel/true_lines.ts";
-import { sinkContext, withShardNames } from "../../runtime/run/job.ts";
-import { Ledger, type Report } from "../../runtime/run/ledger.ts";
-import { utf8 } from "../../runtime/sink/batches.ts";
-import { FileNames } from "../../runtime/sink/file_names.ts";
-import { formatOf, FORMATS } from "../../runtime/sink/formats.ts";
+import { type Report, RunCounts } from "../../runtime/read/counts.ts";
+import { fixedFolder } from "../../runtime/resume/identity.ts";
+import { sinkContext, withShardNames } from "../../runtime/run/sink_setup.ts";
+import { utf8 } from "../../runtime/sink/core/batches.ts";
+import { formatOf, FORMATS } from "../../runtime/sink/core/formats.ts";
+import type { Batch, Sink, SinkContext } from "../../runtime/sink/core/sink.ts";
+import { FileNames } from "../../runtime/sink/file/file_names.ts";
+import type { StagedFile } from "../../runtime/sink/file/staged_file.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
-import type { Batch, Sink, SinkContext } from "../../runtime/sink/sink.ts";
-import type { StagedFile } from "../../runtime/sink/staged_file.ts";
-import { nextTurn } from "../../runtime/source/turn.ts";
-import { summaryOf } from "../figures.ts";
+import { nextTurn } from "../../runtime/source/io/turn.ts";
+import { summaryOf } from "../kit/figures.ts";
 import { append, filesIn, type Staged, stageFile, stageParts } from "./gather.ts";
 import { failureOf, warningsOf } from "./logs.ts";
 import { type NamedSink, type Plan, sinksBy } from "./plan.ts";
@@ -60,7 +60,7 @@ class Join {
   readonly #work: WorkFolder;
   readonly #signal: AbortSignal;
   readonly #receipts: Receipt[];
-  readonly #ledger: Ledger;
+  readonly #counts: RunCounts;
   readonly #context: SinkContext;
   /** In the order of their commits. */
   readonly #staged: Staged[] = [];
@@ -70,8 +70,8 @@ class Join {
     this.#work = work;
     this.#signal = signal;
     this.#receipts = work.indexes.map((index) => work.read(`${index}/done`)!);
-    this.#ledger = new Ledger(plan.job, undefined, warn);
-    this.#context = sinkContext(plan.job.recipe, this.#ledger, { inputs: plan.files, signal, warn });
+    this.#counts = new RunCounts(plan.job, undefined, warn);
+    this.#context = sinkContext(plan.job.recipe, this.#counts, { inputs: plan.files, signal, warn });
   }
 
   async run(): Promise<string> {
@@ -94,15 +94,15 @@ class Join {
     }
     this.#work.save("joined", summaryOf(report));
     for (const sink of loaded) await sink.forget?.();
-    this.#ledger.close();
+    this.#counts.close();
     return summaryOf(report);
   }
 
   #addUp(): void {
-    const sum = this.#ledger.entries;
-    for (const { ledger } of this.#receipts) {
-      for (const key of ["skipped", "repairs", "bytes"] as const) sum[key] += ledger[key];
-      for (const name of ledger.roots ?? []) this.#ledger.noteRoot(name);
+    const sum = this.#counts.totals;
+    for (const { ledger: totals } of this.#receipts) {
+      for (const key of ["skipped", "repairs", "bytes"] as const) sum[key] += totals[key];
+      for (const name of totals.roots ?? []) this.#counts.noteRoot(name);
     }
     const { max } = this.#plan.job.recipe.errors;
     if (sum.skipped <= max) return;
@@ -111,8 +111,8 @@ class Join {
 
   /** A record that a shard wrote counts, unless a sink refused it in the replay. */
   #report(): Report {
-    const { skipped, repairs, bytes } = this.#ledger.entries;
-    const read = this.#receipts.reduce((sum, { ledger }) => sum + ledger.records + ledger.skipped, 0);
+    const { skipped, repairs, bytes } = this.#counts.totals;
+    const read = this.#receipts.reduce((sum, { ledger: totals }) => sum + totals.records + totals.skipped, 0);
     const seconds = (Date.now() - this.#work.read("plan")!.created) / 1000;
     return { records: read - skipped, skipped, repairs, bytes, seconds };
   }
@@ -131,20 +131,20 @@ class Join {
 
   /** Writes the replayed sinks, and with them the rejects, to which they may add. */
   async #replay(): Promise<void> {
-    const [{ recipe }, ledger, work] = [this.#plan.job, this.#ledger, this.#work];
+    const [{ recipe }, counts, work] = [this.#plan.job, this.#counts, this.#work];
     const specs = sinksBy("replayed", recipe);
     const sink = specs.length > 0 ? await openSinks(specs, this.#context) : undefined;
     if (sink) this.#staged.push(sink);
     const rejects = recipe.errors.rejects === undefined ? undefined : this.#stage(recipe.errors.rejects);
-    ledger.onReject = rejects && ((line) => rejects.write(utf8(line)));
+    counts.onReject = rejects && ((line) => rejects.write(utf8(line)));
     for (const index of work.indexes) {
       if (rejects) await append(rejects, work.of(index, "rejects"), this.#signal);
       const [span] = this.#receipts[index - 1].spans;
       if (!sink || !span) continue;
-      ledger.relocate = relocator(span);
+      counts.relocate = relocator(span);
       for (const records of readRecordSpool(work.of(index, "records"))) {
         const batches: Batch[] = [];
-        ledger.accept(records, batches);
+        counts.accept(records, batches);
         await sink.write(batches);
         await nextTurn();
         this.#signal.throwIfAborted();
@@ -188,7 +188,7 @@ class Join {
         const sink = await openSinks([spec], {
           ...this.#context,
           resume: { state: this.#receipts[index - 1].staged[number] },
-          share: { placed: placed[number], isLast: index === count },
+          shardGroup: { placed: placed[number], isLast: index === count },
         });
         this.#staged.unshift(sink);
         await sink.finish();

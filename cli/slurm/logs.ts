@@ -1,7 +1,7 @@
 /** What the tasks said. A log holds every attempt at its shard, and what Slurm or the runtime said of a kill. */
 import { createReadStream, existsSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { XmladleError } from "../../runtime/errors.ts";
+import { XmladleError } from "../../runtime/base/errors.ts";
 import type { WorkFolder } from "./work_folder.ts";
 
 /** The line with which a task's script begins each attempt. */

@@ -1,12 +1,12 @@
 /** `xmladle slurm`. The jobs that it submits run the same command again, as a task or as the join. */
 import process from "node:process";
-import { quote, UsageError } from "../../runtime/errors.ts";
-import { parseCommand } from "../args.ts";
-import { conversionOf } from "../convert.ts";
-import { interruptible } from "../interrupt.ts";
-import { Log } from "../log.ts";
-import { CONVERT_OPTIONS } from "../options.ts";
-import { print } from "../stdio.ts";
+import { quote, UsageError } from "../../runtime/base/errors.ts";
+import { parseCommand } from "../kit/args.ts";
+import { conversionOf } from "../kit/conversion.ts";
+import { interruptible } from "../kit/interrupt.ts";
+import { Log } from "../kit/log.ts";
+import { CONVERT_OPTIONS } from "../kit/options.ts";
+import { print } from "../kit/stdio.ts";
 import { JOINED } from "./logs.ts";
 import { planOf } from "./plan.ts";
 import { STEP_VARIABLE } from "./scripts.ts";
@@ -31,7 +31,7 @@ const COMMAND = {
 /** The options of sbatch that would undo the jobs. */
 const RESERVED = /^(-a|--array|--wrap|--test-only)/;
 
-export async function main(all: string[]): Promise<number> {
+export async function main(all: string[], subcommands: string[]): Promise<number> {
   const end = all.includes("--") ? all.indexOf("--") : all.length;
   const [args, sbatch] = [all.slice(0, end), all.slice(end + 1)];
   const call = parseCommand(COMMAND, args);
@@ -46,7 +46,7 @@ export async function main(all: string[]): Promise<number> {
   const step = process.env[STEP_VARIABLE];
   const log = new Log(values["log-level"] ?? (values.quiet ? "warn" : "info"));
   const warn = (message: string) => log.say("warn", message);
-  const plan = await planOf(await conversionOf(call), values);
+  const plan = await planOf(await conversionOf(call, subcommands), values);
   const work = new WorkFolder(plan);
 
   if (step === undefined) {

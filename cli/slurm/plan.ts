@@ -1,12 +1,12 @@
 /** What the submitting command, each task and the join job all work out from the same arguments. */
-import type { Job } from "../../runtime/compile/extractor.ts";
-import { UsageError } from "../../runtime/errors.ts";
-import { type Identity, identityOf, stemFor } from "../../runtime/parallel/identity.ts";
+import { UsageError } from "../../runtime/base/errors.ts";
+import { type Job, jobForSinks } from "../../runtime/plan/job.ts";
 import type { CheckedRecipe } from "../../runtime/recipe/checked.ts";
-import { isPerShard, jobForSinks } from "../../runtime/run/job.ts";
-import { isStandardOutput } from "../../runtime/sink/file_sink.ts";
-import { formatOf, FORMATS } from "../../runtime/sink/formats.ts";
-import type { SinkSpec } from "../../runtime/sink/sink.ts";
+import { type Identity, identityOf, stemFor } from "../../runtime/resume/identity.ts";
+import { isPerShard } from "../../runtime/run/sink_setup.ts";
+import { formatOf, FORMATS } from "../../runtime/sink/core/formats.ts";
+import type { SinkSpec } from "../../runtime/sink/core/sink.ts";
+import { isStandardOutput } from "../../runtime/sink/file/file_sink.ts";
 import { type Entry, listInputs } from "../../runtime/source/listing.ts";
 
 /**

@@ -1,12 +1,12 @@
 /** A shard's records on disk, with their tables and positions, for the join to replay. Holds one batch in memory. */
 import { statSync } from "node:fs";
-import type { Records } from "../../runtime/compile/pieces.ts";
-import { utf8 } from "../../runtime/sink/batches.ts";
-import { writing } from "../../runtime/sink/descriptor.ts";
-import type { Batch, Sink, SinkContext } from "../../runtime/sink/sink.ts";
-import { Spool } from "../../runtime/sink/spool.ts";
+import type { BatchEvent } from "../../runtime/extract/events.ts";
+import { writing } from "../../runtime/platform/descriptor.ts";
+import { utf8 } from "../../runtime/sink/core/batches.ts";
+import type { Batch, Sink, SinkContext } from "../../runtime/sink/core/sink.ts";
+import { Spool } from "../../runtime/sink/core/spool.ts";
 
-type Header = Pick<Records, "table" | "name" | "source" | "length" | "points" | "xml">;
+type Header = Pick<BatchEvent, "table" | "name" | "source" | "length" | "points" | "xml">;
 
 function headerOf(batch: Batch, { tables }: SinkContext): Header {
   const origins = Array.from({ length: batch.length }, (_, index) => batch.origin(index));
@@ -39,11 +39,11 @@ export function openRecordSpool(path: string, context: SinkContext): Sink {
   };
 }
 
-export function* readRecordSpool(path: string): Generator<Records> {
+export function* readRecordSpool(path: string): Generator<BatchEvent> {
   const decoder = new TextDecoder();
   const length = writing(path, () => statSync(path).size);
   let header: Header | undefined;
-  for (const { bytes } of new Spool(path, path, { length }).pieces()) {
+  for (const { bytes } of new Spool(path, path, { length }).items()) {
     if (header) yield { kind: "records", ...header, json: bytes, needsExactParse: true, rulesDone: Infinity };
     header = header ? undefined : JSON.parse(decoder.decode(bytes));
   }

@@ -1,15 +1,15 @@
 /** What `xmladle slurm` does where it is typed. */
 import { rmSync } from "node:fs";
-import { UsageError, XmladleError } from "../../runtime/errors.ts";
-import { sinkContext } from "../../runtime/run/job.ts";
-import { Ledger } from "../../runtime/run/ledger.ts";
-import { openRejects } from "../../runtime/run/rejects.ts";
-import { displayName, formatOf, FORMATS } from "../../runtime/sink/formats.ts";
+import { UsageError, XmladleError } from "../../runtime/base/errors.ts";
+import { RunCounts } from "../../runtime/read/counts.ts";
+import { openRejects } from "../../runtime/read/rejects.ts";
+import { sinkContext } from "../../runtime/run/sink_setup.ts";
+import { displayName, formatOf, FORMATS } from "../../runtime/sink/core/formats.ts";
+import type { Sink } from "../../runtime/sink/core/sink.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
-import type { Sink } from "../../runtime/sink/sink.ts";
-import { count } from "../figures.ts";
-import type { Log } from "../log.ts";
-import { print } from "../stdio.ts";
+import { count } from "../kit/figures.ts";
+import type { Log } from "../kit/log.ts";
+import { print } from "../kit/stdio.ts";
 import { isQueued, onCluster, submit, validate, waitFor } from "./client.ts";
 import { checkPartsFolder, stageFile } from "./gather.ts";
 import { JOINED, linesOf } from "./logs.ts";
@@ -48,7 +48,7 @@ export async function submitJobs(plan: Plan, work: WorkFolder, request: Request,
 
 function openEmpty(sinks: NamedSink[], { job, files }: Plan): Promise<Sink> {
   const warn = () => {};
-  return openSinks(sinks, sinkContext(job.recipe, new Ledger(job, undefined, warn), { inputs: files, warn }));
+  return openSinks(sinks, sinkContext(job.recipe, new RunCounts(job, undefined, warn), { inputs: files, warn }));
 }
 
 /** Tries what the join will write, so that a wrong name doesn't cost the run. */
@@ -59,7 +59,7 @@ async function checkDestinations(plan: Plan): Promise<void> {
   const others = joined.filter((sink) => !folders.includes(sink));
   for (const { to } of folders) checkPartsFolder(to, files);
   if (others.length > 0) await (await openEmpty(others, plan)).abort();
-  openRejects({ ...job.recipe, sinks: others }, files, new Ledger(job, undefined, () => {}))?.abort();
+  openRejects({ ...job.recipe, sinks: others }, files, new RunCounts(job, undefined, () => {}))?.abort();
   if (report === undefined) return;
   if (report === "-" || report === job.recipe.errors.rejects || joined.some(({ to }) => to === report)) {
     throw new UsageError(`the report can't go to ${displayName(report)}`, { hint: "give it a file of its own" });

@@ -1,14 +1,14 @@
 /** One task of the array: a resumable shard that leaves its work, and then a receipt, in the work folder. */
 import { mkdirSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
-import { fixedFolder } from "../../runtime/parallel/identity.ts";
-import { type Shard, spanOf } from "../../runtime/parallel/shards.ts";
+import { boundsOf, type Shard } from "../../runtime/parallel/shards.ts";
+import { writing } from "../../runtime/platform/descriptor.ts";
 import type { CheckedRecipe } from "../../runtime/recipe/checked.ts";
-import { withShardNames } from "../../runtime/run/job.ts";
+import { fixedFolder } from "../../runtime/resume/identity.ts";
 import { execute, type RunOptions } from "../../runtime/run/run.ts";
-import { writing } from "../../runtime/sink/descriptor.ts";
+import { withShardNames } from "../../runtime/run/sink_setup.ts";
+import type { Sink, SinkContext } from "../../runtime/sink/core/sink.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
-import type { Sink, SinkContext } from "../../runtime/sink/sink.ts";
 import { isSharedIndex, type Plan, sinksBy } from "./plan.ts";
 import { openRecordSpool } from "./record_spool.ts";
 import type { WorkFolder } from "./work_folder.ts";
@@ -33,8 +33,8 @@ export async function runTask(plan: Plan, work: WorkFolder, index: number, optio
   await execute({ ...recipe, sinks, errors }, plan.inputs, { ...options, shard, resume: true }, {
     stem,
     openSinks: (context) => openAll(openers, context),
-    onCommit: (ledger, parts) =>
-      work.save(`${index}/done`, { ledger, spans: parts.map(spanOf), tables: [...tables], staged }),
+    onCommit: (totals, parts) =>
+      work.save(`${index}/done`, { ledger: totals, spans: parts.map(boundsOf), tables: [...tables], staged }),
   });
 }
 

@@ -1,13 +1,13 @@
 /** The folder on the shared file system through which the command, the tasks and the join job talk. */
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { reasonOf, SinkError, UsageError } from "../../runtime/errors.ts";
-import { saveJson } from "../../runtime/parallel/durable.ts";
-import { changeBetween, type Identity } from "../../runtime/parallel/identity.ts";
-import type { Span } from "../../runtime/parallel/shards.ts";
-import type { Entries } from "../../runtime/run/ledger.ts";
-import { writing } from "../../runtime/sink/descriptor.ts";
-import { beside } from "../../runtime/sink/destination.ts";
+import { reasonOf, SinkError, UsageError } from "../../runtime/base/errors.ts";
+import type { PartBounds } from "../../runtime/parallel/shards.ts";
+import { writing } from "../../runtime/platform/descriptor.ts";
+import type { Totals } from "../../runtime/read/counts.ts";
+import { saveJson } from "../../runtime/resume/durable.ts";
+import { changeBetween, type Identity } from "../../runtime/resume/identity.ts";
+import { beside } from "../../runtime/sink/file/destination.ts";
 import type { Plan } from "./plan.ts";
 
 /** Every later release must read this layout. */
@@ -15,8 +15,8 @@ const VERSION = 1;
 
 /** What a finished shard leaves. */
 export interface Receipt {
-  ledger: Entries;
-  spans: Span[];
+  ledger: Totals;
+  spans: PartBounds[];
   /** Those that had records. */
   tables: string[];
   /** The state of each staged sink. */

@@ -1,8 +1,8 @@
 /** The scanner, set to accept what each of the older tools' parsers does. */
-import { formatPosition, InputError, type Position, quote } from "../../runtime/errors.ts";
-import { DEFAULT_LIMITS } from "../../runtime/recipe/checked.ts";
+import { formatPosition, InputError, type Position, quote } from "../../runtime/base/errors.ts";
 import { type EventHandler, EventReader, type EventSettings } from "../../runtime/xml/events.ts";
 import type { RepairKind } from "../../runtime/xml/handler.ts";
+import { DEFAULT_LIMITS } from "../../runtime/xml/settings.ts";
 import { HTML, LooseXml } from "../tag_soup/html.ts";
 import { unescapingNames } from "../tag_soup/names.ts";
 import { LenientNesting } from "../tag_soup/nesting.ts";

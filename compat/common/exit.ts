@@ -1,6 +1,6 @@
-import { print } from "../../cli/stdio.ts";
-import { XmladleError } from "../../runtime/errors.ts";
-import { PipeClosed } from "../../runtime/sink/descriptor.ts";
+import { print } from "../../cli/kit/stdio.ts";
+import { XmladleError } from "../../runtime/base/errors.ts";
+import { PipeClosed } from "../../runtime/platform/descriptor.ts";
 
 /** Runs a command and gives its exit code. The older tools exit with 1 for any failure, a wrong call included. */
 export async function exitCodeOf(command: () => Promise<void>): Promise<number> {

@@ -1,4 +1,4 @@
-import { setKey } from "../../runtime/value.ts";
+import { setKey } from "../../runtime/base/value.ts";
 
 /** An element's attributes and children by name. */
 export type Members = Record<string, unknown>;

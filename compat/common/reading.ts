@@ -1,8 +1,8 @@
 import { availableParallelism } from "node:os";
-import { InputError } from "../../runtime/errors.ts";
-import type { Mode } from "../../runtime/recipe/checked.ts";
+import { InputError } from "../../runtime/base/errors.ts";
 import { openSources } from "../../runtime/source/mod.ts";
 import type { Input, Sources, SourceSettings } from "../../runtime/source/source.ts";
+import type { Mode } from "../../runtime/xml/settings.ts";
 import { type Reader, withoutHint } from "./dialects.ts";
 import { warn as warnOnStandardError } from "./exit.ts";
 

@@ -1,5 +1,5 @@
-import type { Output } from "../../runtime/sink/file_format.ts";
-import { LiveOutput } from "../../runtime/sink/live_output.ts";
+import type { Output } from "../../runtime/sink/core/file_format.ts";
+import { LiveOutput } from "../../runtime/sink/file/live_output.ts";
 
 const FLUSH_CHARACTERS = 16 * 1024;
 

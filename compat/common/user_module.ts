@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
-import { reasonOf, UsageError } from "../../runtime/errors.ts";
+import { reasonOf, UsageError } from "../../runtime/base/errors.ts";
 
 /** Loads a filter or config by its path, `.js` optional. Deno's `import()` would fail on CommonJS. */
 export function loadUserModule(path: string): Record<string, unknown> {

@@ -1,5 +1,5 @@
 import { Buffer, isUtf8 } from "node:buffer";
-import { InputError, type Position } from "../../runtime/errors.ts";
+import { InputError, type Position } from "../../runtime/base/errors.ts";
 import { isName, NAME } from "../../runtime/kernels/names.ts";
 import type { EventReader } from "../../runtime/xml/events.ts";
 import { type Grammar, INCOMPLETE, matchAt, type Tag, type Token } from "./grammar.ts";

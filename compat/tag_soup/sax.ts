@@ -1,5 +1,5 @@
 /** Tags as sax reads them without `strict`: it skips the characters that can't be part of a name. */
-import { InputError, quote } from "../../runtime/errors.ts";
+import { InputError, quote } from "../../runtime/base/errors.ts";
 import { NAME, NAME_CHARACTER } from "../../runtime/kernels/names.ts";
 import { type Attribute, doctypeAt, type Grammar, INCOMPLETE, matchAt, TEXT, type Token, upTo } from "./grammar.ts";
 

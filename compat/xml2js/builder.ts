@@ -1,4 +1,4 @@
-import { Misfit, quote } from "../../runtime/errors.ts";
+import { quote, ValueError } from "../../runtime/base/errors.ts";
 import type { Members } from "../common/members.ts";
 import { type Element, Markup } from "./markup.ts";
 import { type BuilderOptions, defaults, type Options, withDefaults } from "./options.ts";
@@ -46,7 +46,7 @@ function elementOf(markup: Markup, options: Options, name: string, value: unknow
 
 function textOf(value: unknown, name: string): string {
   if (value !== undefined && typeof value !== "object") return String(value);
-  throw new Misfit(
+  throw new ValueError(
     `the text of ${quote(name)} is ${value ? "an object" : value}, expected a string, number or boolean`,
   );
 }

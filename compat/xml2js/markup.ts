@@ -1,4 +1,4 @@
-import { Misfit, quote } from "../../runtime/errors.ts";
+import { quote, ValueError } from "../../runtime/base/errors.ts";
 import { isName } from "../../runtime/kernels/names.ts";
 import type { Options } from "./options.ts";
 
@@ -64,10 +64,10 @@ export class Markup {
 
   #declaration(): string {
     const { encoding = null, standalone = null } = this.#options.xmldec ?? {};
-    if (!/1\.\d/.test(this.#version)) throw new Misfit(`Invalid version ${quote(this.#version)}, expected "1.0"`);
+    if (!/1\.\d/.test(this.#version)) throw new ValueError(`Invalid version ${quote(this.#version)}, expected "1.0"`);
     let markup = `<?xml version="${this.#version}"`;
     if (encoding !== null) {
-      if (!/^[a-z][\w.-]*$/i.test(encoding)) throw new Misfit(`Invalid encoding ${quote(encoding)}`);
+      if (!/^[a-z][\w.-]*$/i.test(encoding)) throw new ValueError(`Invalid encoding ${quote(encoding)}`);
       markup += ` encoding="${encoding}"`;
     }
     if (standalone !== null) markup += ` standalone="${standalone ? "yes" : "no"}"`;
@@ -108,7 +108,9 @@ export class Markup {
 
   #escape(text: string, special: RegExp): string {
     const forbidden = (this.#version === "1.1" ? FORBIDDEN_IN_1_1 : FORBIDDEN_IN_1_0).exec(text);
-    if (forbidden) throw new Misfit(`Invalid character ${quote(forbidden[0])} in ${quote(text)}: XML can't hold it`);
+    if (forbidden) {
+      throw new ValueError(`Invalid character ${quote(forbidden[0])} in ${quote(text)}: XML can't hold it`);
+    }
     return text.replace(special, (character) => REFERENCES[character]);
   }
 }
@@ -119,5 +121,5 @@ function isText(child: Element | string): child is string {
 
 function checkName(name: string): string {
   if (isName(name)) return name;
-  throw new Misfit(`Invalid character in name ${quote(name)}`, { hint: "rename the key to an XML name" });
+  throw new ValueError(`Invalid character in name ${quote(name)}`, { hint: "rename the key to an XML name" });
 }

@@ -1,4 +1,4 @@
-import { InputError, quote } from "../../runtime/errors.ts";
+import { InputError, quote } from "../../runtime/base/errors.ts";
 
 const RESERVED = new Map([
   ["xml", "http://www.w3.org/XML/1998/namespace"],

@@ -1,4 +1,4 @@
-import { InputError, type Position, quote } from "../../runtime/errors.ts";
+import { InputError, type Position, quote } from "../../runtime/base/errors.ts";
 import { isName } from "../../runtime/kernels/names.ts";
 import type { EventHandler } from "../../runtime/xml/events.ts";
 import { isEmptyInput, looseSaxReader, type Reader, saxReader, withoutHint } from "../common/dialects.ts";

@@ -1,4 +1,4 @@
-import { type Position, UsageError } from "../../runtime/errors.ts";
+import { type Position, UsageError } from "../../runtime/base/errors.ts";
 
 /** The part of sax's parser that callers of xml2js reach for. */
 export interface SaxParser {

@@ -1,5 +1,5 @@
-import { InputError, quote, UsageError } from "../../runtime/errors.ts";
-import { setKey } from "../../runtime/value.ts";
+import { InputError, quote, UsageError } from "../../runtime/base/errors.ts";
+import { setKey } from "../../runtime/base/value.ts";
 import { addMember, type Members } from "../common/members.ts";
 import { Namespaces } from "./namespaces.ts";
 import type { Options, ValueProcessor } from "./options.ts";

@@ -1,7 +1,7 @@
-import { print } from "../../cli/stdio.ts";
-import { quote } from "../../runtime/errors.ts";
-import { exitCodeOf, warn } from "../common/exit.ts";
+import { print } from "../../cli/kit/stdio.ts";
+import { quote } from "../../runtime/base/errors.ts";
 import { expatReader } from "../common/dialects.ts";
+import { exitCodeOf, warn } from "../common/exit.ts";
 import { open, readAll } from "../common/reading.ts";
 import { checkOptions } from "./options.ts";
 import { stringify } from "./to_json.ts";

@@ -1,4 +1,4 @@
-import { isObject } from "../../runtime/value.ts";
+import { isObject } from "../../runtime/base/value.ts";
 
 /** How XML becomes JSON. */
 export interface ToJsonOptions {

@@ -1,5 +1,5 @@
 // deno-lint-ignore-file no-explicit-any -- the result's shape follows the document.
-import { InputError } from "../../runtime/errors.ts";
+import { InputError } from "../../runtime/base/errors.ts";
 import { expatReader, positionOf } from "../common/dialects.ts";
 import { checkOptions, type ToJsonOptions } from "./options.ts";
 import { TreeBuilder } from "./tree.ts";

@@ -1,4 +1,4 @@
-import { InputError } from "../../runtime/errors.ts";
+import { InputError } from "../../runtime/base/errors.ts";
 
 /** How JSON becomes XML. */
 export interface ToXmlOptions {

@@ -1,4 +1,4 @@
-import { setKey } from "../../runtime/value.ts";
+import { setKey } from "../../runtime/base/value.ts";
 import { addMember, type Members } from "../common/members.ts";
 import { parseBooleans } from "../xml2js/processors.ts";
 import type { ToJsonOptions } from "./options.ts";

@@ -1,10 +1,10 @@
-import { parseCommand } from "../../cli/args.ts";
-import { interruptible } from "../../cli/interrupt.ts";
-import { quote, reasonOf, RecordError, UsageError } from "../../runtime/errors.ts";
-import { locate, refuseInput } from "../../runtime/sink/destination.ts";
-import { StagedFile } from "../../runtime/sink/staged_file.ts";
-import { exitCodeOf } from "../common/exit.ts";
+import { parseCommand } from "../../cli/kit/args.ts";
+import { interruptible } from "../../cli/kit/interrupt.ts";
+import { quote, reasonOf, RecordError, UsageError } from "../../runtime/base/errors.ts";
+import { locate, refuseInput } from "../../runtime/sink/file/destination.ts";
+import { StagedFile } from "../../runtime/sink/file/staged_file.ts";
 import { expatReader } from "../common/dialects.ts";
+import { exitCodeOf } from "../common/exit.ts";
 import { open, readAll } from "../common/reading.ts";
 import { type TextOutput, writeText } from "../common/text_output.ts";
 import { loadUserModule } from "../common/user_module.ts";

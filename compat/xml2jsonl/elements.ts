@@ -1,6 +1,6 @@
 // deno-lint-ignore-file no-explicit-any -- once simplified, a record has the keys of its document.
-import { reasonOf, RecordError } from "../../runtime/errors.ts";
-import { toJson } from "../../runtime/json.ts";
+import { reasonOf, RecordError } from "../../runtime/base/errors.ts";
+import { toJson } from "../../runtime/base/json.ts";
 import { attributesOf } from "../common/members.ts";
 import type { RecordBuilder } from "./selection.ts";
 

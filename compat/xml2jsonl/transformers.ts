@@ -1,6 +1,6 @@
 // deno-lint-ignore-file no-explicit-any -- once simplified or filtered, a record has the keys of its document.
 import { Transform, type TransformCallback, type TransformOptions } from "node:stream";
-import { setKey } from "../../runtime/value.ts";
+import { setKey } from "../../runtime/base/value.ts";
 import type { Members } from "../common/members.ts";
 import { applyFilter, type Element, type Filter, lineOf } from "./elements.ts";
 

@@ -1,6 +1,6 @@
 /** Bridges between the callbacks of configs and callers, and the promises used inside. */
 import process from "node:process";
-import { reasonOf, UsageError } from "../../runtime/errors.ts";
+import { reasonOf, UsageError } from "../../runtime/base/errors.ts";
 import type { Done } from "./config.ts";
 
 /** The process ran out of work while it was waiting for a config's function to call back. */

@@ -1,7 +1,7 @@
 import { promisify } from "node:util";
-import { type Command, helpOf, parseCommand } from "../../cli/args.ts";
-import { print } from "../../cli/stdio.ts";
-import { UsageError } from "../../runtime/errors.ts";
+import { type Command, helpOf, parseCommand } from "../../cli/kit/args.ts";
+import { print } from "../../cli/kit/stdio.ts";
+import { UsageError } from "../../runtime/base/errors.ts";
 import { exitCodeOf } from "../common/exit.ts";
 import type { Arguments } from "./config.ts";
 import { LEVELS } from "./log.ts";

@@ -1,4 +1,4 @@
-import { formatPosition, InputError, quote, reasonOf, UsageError } from "../../runtime/errors.ts";
+import { formatPosition, InputError, quote, reasonOf, UsageError } from "../../runtime/base/errors.ts";
 import type { EventHandler } from "../../runtime/xml/events.ts";
 import { htmlReader, isEmptyInput, type Reader, sgmlReader, withoutHint } from "../common/dialects.ts";
 import { addMember } from "../common/members.ts";

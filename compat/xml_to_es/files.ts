@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { reasonOf, UsageError } from "../../runtime/errors.ts";
+import { reasonOf, UsageError } from "../../runtime/base/errors.ts";
 import type { Config } from "./config.ts";
 import { type Log, log as defaultLog } from "./log.ts";
 

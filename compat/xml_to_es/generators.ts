@@ -1,6 +1,6 @@
 import { escapeUTF8 } from "entities/escape";
-import { toJson } from "../../runtime/json.ts";
-import { isObject } from "../../runtime/value.ts";
+import { toJson } from "../../runtime/base/json.ts";
+import { isObject } from "../../runtime/base/value.ts";
 import type { Document, FileGenerator, InputConfig } from "./config.ts";
 
 /** The output formats. */

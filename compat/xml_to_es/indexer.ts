@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { extname } from "node:path";
-import { InputError, reasonOf, SinkError, UsageError } from "../../runtime/errors.ts";
-import { parseJson } from "../../runtime/json.ts";
+import { InputError, reasonOf, SinkError, UsageError } from "../../runtime/base/errors.ts";
+import { parseJson } from "../../runtime/base/json.ts";
+import { isObject } from "../../runtime/base/value.ts";
 import { decodeText } from "../../runtime/source/encoding.ts";
-import { isObject } from "../../runtime/value.ts";
 import { bindMethods } from "../common/constructors.ts";
 import { callBack } from "./callbacks.ts";
 import type { Config, Document, Done, Indexer } from "./config.ts";

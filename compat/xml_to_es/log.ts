@@ -1,6 +1,6 @@
 import process from "node:process";
 import { format } from "node:util";
-import { quote, UsageError } from "../../runtime/errors.ts";
+import { quote, UsageError } from "../../runtime/base/errors.ts";
 
 export const LEVELS = ["trace", "debug", "info", "warn", "error", "fatal"];
 

@@ -1,6 +1,6 @@
 import { setImmediate } from "node:timers/promises";
-import { InputError, reasonOf, SinkError, XmladleError } from "../../runtime/errors.ts";
-import { isObject } from "../../runtime/value.ts";
+import { InputError, reasonOf, SinkError, XmladleError } from "../../runtime/base/errors.ts";
+import { isObject } from "../../runtime/base/value.ts";
 import { bindMethods } from "../common/constructors.ts";
 import { callBack, callUser, NeverCalledBack } from "./callbacks.ts";
 import type { Config, Document, DocumentGenerator, Done, Progress } from "./config.ts";

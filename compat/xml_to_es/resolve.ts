@@ -1,5 +1,5 @@
-import { UsageError } from "../../runtime/errors.ts";
-import { isObject } from "../../runtime/value.ts";
+import { UsageError } from "../../runtime/base/errors.ts";
+import { isObject } from "../../runtime/base/value.ts";
 import { loadUserModule } from "../common/user_module.ts";
 import type { Arguments, Config } from "./config.ts";
 import { collectFiles } from "./files.ts";

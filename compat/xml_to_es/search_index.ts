@@ -1,12 +1,12 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { basename } from "node:path";
-import { quote, reasonOf, UsageError } from "../../runtime/errors.ts";
-import { toJson } from "../../runtime/json.ts";
-import { utf8 } from "../../runtime/sink/batches.ts";
-import { writing } from "../../runtime/sink/descriptor.ts";
-import { type Answer, bodyOf, Client } from "../../runtime/sink/elasticsearch_client.ts";
+import { quote, reasonOf, UsageError } from "../../runtime/base/errors.ts";
+import { toJson } from "../../runtime/base/json.ts";
+import { writing } from "../../runtime/platform/descriptor.ts";
+import { utf8 } from "../../runtime/sink/core/batches.ts";
+import type { Sink } from "../../runtime/sink/core/sink.ts";
+import { type Answer, bodyOf, Client } from "../../runtime/sink/elasticsearch/client.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
-import type { Sink } from "../../runtime/sink/sink.ts";
 import { decodeText } from "../../runtime/source/encoding.ts";
 import type { Document, IndexConfig } from "./config.ts";
 import type { Log } from "./log.ts";

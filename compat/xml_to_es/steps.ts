@@ -1,6 +1,6 @@
 /** The reshaping steps of a config's `input`. Each works at any depth, and in place. */
-import { quote } from "../../runtime/errors.ts";
-import { isObject, setKey } from "../../runtime/value.ts";
+import { quote } from "../../runtime/base/errors.ts";
+import { isObject, setKey } from "../../runtime/base/value.ts";
 import { addMember } from "../common/members.ts";
 import type { Document, InputConfig } from "./config.ts";
 

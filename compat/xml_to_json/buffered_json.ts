@@ -2,7 +2,7 @@
 import { closeSync, openSync, readSync, unlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { writeAll, writing } from "../../runtime/sink/descriptor.ts";
+import { writeAll, writing } from "../../runtime/platform/descriptor.ts";
 import { TextOutput } from "../common/text_output.ts";
 
 /** Bytes in the spill file. */

@@ -1,5 +1,5 @@
-import { exitCodeOf, warn } from "../common/exit.ts";
 import { expatReader } from "../common/dialects.ts";
+import { exitCodeOf, warn } from "../common/exit.ts";
 import { open, readAll } from "../common/reading.ts";
 import { writeText } from "../common/text_output.ts";
 import { parseOptions } from "./classic_options.ts";

@@ -1,6 +1,6 @@
 import { parseArgs } from "node:util";
-import { twoColumns } from "../../cli/args.ts";
-import { UsageError } from "../../runtime/errors.ts";
+import { twoColumns } from "../../cli/kit/args.ts";
+import { UsageError } from "../../runtime/base/errors.ts";
 import { posixRegex } from "./posix_regex.ts";
 
 const OPTIONS = {

@@ -1,8 +1,8 @@
-import { quote } from "../../runtime/errors.ts";
+import { quote } from "../../runtime/base/errors.ts";
 import { jsonString } from "../common/json_string.ts";
 import type { TextOutput } from "../common/text_output.ts";
-import type { ClassicOptions } from "./classic_options.ts";
 import { joined, type Json, SpillFile, Values } from "./buffered_json.ts";
+import type { ClassicOptions } from "./classic_options.ts";
 import { strip } from "./strip.ts";
 
 const TEXT_KEY = "value";

@@ -1,4 +1,4 @@
-import { UsageError } from "../../runtime/errors.ts";
+import { UsageError } from "../../runtime/base/errors.ts";
 import { tagsoupReader } from "../common/dialects.ts";
 import { exitCodeOf } from "../common/exit.ts";
 import { jsonString } from "../common/json_string.ts";

@@ -1,4 +1,4 @@
-import { quote, UsageError } from "../../runtime/errors.ts";
+import { quote, UsageError } from "../../runtime/base/errors.ts";
 
 const CLASSES: Record<string, string> = {
   alnum: "\\p{L}\\d",

@@ -1,12 +1,12 @@
 /** Finds the records in an input and writes a recipe for them. */
 import { existsSync, statSync } from "node:fs";
-import { InputError } from "../errors.ts";
-import type { InputSettings } from "../recipe/checked.ts";
+import { InputError } from "../base/errors.ts";
+import { jobForObjects } from "../plan/job.ts";
 import { checkRecipe } from "../recipe/mod.ts";
-import { jobForObjects } from "../run/job.ts";
 import { openSources } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
 import { EventReader } from "../xml/events.ts";
+import type { InputSettings } from "../xml/settings.ts";
 import { findNamed, findRecord } from "./records.ts";
 import { type Element, Survey } from "./survey.ts";
 import { comment, inputLines, recordLines } from "./yaml.ts";

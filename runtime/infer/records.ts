@@ -1,6 +1,6 @@
 /** Which elements are the records. */
-import { quote, UsageError } from "../errors.ts";
-import { nearest } from "../nearest.ts";
+import { quote, UsageError } from "../base/errors.ts";
+import { nearest } from "../base/nearest.ts";
 import type { Element } from "./survey.ts";
 
 /** What repeats but holds less than this share of the largest repeating element's content is part of a header. */

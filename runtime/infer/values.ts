@@ -1,7 +1,8 @@
 /** What the values of one attribute or element have in common. */
-import { Misfit } from "../errors.ts";
-import type { ScalarType, ValueStep } from "../recipe/checked.ts";
+import { ValueError } from "../base/errors.ts";
+import type { ScalarType } from "../columns/types.ts";
 import { checkRecipe } from "../recipe/mod.ts";
+import type { ValueStep } from "../rules/rule.ts";
 
 type Guess = Exclude<ScalarType, "string">;
 
@@ -28,7 +29,7 @@ function converts(type: Guess, text: string): boolean {
     converters[type]!.run(text);
     return true;
   } catch (error) {
-    if (error instanceof Misfit) return false;
+    if (error instanceof ValueError) return false;
     throw error;
   }
 }

@@ -1,5 +1,5 @@
 /** The Wasm memory that input, text and output share, so that kernels work on them without a copy. */
-import { compileWasm } from "../wasm.ts";
+import { compileWasm } from "../platform/wasm.ts";
 import { Names } from "./names.ts";
 import * as P from "./protocol.ts";
 import wasm from "./wasm.generated.ts";

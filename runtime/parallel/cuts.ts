@@ -1,6 +1,6 @@
 /** States at cuts: where to cut, whether a guessed state was right, and positions counted from a cut. */
-import type { Extractor, ExtractorState } from "../compile/extractor.ts";
-import type { Piece } from "../compile/pieces.ts";
+import type { ReadEvent } from "../extract/events.ts";
+import type { Extractor, ExtractorState } from "../extract/extractor.ts";
 import type { Point } from "../xml/input_buffer.ts";
 import type { Seek } from "./feed.ts";
 
@@ -11,7 +11,7 @@ export interface Cut {
 }
 
 /** The start tags before which an input is cut. */
-export interface Level {
+export interface CutLevel {
   /** `<name`. */
   tag: Uint8Array;
   /** How many elements are open before it. */
@@ -20,17 +20,17 @@ export interface Level {
   startsDocument: boolean;
 }
 
-export function levelAt(depth: number, name: string, extractor: Extractor): Level {
+export function levelAt(depth: number, name: string, extractor: Extractor): CutLevel {
   const startsDocument = depth === 1 && extractor.scanner.prolog.state.isConcatenated;
   return { tag: new TextEncoder().encode(`<${startsDocument ? "?xml" : name}`), open: depth - 1, startsDocument };
 }
 
-export function isAtLevel(state: ExtractorState | undefined, level: Level): state is ExtractorState {
+export function isAtLevel(state: ExtractorState | undefined, level: CutLevel): state is ExtractorState {
   return state?.scanner.elements.length === level.open;
 }
 
 /** Whether the same bytes give the same records after either state and, with `andWarnings`, the same warnings. */
-export function leadAlike(a: ExtractorState, b: ExtractorState, level: Level, andWarnings: boolean): boolean {
+export function leadAlike(a: ExtractorState, b: ExtractorState, level: CutLevel, andWarnings: boolean): boolean {
   const ignored = [...level.startsDocument ? ["doctype"] : [], ...andWarnings ? [] : ["isMissed"]];
   const essence = ({ scanner: { prolog, elements }, selector }: ExtractorState): string =>
     JSON.stringify([prolog, elements, selector], (key, value) => ignored.includes(key) ? undefined : value);
@@ -53,10 +53,10 @@ export function shift<P extends Point>(point: P, cut: Point): P {
   return { ...point, line: point.line + cut.line - 1, column };
 }
 
-export function shiftPiece(piece: Piece, cut: Point): void {
-  if ("at" in piece) piece.at = shift(piece.at, cut);
-  if (piece.kind !== "records") return;
-  const { points } = piece;
+export function shiftEvent(event: ReadEvent, cut: Point): void {
+  if ("at" in event) event.at = shift(event.at, cut);
+  if (event.kind !== "records") return;
+  const { points } = event;
   for (let at = 0; at < points.length; at += 3) {
     if (points[at] === 1) points[at + 1] += cut.column - 1;
     points[at] += cut.line - 1;

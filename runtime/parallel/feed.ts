@@ -1,6 +1,6 @@
 /** Hands out an input as consecutive ranges that end, where they can, just before a given start tag. */
 import { closeSync, openSync, readSync } from "node:fs";
-import { InputError, reasonOf } from "../errors.ts";
+import { InputError, reasonOf } from "../base/errors.ts";
 
 /** A place in an input that can be sought: a byte of the file as stored, and so many unpacked bytes further. */
 export interface Seek {

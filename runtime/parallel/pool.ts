@@ -1,38 +1,13 @@
 /** The workers that read ranges. They are started only once the input promises to repay them, and then by degrees. */
-import type { ExtractorState, Job } from "../compile/extractor.ts";
-import type { Piece } from "../compile/pieces.ts";
-import type { InputError } from "../errors.ts";
-import { noteFailedStart, spawn, type Thread } from "../thread.ts";
-import { LARGEST_RANGE, type Range } from "./feed.ts";
+import type { InputError } from "../base/errors.ts";
+import type { ReadEvent } from "../extract/events.ts";
+import type { Job } from "../plan/job.ts";
+import { noteFailedStart, spawn, type Thread } from "../platform/thread.ts";
+import type { Outcome, Setup, Task } from "./protocol.ts";
 
-export interface Setup extends Pick<Job, "dtd" | "needsOrigins"> {
-  portable: unknown;
-}
-
-export interface Task {
-  source: string;
-  range: Pick<Range, "from" | "to" | "bytes" | "path">;
-  /** The state to start from. Without one, the range is a whole input. */
-  guess?: ExtractorState;
-  /** For the output. Buffers go back and forth, since fresh memory is slow. */
-  buffer: ArrayBuffer;
-}
-
-export interface Outcome {
-  /** Absent if the range has an error, doesn't end between records or gives too much. */
-  harvests?: Piece[][];
-  state?: ExtractorState;
-  buffer: ArrayBuffer;
-  /** About how many bytes the range gave before the worker stopped. */
-  size: number;
-  /** Milliseconds that the worker waited for this task, and that it worked on it. */
-  idle: number;
-  busy: number;
-}
-
-/** Gives copies. A piece that has waited is old to the garbage collector, and would hold on to a sink's objects. */
-export function* harvestsOf({ harvests = [] }: Outcome): Generator<Piece[]> {
-  for (const pieces of harvests) yield pieces.map((piece) => ({ ...piece }));
+/** Gives copies. An event that has waited is old to the garbage collector, and would hold on to a sink's objects. */
+export function* eventsOf({ eventsByChunk = [] }: Outcome): Generator<ReadEvent[]> {
+  for (const events of eventsByChunk) yield events.map((event) => ({ ...event }));
 }
 
 interface Worker {
@@ -45,8 +20,6 @@ interface Worker {
 
 /** A worker has its next tasks at hand while the main thread is busy. */
 export const TASKS_PER_WORKER = 3;
-/** The most bytes that a task may give. The main thread reads a range with more, since it can hand them on in parts. */
-export const LARGEST_OUTPUT: number = 1.5 * LARGEST_RANGE;
 const FIRST_TASK = 256 * 1024;
 
 export class Pool {
@@ -81,7 +54,7 @@ export class Pool {
     return this.#ready.length;
   }
 
-  /** Whether the workers fill every job, so that the main thread only deals and serves the sinks. */
+  /** Whether the workers fill every job, so that the main thread only sends ranges and serves the sinks. */
   get isFull(): boolean {
     return this.size === this.#jobs;
   }
@@ -91,7 +64,7 @@ export class Pool {
   }
 
   /** The most bytes for the next task. A new worker is slow at first, and all would wait for a long task of its. */
-  get appetite(): number {
+  get chunkSize(): number {
     return FIRST_TASK + this.#leastBusy.given;
   }
 
@@ -120,7 +93,7 @@ export class Pool {
     return new Promise((resolve) => worker.waiting.push(resolve));
   }
 
-  /** Takes back an outcome's buffer, once its pieces have been used. */
+  /** Takes back an outcome's buffer, once its events have been used. */
   recycle({ buffer }: Outcome): void {
     this.#buffers.push(buffer);
   }

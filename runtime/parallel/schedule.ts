@@ -1,21 +1,23 @@
-import type { ExtractorState, Job } from "../compile/extractor.ts";
-import { InputError, UsageError } from "../errors.ts";
-import { firstUnsettled } from "../compile/mapping.ts";
-import type { Ledger } from "../run/ledger.ts";
-import { type Harvest, type Reading, readSource } from "../run/reading.ts";
+import { InputError, UsageError } from "../base/errors.ts";
+import type { ExtractorState } from "../extract/extractor.ts";
+import { firstUnsettled } from "../extract/mapping.ts";
+import type { Job } from "../plan/job.ts";
+import type { RunCounts } from "../read/counts.ts";
+import { type ChunkEvents, type Reading, readSource } from "../read/reading.ts";
 import type { Entry } from "../source/listing.ts";
 import { readEntries } from "../source/mod.ts";
 import type { Source, Sources, SourceSettings } from "../source/source.ts";
 import { type Cut, leadAlike } from "./cuts.ts";
-import { type Crew, Dealer } from "./dealer.ts";
 import { type Feed, FileFeed, type Seek, type StoredChunk, StreamFeed } from "./feed.ts";
-import { harvestsOf, type Outcome, Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { eventsOf, Pool, TASKS_PER_WORKER } from "./pool.ts";
+import type { Outcome } from "./protocol.ts";
+import { RangeScheduler, type RunContext } from "./range_scheduler.ts";
 import { asSeekable, isSameSeek, openFeed, START } from "./seekable.ts";
-import { type Part, partsOf, type Shard, spanOf } from "./shards.ts";
+import { boundsOf, type Part, partsOf, type Shard } from "./shards.ts";
 import { relocator } from "./true_lines.ts";
 
-/** A place from which a run can be read again, with what the ledger said there. */
-export interface Foothold {
+/** A place from which a run can be read again, with the counts there. */
+export interface ResumePoint {
   /** Among the run's parts. */
   part: number;
   /** Among the documents in that part, as an archive has several. */
@@ -34,29 +36,29 @@ export interface ScheduleOptions {
   shard?: Shard;
   /** Input of more bytes than this repays workers. Less does if it turns out to take long. */
   bytesWorthWorkers: number;
-  /** Whether footholds are wanted, and the one to start from. */
-  resume?: { from?: Foothold };
+  /** Whether resume points are wanted, and the one to start from. */
+  resume?: { from?: ResumePoint };
 }
 
 /** A whole small file, which a worker may be reading ahead, or a warning that came after it. */
 type Waiting = { source: Source; part: number; outcome?: Promise<Outcome | InputError> } | string;
 
-/** Files up to this size are dealt out whole. */
+/** Files up to this size are sent to workers whole. */
 const SMALL_FILE = 2 * 2 ** 20;
 /** Milliseconds of reading after which it has shown its pace, and that must be left to repay a worker's start. */
 const [PACE_SHOWN, LEAST_TIME_LEFT] = [250, 500];
 
-/** Reads a run's inputs in order: by ranges where that pays, on several threads, as one share, or from a foothold. */
+/** Reads a run's inputs in order: by ranges where that pays, on several threads, as one shard, or from a resume point. */
 export class Schedule implements Reading {
   source = "";
-  foothold: Foothold;
+  resumePoint: ResumePoint;
   readonly parts: Part[];
   readonly #sources: Sources;
   readonly #settings: SourceSettings;
   readonly #options: ScheduleOptions;
-  readonly #crew: Crew;
+  readonly #context: RunContext;
   readonly #waiting: Waiting[] = [];
-  /** The stored bytes before this share and after it, and those of the current file that have been read by ranges. */
+  /** The stored bytes before this shard and after it, and those of the current file that have been read by ranges. */
   readonly #outside: [before: number, after: number];
   #stored = 0;
   #started = 0;
@@ -64,20 +66,20 @@ export class Schedule implements Reading {
   static async of(
     entries: Entry[],
     job: Job,
-    ledger: Ledger,
+    counts: RunCounts,
     settings: SourceSettings,
     options: ScheduleOptions,
   ): Promise<Schedule> {
     const { shard } = options;
     const parts = shard ? await partsOf(entries, shard, job, settings) : entries.map((entry) => ({ entry }));
-    return new Schedule(parts, job, ledger, settings, options);
+    return new Schedule(parts, job, counts, settings, options);
   }
 
-  private constructor(parts: Part[], job: Job, ledger: Ledger, settings: SourceSettings, options: ScheduleOptions) {
+  private constructor(parts: Part[], job: Job, counts: RunCounts, settings: SourceSettings, options: ScheduleOptions) {
     const [first, last] = [parts[0], parts.at(-1)];
-    this.foothold = options.resume?.from ??
+    this.resumePoint = options.resume?.from ??
       { part: 0, member: 0, start: first?.start?.seek, events: 0, bytes: 0, sources: 0 };
-    if (!isSameSeek(this.foothold.start, parts[this.foothold.part]?.start?.seek)) {
+    if (!isSameSeek(this.resumePoint.start, parts[this.resumePoint.part]?.start?.seek)) {
       throw new UsageError("can't resume: this release of xmladle cuts the input elsewhere", {
         hint: "finish with the release that began, or do all shards again",
       });
@@ -85,19 +87,19 @@ export class Schedule implements Reading {
     this.parts = parts;
     this.#settings = settings;
     this.#options = options;
-    this.#sources = readEntries(parts.slice(this.foothold.part).map(({ entry }) => entry), {
+    this.#sources = readEntries(parts.slice(this.resumePoint.part).map(({ entry }) => entry), {
       ...settings,
-      isShare: options.shard !== undefined || this.foothold.part > 0,
+      isPartial: options.shard !== undefined || this.resumePoint.part > 0,
       warn: (message) => this.#waiting.length > 0 ? this.#waiting.push(message) : settings.warn(message),
     });
     this.#outside = [
-      this.foothold.part === 0 ? first?.start?.seek.stored ?? 0 : 0,
+      this.resumePoint.part === 0 ? first?.start?.seek.stored ?? 0 : 0,
       last?.end ? last.file!.size - last.end.seek.stored : 0,
     ];
-    if (first) ledger.relocate = relocator(spanOf(first));
-    this.#crew = {
+    if (first) counts.relocate = relocator(boundsOf(first));
+    this.#context = {
       job,
-      ledger,
+      counts,
       pool: new Pool(job, settings.jobs),
       wantsWorkers: () => this.#repaysWorkers(),
       onRange: (stored) => this.#stored = stored,
@@ -114,9 +116,9 @@ export class Schedule implements Reading {
     return Math.max(0, Math.min(this.#sources.done() + this.#stored - this.#outside[0], this.total ?? Infinity));
   }
 
-  async *[Symbol.asyncIterator](): AsyncGenerator<Harvest> {
+  async *[Symbol.asyncIterator](): AsyncGenerator<ChunkEvents> {
     this.#started = performance.now();
-    const from = this.foothold;
+    const from = this.resumePoint;
     let [part, member] = [from.part, -1];
     try {
       for await (const source of this.#sources) {
@@ -135,7 +137,7 @@ export class Schedule implements Reading {
       yield* this.#catchUp(0);
       throw error;
     } finally {
-      this.#crew.pool.close();
+      this.#context.pool.close();
     }
   }
 
@@ -145,7 +147,7 @@ export class Schedule implements Reading {
     if ((total ?? 0) - done > this.#options.bytesWorthWorkers) return true;
     const elapsed = performance.now() - this.#started;
     // Workers only read, so they would just take memory where the sinks set the pace.
-    const reading = elapsed - this.#crew.ledger.sinkTime;
+    const reading = elapsed - this.#context.counts.sinkTime;
     if (reading < Math.max(PACE_SHOWN, elapsed / 2)) return false;
     return total === undefined || reading * (total - done) > LEAST_TIME_LEFT * done;
   }
@@ -155,8 +157,8 @@ export class Schedule implements Reading {
     return isWhole && this.parts.length > 1 && file !== undefined && file.size > 0 && file.size <= SMALL_FILE;
   }
 
-  async *#readAhead(source: Source, part: number): AsyncGenerator<Harvest> {
-    const { pool, wantsWorkers } = this.#crew;
+  async *#readAhead(source: Source, part: number): AsyncGenerator<ChunkEvents> {
+    const { pool, wantsWorkers } = this.#context;
     if (wantsWorkers()) pool.grow();
     const range = { path: source.file!.path, from: 0, to: source.file!.size };
     const isOwn = !pool.hasRoom || (!pool.isFull && part % (pool.size + 1) === 0);
@@ -165,8 +167,8 @@ export class Schedule implements Reading {
   }
 
   /** Hands on the small files that are waiting, all but the last `kept`. */
-  async *#catchUp(kept: number): AsyncGenerator<Harvest> {
-    const { ledger, pool } = this.#crew;
+  async *#catchUp(kept: number): AsyncGenerator<ChunkEvents> {
+    const { counts, pool } = this.#context;
     while (this.#waiting.length > kept) {
       const next = this.#waiting.shift()!;
       if (typeof next === "string") {
@@ -178,36 +180,36 @@ export class Schedule implements Reading {
       if (outcome instanceof InputError) {
         const at = { source: source.name, line: 1, column: 1, offset: 0 };
         yield [{ kind: "failure", error: new InputError(outcome.reason, { at, cause: outcome }) }];
-      } else if (outcome?.harvests) {
+      } else if (outcome?.eventsByChunk) {
         this.source = source.name;
-        this.#setFoothold(part, 0);
-        ledger.entries.bytes += source.file!.size;
-        yield* harvestsOf(outcome);
-        ledger.entries.sources++;
+        this.#setResumePoint(part, 0);
+        counts.totals.bytes += source.file!.size;
+        yield* eventsOf(outcome);
+        counts.totals.sources++;
         pool.recycle(outcome);
       } else yield* this.#read(source, part, 0, undefined);
     }
   }
 
-  async *#read(source: Source, index: number, member: number, from: Cut | undefined): AsyncGenerator<Harvest> {
-    const { job, ledger } = this.#crew;
+  async *#read(source: Source, index: number, member: number, from: Cut | undefined): AsyncGenerator<ChunkEvents> {
+    const { job, counts } = this.#context;
     const part = this.parts[index];
     const start = from ?? part.start;
     this.source = source.name;
-    if (!from) this.#setFoothold(index, member);
+    if (!from) this.#setResumePoint(index, member);
     // A file that is given twice is read from its start the second time.
-    if (index > 0 && source.name === this.parts[0].entry.name) ledger.relocate = (at) => at;
+    if (index > 0 && source.name === this.parts[0].entry.name) counts.relocate = (at) => at;
     const feed = await this.#feedOf(source, part, start);
-    if (!feed) return yield* readSource(source, job, ledger);
-    const dealer = new Dealer(feed, source.name, this.#crew, start?.state);
-    yield* dealer.read(part.end && ((state) => this.#checkEnd(part, state)));
-    ledger.entries.sources++;
+    if (!feed) return yield* readSource(source, job, counts);
+    const scheduler = new RangeScheduler(feed, source.name, this.#context, start?.state);
+    yield* scheduler.read(part.end && ((state) => this.#checkEnd(part, state)));
+    counts.totals.sources++;
     this.#stored = 0;
   }
 
   /** Undefined where ranges would gain nothing. */
   async #feedOf(source: Source, part: Part, start: Cut | undefined): Promise<Feed | undefined> {
-    const { job, pool } = this.#crew;
+    const { job, pool } = this.#context;
     const { resume } = this.#options;
     const [seek, offset] = [start?.seek ?? START, start?.state.scanner.point.offset ?? 0];
     if (source.file?.size) return new FileFeed(source.file.path, offset, part.end?.seek.stored ?? source.file.size);
@@ -230,16 +232,16 @@ export class Schedule implements Reading {
     });
   }
 
-  /** Functions that may keep state must see every record again, so their run has no foothold but its start. */
-  #setFoothold(part: number, member: number): void {
-    const { job, ledger: { entries: { events, bytes, sources } } } = this.#crew;
+  /** Functions that may keep state must see every record again, so their run has no resume point but its start. */
+  #setResumePoint(part: number, member: number): void {
+    const { job, counts: { totals: { events, bytes, sources } } } = this.#context;
     const start = this.parts[part].start?.seek;
-    if (job.recipe.parallel) this.foothold = { part, member, start, events, bytes, sources };
+    if (job.recipe.parallel) this.resumePoint = { part, member, start, events, bytes, sources };
   }
 
   #noteCut(cut: Cut): void {
-    const { events, bytes } = this.#crew.ledger.entries;
-    this.foothold = { ...this.foothold, cut: { ...cut, events, bytes } };
+    const { events, bytes } = this.#context.counts.totals;
+    this.resumePoint = { ...this.resumePoint, cut: { ...cut, events, bytes } };
   }
 }
 

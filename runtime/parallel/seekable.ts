@@ -1,10 +1,10 @@
 /** The inputs that can be entered in the middle: plain files of UTF-8, and bzip2 files of it. */
-import { ByteReader } from "../source/byte_reader.ts";
 import { passesUnchanged } from "../source/encoding.ts";
+import { ByteReader } from "../source/io/byte_reader.ts";
+import { openFile } from "../source/io/stored.ts";
 import type { Entry } from "../source/listing.ts";
 import { isXmlByBytes, packingOf, SNIFF_LENGTH } from "../source/sniff.ts";
 import type { SourceSettings } from "../source/source.ts";
-import { openFile } from "../source/stored.ts";
 import { type Feed, FileFeed, type Seek, type StoredChunk, StreamFeed } from "./feed.ts";
 
 export interface SeekableFile {

@@ -1,15 +1,16 @@
 /**
- * Works out one share of a run's inputs, with no word between shards: each finds the same cuts from the same bytes.
+ * Works out one shard of a run's inputs, with no word between shards: each finds the same cuts from the same bytes.
  *
  * Near a file's start a cut is found by scanning up to it. Further on it is the next start tag of the right name, with
  * the state guessed to be as it was near the start. The shard that ends there checks that guess.
  */
-import { Extractor, type ExtractorState, type Job } from "../compile/extractor.ts";
-import type { Piece } from "../compile/pieces.ts";
-import { InputError } from "../errors.ts";
+import { InputError } from "../base/errors.ts";
+import type { ReadEvent } from "../extract/events.ts";
+import { Extractor, type ExtractorState } from "../extract/extractor.ts";
+import type { Job } from "../plan/job.ts";
 import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
-import { type Cut, guessAt, isAtLevel, type Level, levelAt } from "./cuts.ts";
+import { type Cut, type CutLevel, guessAt, isAtLevel, levelAt } from "./cuts.ts";
 import type { Feed, Range, Seek } from "./feed.ts";
 import { readRange } from "./range_reader.ts";
 import { asSeekable, isSameSeek, openFeed, type SeekableFile, START } from "./seekable.ts";
@@ -18,7 +19,7 @@ import { asSeekable, isSameSeek, openFeed, type SeekableFile, START } from "./se
 export interface Shard {
   /** From 1 to `count`. */
   index: number;
-  /** How many shares there are. */
+  /** How many shards there are. */
   count: number;
 }
 
@@ -26,13 +27,13 @@ export interface Shard {
 export interface Part {
   entry: Entry;
   file?: SeekableFile;
-  level?: Level;
+  level?: CutLevel;
   start?: Cut;
   end?: Cut;
 }
 
 /** A part as plain data, without the states at its cuts. */
-export interface Span {
+export interface PartBounds {
   source: string;
   start?: Seek;
   end?: Seek;
@@ -40,7 +41,7 @@ export interface Span {
   relativeIn?: SeekableFile;
 }
 
-export function spanOf({ entry, file, start, end }: Part): Span {
+export function boundsOf({ entry, file, start, end }: Part): PartBounds {
   const relativeIn = start?.state.scanner.isRelative ? file : undefined;
   return { source: entry.name, start: start?.seek, end: end?.seek, relativeIn };
 }
@@ -69,8 +70,8 @@ export async function partsOf(entries: Entry[], shard: Shard, job: Job, settings
 }
 
 /** Reads without keeping anything. False after an error, which the shard that owns those bytes will report. */
-function pass(parts: Iterable<Piece[]>): boolean {
-  for (const pieces of parts) if (pieces.at(-1)?.kind === "failure") return false;
+function pass(parts: Iterable<ReadEvent[]>): boolean {
+  for (const events of parts) if (events.at(-1)?.kind === "failure") return false;
   return true;
 }
 
@@ -78,7 +79,7 @@ class Cutter {
   readonly #file: SeekableFile;
   readonly #job: Job;
   readonly #source: string;
-  #level: Level | undefined;
+  #level: CutLevel | undefined;
   /** The stored byte up to which cuts are found by scanning. */
   #head = 0;
   #afterHead: Promise<Cut | undefined> | undefined;
@@ -113,10 +114,10 @@ class Cutter {
       const { repeating } = extractor.survey;
       if (!repeating && range.to < LONGEST_HEAD) continue;
       // An ancestor that gives records their values may yet repeat, and a cut inside one would lack those values.
-      const giver = extractor.outermostGiver();
-      const isSure = repeating && !(giver && giver.depth < repeating.depth);
+      const ancestor = extractor.outermostAncestor();
+      const isSure = repeating && !(ancestor && ancestor.depth < repeating.depth);
       if (!isSure && range.to < LONGEST_HEAD) continue;
-      const chosen = isSure ? repeating : giver;
+      const chosen = isSure ? repeating : ancestor;
       this.#level = chosen && levelAt(chosen.depth, chosen.name, extractor);
       return;
     }

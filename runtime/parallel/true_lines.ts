@@ -1,11 +1,11 @@
 /** A shard that begins in the middle of a file counts lines from there. This finds the true ones, for messages. */
-import type { Position } from "../errors.ts";
+import type { Position } from "../base/errors.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import { InputBuffer, type Point } from "../xml/input_buffer.ts";
 import { CHUNK_SIZE } from "../xml/scanner.ts";
 import { shift } from "./cuts.ts";
 import { RangeFile } from "./feed.ts";
-import type { Span } from "./shards.ts";
+import type { PartBounds } from "./shards.ts";
 
 function pointAt(path: string, offset: number): Point {
   const space = Workspace.acquire();
@@ -27,7 +27,7 @@ function pointAt(path: string, offset: number): Point {
 }
 
 /** Plain files are counted through on the first message. That would take too long for bzip2, so its name says where. */
-export function relocator({ source, start, relativeIn: file }: Span): (at: Position) => Position {
+export function relocator({ source, start, relativeIn: file }: PartBounds): (at: Position) => Position {
   let point: Point | undefined;
   return (at) => {
     if (!file || at.source !== source) return at;

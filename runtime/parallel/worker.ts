@@ -1,10 +1,12 @@
 /** A worker that reads ranges. It reports no error of the input: the main thread reads such a range again itself. */
-import { Extractor, type ExtractorState, type Job } from "../compile/extractor.ts";
-import { finishRules } from "../compile/object_path.ts";
-import { type Piece, type Records, sizeOfPiece } from "../compile/pieces.ts";
+import { recipes } from "../../recipes/mod.ts";
+import { type BatchEvent, type ReadEvent, sizeOfEvent } from "../extract/events.ts";
+import { Extractor, type ExtractorState } from "../extract/extractor.ts";
+import { finishRules } from "../extract/object_path.ts";
+import type { Job } from "../plan/job.ts";
+import { serve } from "../platform/thread.ts";
 import { reopenRecipe } from "../recipe/load.ts";
-import { serve } from "../thread.ts";
-import { LARGEST_OUTPUT, type Outcome, type Setup, type Task } from "./pool.ts";
+import { LARGEST_OUTPUT, type Outcome, type Setup, type Task } from "./protocol.ts";
 import { readRange } from "./range_reader.ts";
 
 let job: Job;
@@ -14,28 +16,28 @@ let lastEnd = performance.now();
 /** Tasks run one after the other, though rules may be async. */
 let turn: Promise<void> = Promise.resolve();
 
-/** Copies pieces out of the extractor's memory, into one buffer that can be handed over. */
+/** Copies events out of the extractor's memory, into one buffer that can be handed over. */
 class Parcel {
   bytes: Uint8Array<ArrayBuffer>;
-  readonly harvests: Piece[][] = [];
+  readonly eventsByChunk: ReadEvent[][] = [];
   size = 0;
-  readonly #spans = new Map<Records, [from: number, to: number]>();
+  readonly #spans = new Map<BatchEvent, [from: number, to: number]>();
   #length = 0;
 
   constructor(buffer: ArrayBuffer) {
     this.bytes = new Uint8Array(buffer);
   }
 
-  /** False if the pieces end in a failure, or are too large. */
-  async add(parts: Iterable<Piece[]>): Promise<boolean> {
-    for (const harvest of finishRules(parts, job, () => Infinity)) {
-      const pieces: Piece[] = [];
-      for (const piece of harvest) {
-        if (piece instanceof Promise) await piece;
-        else if (piece.kind === "failure" || (this.size += sizeOfPiece(piece)) > LARGEST_OUTPUT) return false;
-        else pieces.push(piece.kind === "records" ? this.#keep(piece) : piece);
+  /** False if the events end in a failure, or are too large. */
+  async add(parts: Iterable<ReadEvent[]>): Promise<boolean> {
+    for (const chunkEvents of finishRules(parts, job, () => Infinity)) {
+      const events: ReadEvent[] = [];
+      for (const event of chunkEvents) {
+        if (event instanceof Promise) await event;
+        else if (event.kind === "failure" || (this.size += sizeOfEvent(event)) > LARGEST_OUTPUT) return false;
+        else events.push(event.kind === "records" ? this.#keep(event) : event);
       }
-      this.harvests.push(pieces);
+      this.eventsByChunk.push(events);
     }
     return true;
   }
@@ -44,7 +46,7 @@ class Parcel {
     for (const [records, span] of this.#spans) records.json = this.bytes.subarray(...span);
   }
 
-  #keep(records: Records): Records {
+  #keep(records: BatchEvent): BatchEvent {
     const json = records.json!;
     // Memory costs time only once it is touched, so one roomy buffer is cheaper than several that grow.
     if (this.bytes.length === 0) this.bytes = new Uint8Array(LARGEST_OUTPUT);
@@ -76,7 +78,7 @@ async function perform({ source, range, guess, buffer }: Task): Promise<Outcome>
   parcel.seal();
   const times = { idle: started - lastEnd, busy: (lastEnd = performance.now()) - started };
   return {
-    harvests: isSound ? parcel.harvests : undefined,
+    eventsByChunk: isSound ? parcel.eventsByChunk : undefined,
     state,
     buffer: parcel.bytes.buffer,
     size: parcel.size,
@@ -87,7 +89,7 @@ async function perform({ source, range, guess, buffer }: Task): Promise<Outcome>
 void serve<Setup | Task, Outcome | { isReady: true }>((message, port) =>
   turn = turn.then(async () => {
     if ("portable" in message) {
-      job = { ...message, recipe: await reopenRecipe(message.portable), needsJson: true };
+      job = { ...message, recipe: await reopenRecipe(message.portable, recipes), needsJson: true };
       return port.post({ isReady: true });
     }
     const outcome = await perform(message);

@@ -1,11 +1,11 @@
 /** The keys of a recipe, and the check that turns one into what the runtime reads. */
-import { checkSelect } from "../compile/path.ts";
-import { Misfit, quote, UsageError } from "../errors.ts";
-import { checkSink } from "../sink/formats.ts";
-import type { SinkSpec } from "../sink/sink.ts";
-import { type CheckedRecipe, type Columns, DEFAULT_LIMITS, type Table } from "./checked.ts";
-import { UNKNOWN_COLUMNS } from "./columns.ts";
-import { fieldColumn, fields } from "./fields.ts";
+import { isPlainObject } from "../base/describe.ts";
+import { quote, UsageError, ValueError } from "../base/errors.ts";
+import { UNKNOWN_COLUMNS } from "../columns/columns.ts";
+import type { Columns } from "../columns/types.ts";
+import { checkSelect } from "../paths/path.ts";
+import { checkSink } from "../sink/core/formats.ts";
+import type { SinkSpec } from "../sink/core/sink.ts";
 import {
   boolean,
   choice,
@@ -24,12 +24,14 @@ import {
   single,
   text,
   value,
-} from "./option.ts";
-import { Place, throwProblems } from "./place.ts";
+} from "../spec/option.ts";
+import { Place, throwProblems } from "../spec/place.ts";
+import { DEFAULT_LIMITS } from "../xml/settings.ts";
+import type { CheckedRecipe, Table } from "./checked.ts";
+import { fieldColumn, fields } from "./fields.ts";
 import { holdsCode, toPortable } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
 import { rule, withPlainResults } from "./rules.ts";
-import { isPlainObject } from "./values.ts";
 
 const COMPACT: Table["shape"] = { kind: "compact", attributes: "@", text: "#text" };
 
@@ -96,7 +98,9 @@ const sink = single({ $ref: "#/definitions/sink" }, (value, place): SinkSpec => 
   const spec = (isLong ? { ...value } : { to: value }) as SinkSpec;
   const at = (key: string) => isLong && Object.hasOwn(value, key) ? place.child(key) : place;
   const { to } = spec;
-  if (to === undefined && isLong) throw new Misfit('the key "to" is missing', { hint: "it names a file, a URL or -" });
+  if (to === undefined && isLong) {
+    throw new ValueError('the key "to" is missing', { hint: "it names a file, a URL or -" });
+  }
   if (typeof to === "string" ? to === "" : typeof to !== "function" && !(to instanceof WritableStream)) {
     at("to").report(expected("a file's name, a URL or -", to).reason);
   } else checkSink(spec, (key, reason, hint) => at(key).report(reason, hint, key === "to" ? "value" : "key"));
@@ -114,7 +118,9 @@ const test = refine(
     error: optional("In place of expect: part of the message that the run must fail with.", text()),
   }),
   ({ expect, error }) => {
-    if ((expect === undefined) === (error === undefined)) throw new Misfit('a test needs either "expect" or "error"');
+    if ((expect === undefined) === (error === undefined)) {
+      throw new ValueError('a test needs either "expect" or "error"');
+    }
   },
 );
 

@@ -1,6 +1,6 @@
 /** Says how records differ from those expected. */
-import { toJson } from "../json.ts";
-import { getKey, isObject, type Value } from "../value.ts";
+import { toJson } from "../base/json.ts";
+import { getKey, isObject, type Value } from "../base/value.ts";
 
 const SHOWN_CHARACTERS = 100;
 

@@ -1,9 +1,9 @@
 /** Runs the examples in a rule's definition. */
-import { reasonOf } from "../errors.ts";
-import { copyValue, type Value, type XmlRecord } from "../value.ts";
+import { reasonOf } from "../base/errors.ts";
+import { copyValue, type Value, type XmlRecord } from "../base/value.ts";
+import { type TransformExample, type TransformSpec, TransformUse } from "../rules/transform.ts";
 import { checkRecipe } from "./check.ts";
 import { recordDifferences } from "./difference.ts";
-import { type TransformExample, type TransformSpec, TransformUse } from "./transform.ts";
 
 /** What a test or an example asks for: records, or part of an error's message. */
 export interface Expectation {

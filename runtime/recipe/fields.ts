@@ -1,12 +1,14 @@
 /** Checks `fields`. */
-import { AT_RECORD, checkField, parseField, type Surroundings } from "../compile/path.ts";
-import { Misfit } from "../errors.ts";
-import { isObject, type Value } from "../value.ts";
-import type { Column, Field, ScalarType, ValueStep } from "./checked.ts";
-import * as option from "./option.ts";
-import type { Place } from "./place.ts";
-import { converter, DATE_ENTRIES, SCALAR_TYPES } from "./types.ts";
-import { isPlainObject } from "./values.ts";
+import { isPlainObject } from "../base/describe.ts";
+import { ValueError } from "../base/errors.ts";
+import { isObject, type Value } from "../base/value.ts";
+import type { Column, ScalarType } from "../columns/types.ts";
+import { AT_RECORD, checkField, parseField, type Surroundings } from "../paths/path.ts";
+import type { ValueStep } from "../rules/rule.ts";
+import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../rules/types.ts";
+import * as option from "../spec/option.ts";
+import type { Place } from "../spec/place.ts";
+import type { Field } from "./checked.ts";
 
 const TAKES = ["exists", "xml", "object"] as const;
 
@@ -108,7 +110,7 @@ function readDefault(field: Field, step: ValueStep, { type }: Settings, place: P
         return step.run(value);
       } catch (error) {
         // A date's default may be spelt as the input spells dates, or as the output does.
-        if (error instanceof Misfit) return converter(type as ScalarType).run(value);
+        if (error instanceof ValueError) return converter(type as ScalarType).run(value);
         throw error;
       }
     }) ?? null;

@@ -1,16 +1,15 @@
 /** Finds a recipe by its name, path or portable form. */
-import { recipes } from "../../recipes/mod.ts";
-import { quote, UsageError } from "../errors.ts";
+import { quote, UsageError } from "../base/errors.ts";
+import { suggest } from "../spec/option.ts";
 import { checkRecipe } from "./check.ts";
 import type { CheckedRecipe } from "./checked.ts";
-import { suggest } from "./option.ts";
-import { decode, placed, type Portable } from "./portable.ts";
+import { type BuiltInRecipes, decode, placed, type Portable } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
 
 const RECIPE_FILE = /\.(ya?ml|json|ts|m?js)$/i;
 
-/** Whether a command's first argument is a recipe rather than an input. */
-export function isRecipeArgument(text: string): boolean {
+/** Whether a text is the name of one of `recipes`, or of a recipe's file. */
+export function namesRecipe(text: string, recipes: BuiltInRecipes): boolean {
   return Object.hasOwn(recipes, text) || (RECIPE_FILE.test(text) && !/^https?:\/\//i.test(text));
 }
 
@@ -20,13 +19,14 @@ export interface LoadOptions {
   variables?: Record<string, string>;
 }
 
-/**
- * Gives a built-in recipe by its name, or reads one from a YAML, JSON, TypeScript or JavaScript file.
- * Throws a `UsageError` that lists everything wrong with it. A TypeScript or JavaScript file is run.
- */
-export async function loadRecipe(nameOrPath: string | URL, { variables = {} }: LoadOptions = {}): Promise<Recipe> {
+/** Gives one of `recipes` by its name, or reads a file. */
+export async function findRecipe(
+  nameOrPath: string | URL,
+  recipes: BuiltInRecipes,
+  { variables = {} }: LoadOptions,
+): Promise<Recipe> {
   const name = String(nameOrPath);
-  if (Object.hasOwn(recipes, name)) return recipes[name as keyof typeof recipes];
+  if (Object.hasOwn(recipes, name)) return recipes[name];
   if (!RECIPE_FILE.test(name)) {
     throw new UsageError(
       `${quote(name)} is neither a built-in recipe nor a .yaml, .yml, .json, .ts, .js or .mjs file`,
@@ -40,9 +40,9 @@ export async function loadRecipe(nameOrPath: string | URL, { variables = {} }: L
 }
 
 /** In a worker, gives the recipe whose `portable` it was sent. */
-export async function reopenRecipe(portable: unknown): Promise<CheckedRecipe> {
+export async function reopenRecipe(portable: unknown, recipes: BuiltInRecipes): Promise<CheckedRecipe> {
   const { ordered, places } = portable as Portable;
-  const checked = checkRecipe(await decode(ordered) as Recipe);
+  const checked = checkRecipe(await decode(ordered, recipes) as Recipe);
   placed(checked.tables).forEach((item, index) => item.where = places[index] ?? undefined);
   return { ...checked, portable };
 }

@@ -1,11 +1,11 @@
 /** Reads a recipe's file. */
 import { readFileSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { reasonOf, UsageError } from "../errors.ts";
+import { reasonOf, UsageError } from "../base/errors.ts";
 import { decodeText } from "../source/encoding.ts";
+import type { RecipeFile } from "../spec/marks.ts";
+import { Place, throwProblems } from "../spec/place.ts";
 import { inspectRecipe } from "./check.ts";
-import type { RecipeFile } from "./marks.ts";
-import { Place, throwProblems } from "./place.ts";
 import type { Recipe } from "./recipe.ts";
 import { fillVariables } from "./variables.ts";
 

@@ -1,7 +1,7 @@
-import { keysOf, setKey } from "../value.ts";
-import { getMark, setMark } from "./marks.ts";
+import { isPlainObject } from "../base/describe.ts";
+import { keysOf, setKey } from "../base/value.ts";
+import { getMark, setMark } from "../spec/marks.ts";
 import type { Recipe } from "./recipe.ts";
-import { isPlainObject } from "./values.ts";
 
 const MERGED_BY_KEY = new Set(["fields", "input", "input.limits", "errors", "namespaces"]);
 

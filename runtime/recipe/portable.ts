@@ -1,10 +1,13 @@
 /** A recipe as data that a worker can be sent and a checkpoint can hash. */
-import { recipes } from "../../recipes/mod.ts";
-import { keysOf, setKey } from "../value.ts";
-import type { Field, Rule, Table } from "./checked.ts";
+import { isPlainObject } from "../base/describe.ts";
+import { keysOf, setKey } from "../base/value.ts";
+import type { Rule } from "../rules/rule.ts";
+import { TransformUse } from "../rules/transform.ts";
+import type { Field, Table } from "./checked.ts";
 import type { Recipe, RuleSpec, TableSpec } from "./recipe.ts";
-import { TransformUse } from "./transform.ts";
-import { isPlainObject } from "./values.ts";
+
+/** The recipes that can be had by name. */
+export type BuiltInRecipes = Readonly<Record<string, Recipe>>;
 
 export interface Portable {
   /** All that bears on the records and where they go. Code and regular expressions are replaced by references. */
@@ -26,7 +29,6 @@ interface CodeReference {
 }
 
 const references = new WeakMap<object, CodeReference>();
-for (const [name, recipe] of Object.entries(recipes)) rememberCode(recipe, name);
 
 /** Every entry of `rules` in a recipe, which need not have been checked. */
 export function allRules(recipe: Recipe): RuleSpec[] {
@@ -83,20 +85,20 @@ interface Encoded {
   map?: [string, unknown][];
 }
 
-export async function decode(value: unknown): Promise<unknown> {
-  if (Array.isArray(value)) return await Promise.all(value.map(decode));
+export async function decode(value: unknown, recipes: BuiltInRecipes): Promise<unknown> {
+  if (Array.isArray(value)) return await Promise.all(value.map((item) => decode(item, recipes)));
   if (!isPlainObject(value)) return value;
   const { code, options, pattern, integer, map = [] } = value as Encoded;
   if (pattern) return new RegExp(...pattern);
   if (integer) return BigInt(integer);
   if (code) {
-    const home = (recipes as Record<string, Recipe>)[code.from] ?? (await import(code.from)).default;
+    const home = recipes[code.from] ?? (await import(code.from)).default;
     rememberCode(home, code.from, code.text);
     const rule = allRules(home)[code.index];
-    return rule instanceof TransformUse ? new TransformUse(rule.transform, await decode(options)) : rule;
+    return rule instanceof TransformUse ? new TransformUse(rule.transform, await decode(options, recipes)) : rule;
   }
   const object = {};
-  for (const [key, item] of map) setKey(object, key, await decode(item));
+  for (const [key, item] of map) setKey(object, key, await decode(item, recipes));
   return object;
 }
 

@@ -1,7 +1,9 @@
 /** A recipe as its author writes it, and the type of the records it gives. */
-import type { Value, XmlRecord } from "../value.ts";
-import type { Mode, ScalarType } from "./checked.ts";
-import type { TransformUse } from "./transform.ts";
+import type { Value, XmlRecord } from "../base/value.ts";
+import type { ScalarType } from "../columns/types.ts";
+import type { RuleFunction } from "../rules/rule.ts";
+import type { TransformUse } from "../rules/transform.ts";
+import type { Mode } from "../xml/settings.ts";
 
 /** Which elements are records, how to map them and where they go. docs/recipes.md describes every key. */
 export interface Recipe extends TableSpec {
@@ -67,10 +69,6 @@ export interface FieldSpec {
   /** Makes each match an object with these fields. */
   fields?: FieldSpecs;
 }
-
-/** Gives the record to go on with, several, or null to drop it. */
-// deno-lint-ignore no-explicit-any -- what earlier rules made of a record is for the author to say
-export type RuleFunction<Input = any> = (record: Input) => object | null | Promise<object | null>;
 
 /** A rule's name with its options, a function, or a use of a rule made by `defineTransform`. */
 // deno-lint-ignore no-explicit-any -- as for RuleFunction

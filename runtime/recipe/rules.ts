@@ -1,17 +1,16 @@
 /** Checks `rules`, and turns them into functions. */
 import { transforms } from "../../transforms/mod.ts";
-import { Misfit, quote, reasonOf } from "../errors.ts";
-import { plainRecord } from "../plain_record.ts";
-import { hasKeyOrder, isObject, keysOf, type XmlRecord } from "../value.ts";
-import type { Rule, RuleResult } from "./checked.ts";
-import { UNKNOWN_COLUMNS } from "./columns.ts";
-import { expected, type Option, single, suggest } from "./option.ts";
-import type { Place } from "./place.ts";
-import type { RuleFunction } from "./recipe.ts";
-import { type Step, type TransformSpec, TransformUse } from "./transform.ts";
-import { describe, inspect, isPlainObject } from "./values.ts";
+import { describe, inspect, isPlainObject } from "../base/describe.ts";
+import { quote, reasonOf, ValueError } from "../base/errors.ts";
+import { plainRecord } from "../base/plain_record.ts";
+import { hasKeyOrder, isObject, keysOf, type XmlRecord } from "../base/value.ts";
+import { UNKNOWN_COLUMNS } from "../columns/columns.ts";
+import type { Rule, RuleFunction, RuleResult } from "../rules/rule.ts";
+import { type RulePass, type TransformSpec, TransformUse } from "../rules/transform.ts";
+import { expected, type Option, single, suggest } from "../spec/option.ts";
+import type { Place } from "../spec/place.ts";
 
-export type PlannedRule = Rule & Pick<Step, "columns">;
+export type PlannedRule = Rule & Pick<RulePass, "columns">;
 
 /** An entry of `rules`, which needs only its table's shape to run. */
 export type RuleMaker = (shape: { text: string }) => PlannedRule[];
@@ -67,13 +66,17 @@ function isBuiltIn(transform: TransformSpec<unknown>): boolean {
 }
 
 /** A recipe's own rule refuses its options by throwing anything. */
-function create(transform: TransformSpec<unknown>, options: unknown, shape: { text: string }): RuleFunction | Step[] {
+function create(
+  transform: TransformSpec<unknown>,
+  options: unknown,
+  shape: { text: string },
+): RuleFunction | RulePass[] {
   let made;
   try {
     made = transform.create(options, shape);
   } catch (cause) {
     if (isBuiltIn(transform)) throw cause;
-    throw cause instanceof Misfit ? cause : new Misfit(`${transform.name}: ${reasonOf(cause)}`, { cause });
+    throw cause instanceof ValueError ? cause : new ValueError(`${transform.name}: ${reasonOf(cause)}`, { cause });
   }
   if (typeof made === "function" || Array.isArray(made)) return made;
   throw expected(`a function from the "create" of ${transform.name}`, made);
@@ -82,7 +85,9 @@ function create(transform: TransformSpec<unknown>, options: unknown, shape: { te
 /** A rule that runs the recipe's own code. Whatever that throws is a record error. */
 function codeRule(name: string, run: RuleFunction, where: string): PlannedRule {
   const fail = (cause: unknown): never => {
-    throw cause instanceof Misfit ? cause : new Misfit(`the ${name} rule failed: ${reasonOf(cause)}`, { cause });
+    throw cause instanceof ValueError
+      ? cause
+      : new ValueError(`the ${name} rule failed: ${reasonOf(cause)}`, { cause });
   };
   const apply: Rule["apply"] = (record) => {
     let result;
@@ -127,7 +132,7 @@ function checkResult(result: unknown): RuleResult {
   if (wrong === -1) return result as RuleResult;
   const name = (value: unknown) => value === undefined ? "undefined" : describe(value);
   const found = wrong === undefined ? name(result) : `a list that holds ${name((result as unknown[])[wrong])}`;
-  throw new Misfit(`the function returned ${found}, expected a record, a list of records or null`, {
+  throw new ValueError(`the function returned ${found}, expected a record, a list of records or null`, {
     hint: "return the record to keep it, or null to drop it",
   });
 }

@@ -1,8 +1,8 @@
 /** The JSON Schema of recipes, from the same descriptions that check them. */
-import { FORMATS, type SinkOption } from "../sink/formats.ts";
+import { FORMATS, type SinkOption } from "../sink/core/formats.ts";
+import { choice, integer, list, type Schema, text } from "../spec/option.ts";
 import { recipeKeys } from "./check.ts";
 import { field } from "./fields.ts";
-import { choice, integer, list, type Schema, text } from "./option.ts";
 import { ruleSchema } from "./rules.ts";
 
 const SINK_OPTION_TYPES = {

@@ -1,10 +1,10 @@
 /** Loads a recipe that is a TypeScript or JavaScript module. */
-import { reasonOf, UsageError } from "../errors.ts";
-import type { RecipeFile } from "./marks.ts";
+import { describe, isPlainObject } from "../base/describe.ts";
+import { reasonOf, UsageError } from "../base/errors.ts";
+import type { RecipeFile } from "../spec/marks.ts";
 import { rememberCode } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
 import { markScript } from "./script_marks.ts";
-import { describe, isPlainObject } from "./values.ts";
 
 export async function importRecipe(file: RecipeFile, url: string): Promise<Recipe> {
   let recipe: unknown;

@@ -2,8 +2,8 @@
  * Finds where a module wrote the entries of its recipe, by following the literal that it exports.
  * What is computed or imported gets no position, and is named by its keys instead.
  */
-import { setKeyOrder } from "../value.ts";
-import { type RecipeFile, setMark, type Span } from "./marks.ts";
+import { setKeyOrder } from "../base/value.ts";
+import { type RecipeFile, setMark, type Span } from "../spec/marks.ts";
 
 interface Token extends Span {
   text: string;

@@ -1,9 +1,9 @@
 /** Fills `${NAME}` and `${NAME:-default}` into a recipe's values, after parsing, so that they stay values. */
-import { getKey, keysOf, setKey } from "../value.ts";
-import { getMark, setMark } from "./marks.ts";
-import type { Place } from "./place.ts";
-import { TransformUse } from "./transform.ts";
-import { isPlainObject } from "./values.ts";
+import { isPlainObject } from "../base/describe.ts";
+import { getKey, keysOf, setKey } from "../base/value.ts";
+import { TransformUse } from "../rules/transform.ts";
+import { getMark, setMark } from "../spec/marks.ts";
+import type { Place } from "../spec/place.ts";
 
 const VARIABLE = /\$\$\{|\$\{([A-Za-z_][\w.-]*)(?::-([^}]*))?\}/g;
 /** The values in which some characters have a meaning, which a variable's must lose by being doubled. */

@@ -1,10 +1,10 @@
 /** Reads YAML, and so JSON, into plain data that remembers where it was written. No tag runs code. */
 import { isAlias, isMap, isScalar, isSeq, type Node, parseDocument, type YAMLError, type YAMLMap } from "yaml";
-import { quote, type UsageError } from "../errors.ts";
-import { keysOf, setKey } from "../value.ts";
-import { getMark, type RecipeFile, setMark, type Span } from "./marks.ts";
-import { problemAt, throwProblems } from "./place.ts";
-import { isPlainObject } from "./values.ts";
+import { isPlainObject } from "../base/describe.ts";
+import { quote, type UsageError } from "../base/errors.ts";
+import { keysOf, setKey } from "../base/value.ts";
+import { getMark, type RecipeFile, setMark, type Span } from "../spec/marks.ts";
+import { problemAt, throwProblems } from "../spec/place.ts";
 
 /** Aliases of aliases multiply. */
 const MOST_VALUES = 1_000_000;

@@ -1,40 +1,41 @@
 /** The ways to run a recipe from a program. */
-import { unlessAborted } from "../abort.ts";
-import { Extractor } from "../compile/extractor.ts";
-import { finishRules } from "../compile/object_path.ts";
-import { InputError, UsageError } from "../errors.ts";
+import { unlessAborted } from "../base/abort.ts";
+import { InputError, UsageError } from "../base/errors.ts";
+import type { XmlRecord } from "../base/value.ts";
+import { Extractor } from "../extract/extractor.ts";
+import { finishRules } from "../extract/object_path.ts";
+import { jobForObjects } from "../plan/job.ts";
+import { type Report, RunCounts } from "../read/counts.ts";
+import { type ChunkEvents, readChunk, readInTurn } from "../read/reading.ts";
+import { openRejects } from "../read/rejects.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
 import { checkRecipe, type Recipe, type RecordOf } from "../recipe/mod.ts";
-import { sharing } from "../sink/shared_tables.ts";
-import type { Batch } from "../sink/sink.ts";
+import { sharing } from "../sink/core/shared_tables.ts";
+import type { Batch } from "../sink/core/sink.ts";
 import { Transcoder } from "../source/encoding.ts";
 import { openSources } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
-import type { XmlRecord } from "../value.ts";
-import { jobForObjects, sinkContext } from "./job.ts";
-import { Ledger, type Report } from "./ledger.ts";
-import { type Harvest, readChunk, readInTurn } from "./reading.ts";
-import { openRejects } from "./rejects.ts";
 import { execute, type ReadOptions, type RunOptions, warnerOf } from "./run.ts";
+import { sinkContext } from "./sink_setup.ts";
 
 /**
- * Gives a function that gives a harvest's records, and the promises among them. The caller is like a sink that all
+ * Gives a function that gives a chunk's records, and the promises among them. The caller is like a sink that all
  * tables share.
  */
 function objectReader(
   recipe: CheckedRecipe,
-  ledger: Ledger,
+  counts: RunCounts,
   warn: (message: string) => void,
-): (harvest: Harvest) => Generator<XmlRecord[] | Promise<void>> {
-  const share = sharing(sinkContext(recipe, ledger, { inputs: [], warn }), "the caller");
-  return function* (harvest) {
-    for (const piece of harvest) {
-      if (ledger.isFull) return;
+): (chunkEvents: ChunkEvents) => Generator<XmlRecord[] | Promise<void>> {
+  const share = sharing(sinkContext(recipe, counts, { inputs: [], warn }), "the caller");
+  return function* (chunkEvents) {
+    for (const event of chunkEvents) {
+      if (counts.isFull) return;
       const batches: Batch[] = [];
-      if (piece instanceof Promise) yield piece;
-      else ledger.accept(piece, batches);
+      if (event instanceof Promise) yield event;
+      else counts.accept(event, batches);
       for (const batch of batches) yield share(batch)?.records() ?? [];
-      if (ledger.isFull) return;
+      if (counts.isFull) return;
     }
   };
 }
@@ -56,31 +57,31 @@ export function parse<const R extends Recipe>(
   // Text has been decoded already, whatever its declaration says.
   const input = typeof xml === "string" ? { ...checked.input, encoding: "utf-8" } : checked.input;
   const job = jobForObjects({ ...checked, input });
-  const ledger = new Ledger(job, options.limit, warnerOf(options));
-  const rejects = openRejects(checked, [], ledger);
+  const counts = new RunCounts(job, options.limit, warnerOf(options));
+  const rejects = openRejects(checked, [], counts);
   const extractor = new Extractor(job, "<input>");
 
-  function* harvests(): Generator<Harvest> {
+  function* eventsByChunk(): Generator<ChunkEvents> {
     try {
-      for (const chunk of utf8Of(xml, new Transcoder(input))) yield* readChunk(extractor, chunk, job, ledger);
-      yield* finishRules(extractor.end(), job, ledger.wanted);
-      ledger.entries.sources++;
+      for (const chunk of utf8Of(xml, new Transcoder(input))) yield* readChunk(extractor, chunk, job, counts);
+      yield* finishRules(extractor.end(), job, counts.wanted);
+      counts.totals.sources++;
     } catch (error) {
-      yield* finishRules(extractor.interrupt(error), job, ledger.wanted);
+      yield* finishRules(extractor.interrupt(error), job, counts.wanted);
     }
   }
 
-  const objectsIn = objectReader(checked, ledger, warnerOf(options));
+  const objectsIn = objectReader(checked, counts, warnerOf(options));
   const found: XmlRecord[][] = [];
   try {
-    for (const harvest of harvests()) {
-      for (const objects of objectsIn(harvest)) {
+    for (const chunkEvents of eventsByChunk()) {
+      for (const objects of objectsIn(chunkEvents)) {
         if (objects instanceof Promise) {
           throw new UsageError("parse can't wait for an async rule", { hint: "use records" });
         }
         found.push(objects);
       }
-      if (ledger.isFull) break;
+      if (counts.isFull) break;
     }
     rejects?.finish();
     rejects?.commit();
@@ -90,7 +91,7 @@ export function parse<const R extends Recipe>(
   } finally {
     extractor.release();
   }
-  ledger.close();
+  counts.close();
   return found.flat() as RecordOf<R>[];
 }
 
@@ -124,20 +125,20 @@ export async function* records<const R extends Recipe>(
   const checked = checkRecipe(recipe);
   const warn = warnerOf(options);
   const job = jobForObjects(checked);
-  const ledger = new Ledger(job, options.limit, warn);
+  const counts = new RunCounts(job, options.limit, warn);
   const sources = await openSources([input].flat(), { ...checked.input, jobs: 1, signal, warn });
-  const rejects = openRejects(checked, sources.files, ledger);
-  const objectsIn = objectReader(checked, ledger, warn);
+  const rejects = openRejects(checked, sources.files, counts);
+  const objectsIn = objectReader(checked, counts, warn);
   let hasFailed = false;
   try {
-    for await (const harvest of readInTurn(sources, job, ledger)) {
-      for (const objects of objectsIn(harvest)) {
+    for await (const chunkEvents of readInTurn(sources, job, counts)) {
+      for (const objects of objectsIn(chunkEvents)) {
         for (const record of await unlessAborted<XmlRecord[] | void>(objects, signal) ?? []) {
           signal?.throwIfAborted();
           yield record as RecordOf<R>;
         }
       }
-      if (ledger.isFull) return;
+      if (counts.isFull) return;
     }
   } catch (error) {
     hasFailed = true;
@@ -147,7 +148,7 @@ export async function* records<const R extends Recipe>(
     if (!hasFailed) {
       rejects?.finish();
       rejects?.commit();
-      ledger.close();
+      counts.close();
     }
   }
 }

@@ -1,8 +1,8 @@
 /** What a sink can't tell about the files around its own: which are the run's other outputs, or other shards'. */
 import type { Shard } from "../parallel/shards.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
-import { formatOf, FORMATS } from "../sink/formats.ts";
-import { withShard } from "./job.ts";
+import { formatOf, FORMATS } from "../sink/core/formats.ts";
+import { withShard } from "./sink_setup.ts";
 
 /** The names of the files that a recipe writes, as given. */
 export function fileOutputs({ sinks, errors }: CheckedRecipe): string[] {
@@ -16,7 +16,7 @@ export async function warnOfOtherShards(
   { count }: Shard,
   warn: (message: string) => void,
 ): Promise<void> {
-  const { filesLike, staleWarning } = await import("../sink/stale_files.ts");
+  const { filesLike, staleWarning } = await import("../sink/file/stale_files.ts");
   const indexes = Array.from({ length: count }, (_, at) => withShard("{shard}", { index: at + 1, count })).join("|");
   for (const pattern of fileOutputs(recipe).filter((name) => name.includes("{shard}"))) {
     // In this order, a file that another shard commits meanwhile is not taken for a stale one.

@@ -1,23 +1,23 @@
 /** Takes inputs to sinks. */
-import { unlessAborted } from "../abort.ts";
-import type { Job } from "../compile/extractor.ts";
-import { UsageError } from "../errors.ts";
-import type { Checkpoint } from "../parallel/checkpoint.ts";
+import { unlessAborted } from "../base/abort.ts";
+import { UsageError } from "../base/errors.ts";
 import type { Schedule } from "../parallel/schedule.ts";
 import type { Part, Shard } from "../parallel/shards.ts";
+import { type Job, jobForSinks } from "../plan/job.ts";
+import { type Report, RunCounts } from "../read/counts.ts";
+import { type ChunkEvents, type Reading, readInTurn } from "../read/reading.ts";
+import { openRejects } from "../read/rejects.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
+import type { Checkpoint } from "../resume/checkpoint.ts";
+import type { Batch, Sink, SinkContext } from "../sink/core/sink.ts";
+import type { StagedFile } from "../sink/file/staged_file.ts";
 import { openSinks } from "../sink/mod.ts";
-import type { Batch, Sink, SinkContext } from "../sink/sink.ts";
-import type { StagedFile } from "../sink/staged_file.ts";
+import { nextTurn } from "../source/io/turn.ts";
 import { type Entry, listInputs } from "../source/listing.ts";
 import { readEntries } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
-import { nextTurn } from "../source/turn.ts";
-import { jobForSinks, refuseReplacing, sinkContext, withShardNames } from "./job.ts";
-import { Ledger, type Report } from "./ledger.ts";
 import { fileOutputs, warnOfOtherShards } from "./other_outputs.ts";
-import { type Harvest, type Reading, readInTurn } from "./reading.ts";
-import { openRejects } from "./rejects.ts";
+import { refuseReplacing, sinkContext, withShardNames } from "./sink_setup.ts";
 
 export type { Report, Shard };
 
@@ -45,7 +45,7 @@ export interface Progress extends Omit<Report, "seconds"> {
 export interface RunOptions extends ReadOptions {
   /** The most threads that read. The default is the number of cores, for input that is large enough to repay them. */
   jobs?: number;
-  /** Does only this share of the inputs. `{shard}` in an output's name becomes its index. */
+  /** Does only this shard of the inputs. `{shard}` in an output's name becomes its index. */
   shard?: Shard;
   /** Keeps a checkpoint beside the output, and goes on from it if an earlier attempt left one. */
   resume?: boolean;
@@ -60,7 +60,7 @@ export interface Host {
   /** Stands in for the recipe's sinks. */
   openSinks(context: SinkContext): Promise<Sink>;
   /** Called while the checkpoint is still there, so that a crash leaves that or what this saves. */
-  onCommit(entries: Ledger["entries"], parts: Part[]): void;
+  onCommit(totals: RunCounts["totals"], parts: Part[]): void;
 }
 
 /** Reading and writing a file never wait, so timers and signal handlers get their turn this often, in milliseconds. */
@@ -90,7 +90,7 @@ export async function execute(
   // Listing a folder opens its files, and closing a lock file would release the lock. So the inputs come first.
   const entries = await listInputs(inputs, { warn });
   const unlock = options.resume
-    ? await (await import("../parallel/output_locks.ts")).lockResumable(job.recipe, shard, host?.stem, warn)
+    ? await (await import("../resume/output_locks.ts")).lockResumable(job.recipe, shard, host?.stem, warn)
     : undefined;
   try {
     if (shard?.index === 1) await warnOfOtherShards(recipe, shard, warn);
@@ -111,62 +111,65 @@ async function convert(
 ): Promise<Omit<Report, "seconds">> {
   const [{ recipe }, { signal }] = [job, options];
   const warn = warnerOf(options);
-  const ledger = new Ledger(job, options.limit, warn);
+  const counts = new RunCounts(job, options.limit, warn);
   const files = entries.flatMap((entry) => entry.path ?? []);
   const checkpoint = options.resume
-    ? await (await import("../parallel/checkpoint.ts")).Checkpoint.open(job, entries, { ...options, warn }, host?.stem)
+    ? await (await import("../resume/checkpoint.ts")).Checkpoint.open(job, entries, { ...options, warn }, host?.stem)
     : undefined;
   const saved = checkpoint?.saved;
   if (saved) {
     warn(`resuming from ${checkpoint.path}, after ${saved.ledger.records} records`);
-    ledger.resume(saved.ledger, { ...saved.foothold, ...saved.foothold.cut });
+    counts.resume(saved.ledger, { ...saved.foothold, ...saved.foothold.cut });
   }
-  const reading = await beginReading(entries, job, ledger, options, checkpoint);
+  const reading = await beginReading(entries, job, counts, options, checkpoint);
   let sink: Sink | undefined;
   let rejects: StagedFile | undefined;
 
   async function save(): Promise<void> {
-    await checkpoint!.settle();
+    await checkpoint!.flush();
     const unsynced: string[] = [];
-    // A sink may still refuse records as it makes them durable, so the ledger and the rejects come after it.
+    // A sink may still refuse records as it makes them durable, so the counts and the rejects come after it.
     const sinks = await sink!.checkpoint(unsynced);
-    const { foothold } = reading as Schedule;
-    checkpoint!.save({ foothold, sinks, rejects: rejects?.checkpoint(unsynced), ledger: ledger.entries }, unsynced);
+    const { resumePoint } = reading as Schedule;
+    checkpoint!.save(
+      { foothold: resumePoint, sinks, rejects: rejects?.checkpoint(unsynced), ledger: counts.totals },
+      unsynced,
+    );
   }
 
   try {
-    rejects = openRejects(recipe, files, ledger, checkpoint && { state: saved?.rejects });
+    rejects = openRejects(recipe, files, counts, checkpoint && { state: saved?.rejects });
     const resume = checkpoint && { state: saved?.sinks };
-    const context = sinkContext(recipe, ledger, {
+    const context = sinkContext(recipe, counts, {
       inputs: files,
       outputs: fileOutputs(recipe),
       shard,
-      skipped: () => ledger.entries.skipped,
+      skipped: () => counts.totals.skipped,
       signal,
       resume,
       warn,
     });
     sink = await (host?.openSinks(context) ?? openSinks(recipe.sinks, context));
-    if (checkpoint && !saved) await save().then(() => checkpoint.settle());
+    if (checkpoint && !saved) await save().then(() => checkpoint.flush());
     let turnEnd = performance.now() + LONGEST_TURN;
-    for await (const harvest of ledger.isFull ? [] : reading) {
-      await deliver(harvest, ledger, sink, signal);
-      const { records, skipped, repairs, bytes } = ledger.entries;
+    for await (const chunkEvents of counts.isFull ? [] : reading) {
+      await deliver(chunkEvents, counts, sink, signal);
+      const { records, skipped, repairs, bytes } = counts.totals;
       const { source, total } = reading;
       options.onProgress?.({ records, skipped, repairs, bytes, source, done: reading.done(), total });
-      if (ledger.isFull) break;
-      if (checkpoint?.isDue(bytes) && !ledger.isRepeating) await save();
+      if (counts.isFull) break;
+      if (checkpoint?.isDue(bytes) && !counts.isRepeating) await save();
       if (performance.now() > turnEnd) {
         await nextTurn();
         turnEnd = performance.now() + LONGEST_TURN;
       }
       signal?.throwIfAborted();
     }
-    await checkpoint?.settle();
+    await checkpoint?.flush();
     await sink.finish();
     rejects?.finish();
     // Ctrl-C also ends a pipe's writer, and repair may have mended that early end before the signal has been handled.
-    if (signal && ledger.entries.repairs > 0) await new Promise((resolve) => setTimeout(resolve, 2 * LONGEST_TURN));
+    if (signal && counts.totals.repairs > 0) await new Promise((resolve) => setTimeout(resolve, 2 * LONGEST_TURN));
     signal?.throwIfAborted();
     await sink.commit();
     rejects?.commit();
@@ -176,11 +179,11 @@ async function convert(
     rejects?.abort();
     throw error;
   }
-  host?.onCommit(ledger.entries, (reading as Schedule).parts);
+  host?.onCommit(counts.totals, (reading as Schedule).parts);
   checkpoint?.remove();
   if (checkpoint) await sink.forget?.();
-  if (!host) ledger.close();
-  const { records, skipped, repairs, bytes } = ledger.entries;
+  if (!host) counts.close();
+  const { records, skipped, repairs, bytes } = counts.totals;
   return { records, skipped, repairs, bytes };
 }
 
@@ -196,7 +199,7 @@ function checkCounts({ jobs = 1, shard: { index, count } = { index: 1, count: 1 
 async function beginReading(
   entries: Entry[],
   job: Job,
-  ledger: Ledger,
+  counts: RunCounts,
   options: RunOptions,
   checkpoint: Checkpoint | undefined,
 ): Promise<Reading> {
@@ -204,7 +207,7 @@ async function beginReading(
   const settings = { ...job.recipe.input, signal, warn: warnerOf(options) };
   const size = entries.reduce((sum, entry) => sum + (entry.size ?? Infinity), 0);
   if (!shard && !checkpoint && size <= SMALL_INPUT) {
-    return readInTurn(readEntries(entries, { ...settings, jobs: 1 }), job, ledger);
+    return readInTurn(readEntries(entries, { ...settings, jobs: 1 }), job, counts);
   }
   if (shard && !job.recipe.parallel) {
     settings.warn(
@@ -212,7 +215,7 @@ async function beginReading(
     );
   }
   const { Schedule } = await import("../parallel/schedule.ts");
-  return await Schedule.of(entries, job, ledger, {
+  return await Schedule.of(entries, job, counts, {
     ...settings,
     jobs: jobs ?? (await import("node:os")).availableParallelism(),
   }, {
@@ -223,18 +226,23 @@ async function beginReading(
 }
 
 /** Writes the records before each warning or error first, so that all come in reading order. */
-async function deliver(harvest: Harvest, ledger: Ledger, sink: Sink, signal: AbortSignal | undefined): Promise<void> {
+async function deliver(
+  chunkEvents: ChunkEvents,
+  counts: RunCounts,
+  sink: Sink,
+  signal: AbortSignal | undefined,
+): Promise<void> {
   const batches: Batch[] = [];
   async function write(): Promise<void> {
     const started = performance.now();
     await sink.write(batches.splice(0));
-    ledger.sinkTime += performance.now() - started;
+    counts.sinkTime += performance.now() - started;
   }
-  for (const piece of harvest) {
-    if (batches.length > 0 && (piece instanceof Promise || piece.kind !== "records")) await write();
-    if (piece instanceof Promise) await unlessAborted(piece, signal);
-    else ledger.accept(piece, batches);
-    if (ledger.isFull) break;
+  for (const event of chunkEvents) {
+    if (batches.length > 0 && (event instanceof Promise || event.kind !== "records")) await write();
+    if (event instanceof Promise) await unlessAborted(event, signal);
+    else counts.accept(event, batches);
+    if (counts.isFull) break;
   }
   if (batches.length > 0) await write();
 }

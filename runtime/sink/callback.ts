@@ -1,9 +1,9 @@
 /** A function or a `WritableStream` of the user's. It is waited for after each record, and keeps what it was given. */
-import { unlessAborted } from "../abort.ts";
-import { reasonOf, SinkError, UsageError } from "../errors.ts";
-import { copyValue, type XmlRecord } from "../value.ts";
-import { sharing } from "./shared_tables.ts";
-import type { Sink, SinkContext, SinkSpec } from "./sink.ts";
+import { unlessAborted } from "../base/abort.ts";
+import { reasonOf, SinkError, UsageError } from "../base/errors.ts";
+import { copyValue, type XmlRecord } from "../base/value.ts";
+import { sharing } from "./core/shared_tables.ts";
+import type { Sink, SinkContext, SinkSpec } from "./core/sink.ts";
 
 /** `alone` says that no other sink sees the records, so that this one may have them to change. */
 export function openCallback(to: Exclude<SinkSpec["to"], string>, alone: boolean, context: SinkContext): Sink {

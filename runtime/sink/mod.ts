@@ -1,11 +1,11 @@
 /** Opens a run's destinations. A format's code is loaded only when it is used. */
-import { reasonOf, UsageError } from "../errors.ts";
-import { PipeClosed } from "./descriptor.ts";
-import type { PrepareFormat } from "./file_format.ts";
-import { isStandardOutput, openFileSink } from "./file_sink.ts";
-import { checkSink, displayName, type FormatName, formatOf, FORMATS } from "./formats.ts";
-import { jsonArray, jsonLines } from "./json.ts";
-import type { OpenSink, Sink, SinkContext, SinkSpec } from "./sink.ts";
+import { reasonOf, UsageError } from "../base/errors.ts";
+import { PipeClosed } from "../platform/descriptor.ts";
+import type { PrepareFormat } from "./core/file_format.ts";
+import { checkSink, displayName, type FormatName, formatOf, FORMATS } from "./core/formats.ts";
+import type { OpenSink, Sink, SinkContext, SinkSpec } from "./core/sink.ts";
+import { isStandardOutput, openFileSink } from "./file/file_sink.ts";
+import { jsonArray, jsonLines } from "./formats/json.ts";
 
 export { PipeClosed };
 
@@ -14,15 +14,15 @@ type Module = { prepare: PrepareFormat } | { open: OpenSink };
 const MODULES: Record<FormatName, () => Module | Promise<Module>> = {
   jsonl: () => ({ prepare: () => jsonLines }),
   json: () => ({ prepare: () => jsonArray }),
-  csv: () => import("./csv.ts"),
-  tsv: () => import("./csv.ts"),
-  parquet: () => import("./parquet.ts"),
-  sqlite: () => import("./sqlite.ts"),
-  postgres: () => import("./postgres.ts"),
-  elasticsearch: () => import("./elasticsearch.ts"),
-  xml: () => import("./xml.ts"),
-  text: () => import("./text.ts"),
-  html: () => import("./html.ts"),
+  csv: () => import("./formats/csv.ts"),
+  tsv: () => import("./formats/csv.ts"),
+  parquet: () => import("./formats/parquet.ts"),
+  sqlite: () => import("./sqlite/mod.ts"),
+  postgres: () => import("./postgres/mod.ts"),
+  elasticsearch: () => import("./elasticsearch/mod.ts"),
+  xml: () => import("./formats/xml.ts"),
+  text: () => import("./formats/text.ts"),
+  html: () => import("./formats/html.ts"),
 };
 
 /** One sink over all of `specs`, or JSONL on standard output if there are none. If one can't open, none is left open. */
@@ -56,7 +56,7 @@ async function openSink(spec: SinkSpec, alone: boolean, context: SinkContext): P
   const module = await MODULES[formatOf(spec)!]();
   if ("open" in module) return module.open(spec, context);
   const format = module.prepare(spec, context);
-  if (/[{}]/.test(to)) return (await import("./many_files.ts")).openManyFiles(spec, format, context);
+  if (/[{}]/.test(to)) return (await import("./file/many_files.ts")).openManyFiles(spec, format, context);
   return openFileSink(to, format, context);
 }
 
@@ -76,7 +76,7 @@ function refusingOnce(spec: SinkSpec, refusers: Map<string, SinkSpec>, context: 
 
 /** Two sinks with one file would overwrite each other. */
 async function refuseTwins(specs: SinkSpec[]): Promise<void> {
-  const { locate } = await import("./destination.ts");
+  const { locate } = await import("./file/destination.ts");
   const seen = new Set<string>();
   for (const spec of specs) {
     const format = formatOf(spec);

@@ -1,12 +1,12 @@
 /** Chooses among the members of a zip, 7z or tar archive, and says what is left out. */
-import { InputError, quote, UsageError } from "../errors.ts";
+import { InputError, quote, UsageError } from "../base/errors.ts";
 import type { Content, LeaveOut } from "./content.ts";
 import { globToRegExp } from "./glob.ts";
+import type { Member } from "./io/member.ts";
+import { openBytes, type Seekable } from "./io/stored.ts";
 import { LeftOut, NameList, NOT_XML } from "./left_out.ts";
-import type { Member } from "./member.ts";
 import { type Archive, isXmlByName } from "./sniff.ts";
 import type { SourceSettings } from "./source.ts";
-import { openBytes, type Seekable } from "./stored.ts";
 
 type Unpack = (content: Content, settings: SourceSettings, leaveOut: LeaveOut) => AsyncIterable<Content>;
 

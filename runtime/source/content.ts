@@ -1,5 +1,5 @@
-import type { ByteReader } from "./byte_reader.ts";
-import type { Seekable } from "./stored.ts";
+import type { ByteReader } from "./io/byte_reader.ts";
+import type { Seekable } from "./io/stored.ts";
 
 /** Bytes that may be a document or may be packed. */
 export interface Content {

@@ -1,10 +1,10 @@
 /** Undoes a download's `Content-Encoding`, and checks that nothing is cut off or left over. It buffers one chunk. */
 import type { Transform } from "node:stream";
 import { createBrotliDecompress, createInflate, createInflateRaw, type Zlib } from "node:zlib";
-import { concat } from "../bytes.ts";
-import { InputError, quote, reasonOf } from "../errors.ts";
-import type { ByteReader } from "./byte_reader.ts";
-import { corrupt, cutOff } from "./damage.ts";
+import { concat } from "../base/bytes.ts";
+import { InputError, quote, reasonOf } from "../base/errors.ts";
+import type { ByteReader } from "./io/byte_reader.ts";
+import { corrupt, cutOff } from "./io/damage.ts";
 import { isXmlByBytes, packingOf, SNIFF_LENGTH } from "./sniff.ts";
 
 /** Gzip and zstd are passed on as they are, since `unpack` tells them by their bytes and checks them like a file's. */

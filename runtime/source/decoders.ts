@@ -1,7 +1,7 @@
 /** One decoder to UTF-8 for each family of encodings. None ever puts U+FFFD for a bad byte. */
-import { InputError } from "../errors.ts";
-import { concat } from "../bytes.ts";
-import { webDecoder } from "./web_decoder.ts";
+import { concat } from "../base/bytes.ts";
+import { InputError } from "../base/errors.ts";
+import { webDecoder } from "../platform/web_decoder.ts";
 
 export interface Decoder {
   /** Yields the good text in `bytes`, then throws if a bad byte follows it. */
@@ -65,7 +65,7 @@ export function createDecoder(name: string): Decoder {
   return MULTI_BYTE.includes(name) ? multiByteDecoder(name) : singleByteDecoder(name);
 }
 
-function misfit(found: string, name: string): InputError {
+function undecodable(found: string, name: string): InputError {
   return new InputError(`found ${found}, expected text in ${name.toUpperCase()}`, { hint: ENCODING_HINT });
 }
 
@@ -119,7 +119,7 @@ function singleByteDecoder(name: string): Decoder {
       for (const slice of slices(bytes)) {
         const { length, bad } = convert(slice);
         yield out.subarray(0, length);
-        if (bad !== undefined) throw misfit(`the byte ${hex(bad)}`, name);
+        if (bad !== undefined) throw undecodable(`the byte ${hex(bad)}`, name);
       }
     },
     end() {},
@@ -160,11 +160,11 @@ function wideDecoder(name: string): Decoder {
       for (const slice of slices(bytes)) {
         const { length, bad } = convert(held.length === 0 ? slice : concat([held, slice]));
         yield out.subarray(0, length);
-        if (bad !== undefined) throw misfit(`the stray code unit ${hex(bad)}`, name);
+        if (bad !== undefined) throw undecodable(`the stray code unit ${hex(bad)}`, name);
       }
     },
     end() {
-      if (held.length > 0) throw misfit("the end of the input inside a character", name);
+      if (held.length > 0) throw undecodable("the end of the input inside a character", name);
     },
   };
 }
@@ -189,11 +189,11 @@ function multiByteDecoder(name: string): Decoder {
         const text = decoder.decode(slice, { stream: true });
         const bad = isSound(slice) ? -1 : text.indexOf("\ufffd");
         yield encoder.encode(bad < 0 ? text : text.slice(0, bad));
-        if (bad >= 0) throw misfit("bytes that make no character", name);
+        if (bad >= 0) throw undecodable("bytes that make no character", name);
       }
     },
     end() {
-      if (decoder.decode() !== "") throw misfit("the end of the input inside a character", name);
+      if (decoder.decode() !== "") throw undecodable("the end of the input inside a character", name);
     },
   };
 }

@@ -1,10 +1,10 @@
 /** Tells a document's encoding and turns it into UTF-8. */
-import { InputError, quote, reasonOf, UsageError } from "../errors.ts";
-import { concat } from "../bytes.ts";
-import type { ByteReader } from "./byte_reader.ts";
+import { concat } from "../base/bytes.ts";
+import { InputError, quote, reasonOf, UsageError } from "../base/errors.ts";
+import { loadWebDecoder } from "../platform/web_decoder.ts";
 import { canonicalName, createDecoder, type Decoder, ENCODING_HINT } from "./decoders.ts";
+import type { ByteReader } from "./io/byte_reader.ts";
 import type { SourceSettings } from "./source.ts";
-import { loadWebDecoder } from "./web_decoder.ts";
 
 export interface EncodingSettings extends Pick<SourceSettings, "mode" | "encoding"> {
   /** What a server says that the document is in. */

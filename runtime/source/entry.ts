@@ -1,7 +1,7 @@
 /** A listed input, and how a local file becomes one. */
 import { closeSync, openSync, type Stats, statSync } from "node:fs";
-import { reasonOf, UsageError } from "../errors.ts";
-import { openFile, type Stored } from "./stored.ts";
+import { reasonOf, UsageError } from "../base/errors.ts";
+import { openFile, type Stored } from "./io/stored.ts";
 
 /** One thing to open: a file, a URL, standard input or data in memory. */
 export interface Entry {

@@ -1,14 +1,14 @@
 /** Finds the inputs in a folder or for a glob, in name order. */
 import { readdirSync, realpathSync } from "node:fs";
 import { sep } from "node:path";
-import { UsageError } from "../errors.ts";
+import { UsageError } from "../base/errors.ts";
 import { backupsAmong } from "./backups.ts";
 import { type Entry, listFile, statusOf, unreadable } from "./entry.ts";
 import { globToRegExp } from "./glob.ts";
+import { openFile } from "./io/stored.ts";
 import { LeftOut, NameList, NOT_XML, packedWith } from "./left_out.ts";
 import { isXmlByBytes, isXmlByName, mayBePrefixed, packingOf, SNIFF_LENGTH, unreadPackingOf } from "./sniff.ts";
 import type { SourceSettings } from "./source.ts";
-import { openFile } from "./stored.ts";
 
 type Settings = Pick<SourceSettings, "warn">;
 

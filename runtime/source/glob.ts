@@ -1,5 +1,5 @@
 /** Globs, for paths and archive members alike: `*`, `**`, `?`, `[a-z]`, `[!a]` and `{a,b}`. */
-import { quote, UsageError } from "../errors.ts";
+import { quote, UsageError } from "../base/errors.ts";
 
 const TOKEN = /\*\*\/|\*\*|\[[!^]?\]?[^\]/]*\]|\{[^{}]*,[^{}]*\}|./gsu;
 const WILDCARDS: Record<string, string> = { "**/": "(?:.*/)?", "**": ".*", "*": "[^/]*", "?": "[^/]" };

@@ -1,12 +1,12 @@
 /** Downloads. Nothing is buffered beyond what `fetch` does, and a dropped connection goes on by a range request. */
 import { setTimeout as sleep } from "node:timers/promises";
-import { InputError, reasonOf, UsageError } from "../errors.ts";
-import { VERSION } from "../version.ts";
-import { ByteReader } from "./byte_reader.ts";
+import { InputError, reasonOf, UsageError } from "../base/errors.ts";
+import { VERSION } from "../base/version.ts";
+import { fetchRaw, type RawResponse } from "../platform/raw_fetch.ts";
 import type { Entry } from "./entry.ts";
-import { fetchRaw, type RawResponse } from "./raw_fetch.ts";
+import { ByteReader } from "./io/byte_reader.ts";
+import { openStream, type Stored } from "./io/stored.ts";
 import { retryAfter } from "./retry_after.ts";
-import { openStream, type Stored } from "./stored.ts";
 
 /** Milliseconds to wait before each new try at the same byte. */
 const RETRY_DELAYS = [0, 250, 1000, 4000];

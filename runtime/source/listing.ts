@@ -1,8 +1,8 @@
 /** Lists a run's inputs in order, without opening them. */
-import { UsageError } from "../errors.ts";
+import { UsageError } from "../base/errors.ts";
 import { type Entry, listFile, statusOf } from "./entry.ts";
+import { openBlob, openBytes, openPipe, openStandardInput, openStream } from "./io/stored.ts";
 import type { Input, SourceSettings } from "./source.ts";
-import { openBlob, openBytes, openPipe, openStandardInput, openStream } from "./stored.ts";
 
 export type { Entry };
 

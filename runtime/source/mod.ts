@@ -1,12 +1,12 @@
 /** Inputs to UTF-8 chunks. `listInputs` says what there is, and `readEntries` reads all or some of it. */
-import { unlessAborted } from "../abort.ts";
-import { InputError, reasonOf, UsageError, withInputName, XmladleError } from "../errors.ts";
-import { ByteReader } from "./byte_reader.ts";
+import { unlessAborted } from "../base/abort.ts";
+import { InputError, reasonOf, UsageError, withInputName, XmladleError } from "../base/errors.ts";
 import { checkEncoding, type EncodingSettings, loadDecoder, passesUnchanged, Transcoder } from "./encoding.ts";
+import { ByteReader } from "./io/byte_reader.ts";
+import type { Stored } from "./io/stored.ts";
+import { nextTurn } from "./io/turn.ts";
 import { type Entry, listInputs } from "./listing.ts";
 import type { Input, Source, Sources, SourceSettings } from "./source.ts";
-import type { Stored } from "./stored.ts";
-import { nextTurn } from "./turn.ts";
 import { type Content, unpack } from "./unpack.ts";
 
 /** Milliseconds between turns of the event loop, which reading a file would otherwise never give. */
@@ -68,7 +68,7 @@ class EntrySources implements Sources {
       }
       signal?.throwIfAborted();
       if (entry.foundIn !== undefined && entry.foundIn === this.#entries[index + 1]?.foundIn) continue;
-      if (!fruitful && !this.#settings.isShare) {
+      if (!fruitful && !this.#settings.isPartial) {
         throw new UsageError(`${entry.foundIn}: found no XML${member ? ` in a member ${member}` : ""}`);
       }
       fruitful = false;

@@ -1,7 +1,7 @@
 /** Finds a zip or 7z archive behind other data, such as the program that makes it extract itself. */
-import { RangeReader } from "./range_reader.ts";
+import { RangeReader } from "./io/range_reader.ts";
+import type { Seekable } from "./io/stored.ts";
 import { findSignatureHeader } from "./seven_zip/signature_header.ts";
-import type { Seekable } from "./stored.ts";
 import { endsAsZip } from "./zip/directory.ts";
 
 /** How far a 7z archive is looked for. A zip archive is found from its end, behind a prefix of any length. */

@@ -35,7 +35,7 @@ export interface SourceSettings {
   /** Threads that unpacking may use. */
   jobs: number;
   /** The entries are only some of a run's, so it is no error if those of a folder hold no XML. */
-  isShare?: boolean;
+  isPartial?: boolean;
   signal?: AbortSignal;
   warn(message: string): void;
 }

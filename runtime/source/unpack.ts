@@ -1,8 +1,8 @@
 /** Takes off layers of compression and archives until only documents are left. */
-import { InputError, withInputName } from "../errors.ts";
-import { ByteReader } from "./byte_reader.ts";
+import { InputError, withInputName } from "../base/errors.ts";
 import type { Content, LeaveOut } from "./content.ts";
-import { UNPACK_HINT } from "./damage.ts";
+import { ByteReader } from "./io/byte_reader.ts";
+import { UNPACK_HINT } from "./io/damage.ts";
 import { NOT_XML, packedWith } from "./left_out.ts";
 import {
   type Archive,
@@ -74,7 +74,7 @@ async function* unpackLayer(
     if (!mustBeRead) return leaveOut(NOT_XML);
     if (isBinary) throw new InputError("is neither XML nor an archive", { hint: `if it is packed, ${UNPACK_HINT}` });
     // The search has used the reader's bytes up.
-    const { RangeReader } = await import("./range_reader.ts");
+    const { RangeReader } = await import("./io/range_reader.ts");
     return yield {
       name,
       optional,
@@ -94,7 +94,7 @@ async function headOf({ reader, optional }: Content): Promise<Uint8Array> {
 }
 
 async function* decompress(content: Content, format: Compression, jobs: number): AsyncGenerator<Uint8Array, void> {
-  if (format === "gzip") yield* (await import("./gzip.ts")).readGzip(content.reader, content.size, jobs);
+  if (format === "gzip") yield* (await import("./gzip/mod.ts")).readGzip(content.reader, content.size, jobs);
   else if (format === "bzip2") yield* (await import("./bzip2/mod.ts")).readBzip2(content.reader, jobs);
   else if (format === "zstd") yield* (await import("./zstd.ts")).readZstd(content.reader);
   else yield* (await import("./seven_zip/command.ts")).readXz(content.reader);

@@ -1,10 +1,10 @@
 /** Reads zstd with 7-Zip, following its frames (RFC 8878) to drop padding and to say what is wrong with it. */
-import { concat } from "../bytes.ts";
-import { InputError } from "../errors.ts";
-import type { ByteReader } from "./byte_reader.ts";
-import { corrupt, cutOff, refused } from "./damage.ts";
-import { numberAt } from "./fields.ts";
-import { PIECE } from "./relay.ts";
+import { concat } from "../base/bytes.ts";
+import { InputError } from "../base/errors.ts";
+import type { ByteReader } from "./io/byte_reader.ts";
+import { corrupt, cutOff, refused } from "./io/damage.ts";
+import { numberAt } from "./io/fields.ts";
+import { PIECE } from "./io/relay.ts";
 import { unpackStream } from "./seven_zip/command.ts";
 
 const FRAME_MAGIC = 0xfd2fb528;
@@ -36,13 +36,13 @@ export async function* readZstd(reader: ByteReader): AsyncGenerator<Uint8Array, 
 }
 
 /** What comes next: bytes of no interest, then a field of at most 8 bytes. */
-type Step = [skipped: number, fieldLength: number];
+type NextField = [skipped: number, fieldLength: number];
 
 class Frames {
   damage?: InputError;
   /** What may keep sound data from being unpacked. */
   obstacle?: InputError;
-  #steps?: Generator<Step, void, number>;
+  #steps?: Generator<NextField, void, number>;
   #toSkip = 0;
   #fieldLength = 0;
   #field: number[] = [];
@@ -77,7 +77,7 @@ class Frames {
     return at;
   }
 
-  *#frame(): Generator<Step, void, number> {
+  *#frame(): Generator<NextField, void, number> {
     const magic = yield [0, 4];
     if (magic >>> 4 === SKIPPABLE_MAGIC) return void (yield [yield [0, 4], 0]);
     if (magic !== FRAME_MAGIC) return void (this.damage = corrupt("zstd", "other data follows a frame"));

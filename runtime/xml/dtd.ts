@@ -1,38 +1,11 @@
 /** Reads a DTD for what changes a document's content: entities and attributes' defaults. The rest is only checked. */
-import { type Position, quote } from "../errors.ts";
+import { type Position, quote } from "../base/errors.ts";
 import { NAME, NAME_CHARACTER } from "../kernels/names.ts";
-import type { Scanner } from "./scanner.ts";
+import type { Dtd, Entity } from "./declarations.ts";
+import type { Entities, EntityContext } from "./entities.ts";
 
-export interface Entity {
-  /** `&name;` or `%name;`. */
-  reference: string;
-  /** Absent if it is external. */
-  text?: string;
-}
-
-export interface AttributeDeclaration {
-  /** Every type but CDATA has its spaces collapsed. */
-  isTokens: boolean;
-  fallback?: string;
-}
-
-export class Dtd {
-  readonly entities: Map<string, Entity> = new Map();
-  readonly parameters: Map<string, Entity> = new Map();
-  /** By element, then by attribute. Only those that may change a value. */
-  readonly attributes: Map<string, Map<string, AttributeDeclaration>> = new Map();
-  /** The file that the DOCTYPE names. */
-  external?: string;
-  readonly #declared = new Set<string>();
-
-  /** The first declaration of an attribute holds. */
-  declare(element: string, attribute: string, declaration: AttributeDeclaration): void {
-    const key = `${element} ${attribute}`;
-    if (this.#declared.has(key)) return;
-    this.#declared.add(key);
-    if (!declaration.isTokens && declaration.fallback === undefined) return;
-    this.attributes.set(element, (this.attributes.get(element) ?? new Map()).set(attribute, declaration));
-  }
+export interface DtdContext extends EntityContext {
+  readonly entities: Entities;
 }
 
 const sticky = (source: string): RegExp => new RegExp(source, "uy");
@@ -69,13 +42,13 @@ function locator(text: string, start: Position): (index: number) => Position {
 }
 
 /** Adds what a whole `<!DOCTYPE ...>` declares to the scanner's DTD. */
-export function readDoctype(scanner: Scanner, written: string, start: Position): void {
+export function readDoctype(scanner: DtdContext, written: string, start: Position): void {
   const text = written.replace(/\r\n?/g, "\n");
   new DtdReader(scanner, text, locator(text, start), false).doctype();
 }
 
 /** Adds what a DTD file declares. */
-export function readDtdFile(scanner: Scanner, file: { name: string; text: string }): void {
+export function readDtdFile(scanner: DtdContext, file: { name: string; text: string }): void {
   const text = file.text.replace(/\r\n?/g, "\n");
   const reader = new DtdReader(
     scanner,
@@ -90,14 +63,14 @@ class DtdReader {
   #at = 0;
   /** The INCLUDE sections that have begun in this text and not ended. */
   #openSections = 0;
-  readonly #scanner: Scanner;
+  readonly #scanner: DtdContext;
   readonly #dtd: Dtd;
   readonly #text: string;
   readonly #locate: (index: number) => Position;
   /** Only a file may have conditional sections, and parameter entities inside declarations. */
   readonly #isFile: boolean;
 
-  constructor(scanner: Scanner, text: string, locate: (index: number) => Position, isFile: boolean) {
+  constructor(scanner: DtdContext, text: string, locate: (index: number) => Position, isFile: boolean) {
     this.#scanner = scanner;
     this.#dtd = scanner.prolog.dtd;
     this.#text = text;

@@ -1,9 +1,13 @@
 import { decodeHTMLStrict } from "entities/decode";
+import { quote } from "../base/errors.ts";
 import { NAME } from "../kernels/names.ts";
-import { quote } from "../errors.ts";
-import type { Entity } from "./dtd.ts";
+import type { ScanContext } from "./context.ts";
+import type { Dtd, Entity } from "./declarations.ts";
 import type { Where } from "./faults.ts";
-import type { Scanner } from "./scanner.ts";
+
+export interface EntityContext extends ScanContext {
+  readonly prolog: { readonly dtd: Dtd };
+}
 
 const PREDEFINED = new Map([["lt", "<"], ["gt", ">"], ["amp", "&"], ["quot", '"'], ["apos", "'"]]);
 /** Also takes both halves of a surrogate pair, as exports from UTF-16 programs write them. */
@@ -29,10 +33,10 @@ type Replacer = (match: RegExpExecArray, entity: Entity | undefined) => Resolved
 export class Entities {
   /** How many bytes entities and default attributes have added. */
   expanded = 0;
-  readonly #scanner: Scanner;
+  readonly #scanner: EntityContext;
   readonly #expanding = new Set<Entity>();
 
-  constructor(scanner: Scanner) {
+  constructor(scanner: EntityContext) {
     this.#scanner = scanner;
   }
 

@@ -1,13 +1,13 @@
 /** The scanner's events as strings, for code that builds its own kind of result. */
 import { Buffer } from "node:buffer";
-import { InputError, type Position } from "../errors.ts";
+import { InputError, type Position } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { Workspace } from "../kernels/workspace.ts";
-import { DEFAULT_LIMITS } from "../recipe/checked.ts";
 import { Entities, type Resolved } from "./entities.ts";
 import type { Where } from "./faults.ts";
 import type { Handler } from "./handler.ts";
-import { Scanner } from "./scanner.ts";
+import { Scanner, type ScannerOptions } from "./scanner.ts";
+import { DEFAULT_LIMITS } from "./settings.ts";
 import type { StartTagSettings } from "./start_tag.ts";
 
 type Aside = Parameters<NonNullable<Handler["aside"]>>[0];
@@ -22,7 +22,7 @@ export interface EventHandler {
   aside?(kind: Aside): void;
 }
 
-export interface EventSettings extends Partial<Omit<StartTagSettings, "escapeJson">> {
+export interface EventSettings extends Partial<Omit<StartTagSettings & ScannerOptions, "escapeJson">> {
   /** Gives the text of an entity, or nothing to leave it to the scanner. The text is not read as markup. */
   entity?(name: string): string | undefined;
 }
@@ -176,7 +176,7 @@ class Strings implements Handler {
     this.#handler.aside?.(kind);
   }
 
-  settle(): number {
+  releaseText(): number {
     this.#space.clearText();
     this.#texts.forget();
     return Infinity;

@@ -1,7 +1,7 @@
-import { InputError, type Position } from "../errors.ts";
-import type { InputSettings } from "../recipe/checked.ts";
+import { InputError, type Position } from "../base/errors.ts";
 import type { RepairKind, ScannerSettings } from "./handler.ts";
 import type { InputBuffer } from "./input_buffer.ts";
+import type { InputSettings } from "./settings.ts";
 
 /** An index of the input buffer, or a position already worked out. */
 export type Where = number | Position;

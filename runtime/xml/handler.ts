@@ -1,7 +1,6 @@
 /** What the scanner is told, and what it tells. */
-import type { Position } from "../errors.ts";
-import type { InputSettings, Mode } from "../recipe/checked.ts";
-import type { Scanner } from "./scanner.ts";
+import type { Position } from "../base/errors.ts";
+import type { InputSettings, Mode } from "./settings.ts";
 
 /** Hears a document's elements and text. Names are ids, and spans point into the scanner's workspace. */
 export interface Content {
@@ -25,7 +24,7 @@ export interface Handler extends Content {
    * Called after each chunk, and within one whose entities expand much. The handler must clear the workspace's text, or
    * keep what it still needs. It gives the offset from which it needs the input as written, or Infinity.
    */
-  settle(): number;
+  releaseText(): number;
 }
 
 /** Stands between the lexer and the handler, and sees to it that tags nest. */
@@ -76,7 +75,5 @@ export interface ScannerSettings {
   ignoreDtd?: boolean;
   /** Reads `<a k>` as `<a k="">`. */
   bareAttributes?: boolean;
-  /** Takes the place of the mode's own check or repair of nesting. */
-  structure?(scanner: Scanner): Structure;
   onRepair?(repair: Repair): void;
 }

@@ -1,6 +1,6 @@
+import type { Position } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import type { Workspace } from "../kernels/workspace.ts";
-import type { Position } from "../errors.ts";
 
 /** A position without its source. */
 export type Point = Omit<Position, "source">;

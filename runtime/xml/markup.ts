@@ -1,7 +1,15 @@
-import { quote } from "../errors.ts";
+import { quote } from "../base/errors.ts";
 import { NAME } from "../kernels/names.ts";
 import * as P from "../kernels/protocol.ts";
-import type { Scanner } from "./scanner.ts";
+import type { ScanContext } from "./context.ts";
+import type { Nesting } from "./nesting.ts";
+import type { Prolog } from "./prolog.ts";
+
+interface MarkupContext extends ScanContext {
+  readonly prolog: Prolog;
+  readonly nesting: Nesting;
+  addText(text: string): void;
+}
 
 /** Given in place of an index when the bytes end before the markup does. */
 export const INCOMPLETE = -1;
@@ -29,9 +37,9 @@ export class Markup {
   section: "comment" | "CDATA section" | undefined;
   /** The line on which the open section starts. */
   sectionLine = 0;
-  readonly #scanner: Scanner;
+  readonly #scanner: MarkupContext;
 
-  constructor(scanner: Scanner) {
+  constructor(scanner: MarkupContext) {
     this.#scanner = scanner;
   }
 

@@ -1,6 +1,6 @@
-import * as P from "../kernels/protocol.ts";
 import type { Name } from "../kernels/names.ts";
-import type { Scanner } from "./scanner.ts";
+import * as P from "../kernels/protocol.ts";
+import type { ScanContext } from "./context.ts";
 
 const XML = "http://www.w3.org/XML/1998/namespace";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
@@ -21,7 +21,7 @@ export function uriOf(prefix: string, scope: Scope | undefined): string | undefi
 }
 
 /** The scope inside a start tag with these attributes. */
-export function bind(scanner: Scanner, outer: Scope, from: number, to: number): Scope {
+export function bind(scanner: ScanContext, outer: Scope, from: number, to: number): Scope {
   const { attributes: { ints }, names } = scanner.space;
   let bindings: Map<string, string> | undefined;
   for (let at = from; at < to; at += P.ATTRIBUTE_SIZE) {
@@ -35,7 +35,7 @@ export function bind(scanner: Scanner, outer: Scope, from: number, to: number): 
 
 /** What is wrong with a start tag by the rules of namespaces, if anything. */
 export function namespaceFault(
-  scanner: Scanner,
+  scanner: ScanContext,
   element: number,
   from: number,
   to: number,

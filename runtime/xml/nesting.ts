@@ -1,8 +1,13 @@
-import type { Position } from "../errors.ts";
+import type { Position } from "../base/errors.ts";
+import type { ScanContext } from "./context.ts";
 import type { Handler, Structure } from "./handler.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import { bind, namespaceFault, OUTERMOST_SCOPE, type Scope } from "./namespaces.ts";
-import type { Scanner } from "./scanner.ts";
+import type { Prolog } from "./prolog.ts";
+
+interface NestingContext extends ScanContext {
+  readonly prolog: Prolog;
+}
 
 export interface OpenElement {
   name: string;
@@ -20,12 +25,12 @@ export class Nesting implements Structure {
   readonly checksNamespaces: boolean;
   /** By depth, from 0 outside the root. */
   readonly #scopes: Scope[] = [OUTERMOST_SCOPE];
-  readonly #scanner: Scanner;
+  readonly #scanner: NestingContext;
   readonly #input: InputBuffer;
   readonly #handler: Handler;
   readonly #deepest: number;
 
-  constructor(scanner: Scanner, handler: Handler) {
+  constructor(scanner: NestingContext, handler: Handler) {
     this.#scanner = scanner;
     this.#input = scanner.input;
     this.#handler = handler;

@@ -1,6 +1,10 @@
-import { quote } from "../errors.ts";
-import { Dtd, readDoctype, readDtdFile } from "./dtd.ts";
-import type { Scanner } from "./scanner.ts";
+import { quote } from "../base/errors.ts";
+import { Dtd } from "./declarations.ts";
+import { type DtdContext, readDoctype, readDtdFile } from "./dtd.ts";
+
+interface PrologContext extends DtdContext {
+  readonly nesting: { readonly depth: number };
+}
 
 const S = "[ \\t\\r\\n]";
 const pair = (name: string, value: string): string => `${S}+${name}${S}*=${S}*(?:"${value}"|'${value}')`;
@@ -34,9 +38,9 @@ export class Prolog {
   };
   /** The offset at which `strict` wants the declaration. */
   start = 0;
-  readonly #scanner: Scanner;
+  readonly #scanner: PrologContext;
 
-  constructor(scanner: Scanner) {
+  constructor(scanner: PrologContext) {
     this.#scanner = scanner;
   }
 

@@ -1,11 +1,15 @@
-import { type Position, quote } from "../errors.ts";
+import { type Position, quote } from "../base/errors.ts";
+import { nearest } from "../base/nearest.ts";
 import { isName } from "../kernels/names.ts";
-import { nearest } from "../nearest.ts";
+import type { ScanContext } from "./context.ts";
 import type { Structure } from "./handler.ts";
 import { MADE_UP } from "./input_buffer.ts";
 import type { Nesting } from "./nesting.ts";
-import type { Scanner } from "./scanner.ts";
 import type { Attribute } from "./text_store.ts";
+
+interface RepairContext extends ScanContext {
+  readonly nesting: Nesting;
+}
 
 /** What repair has to know about records. */
 export interface RecordGuide {
@@ -34,8 +38,8 @@ const resembles = (a: string, b: string): boolean =>
  * What lies between records is held back, because a record's end tag may yet show it to be a record. So is the text
  * directly inside a record, which may turn out to be the rest of the next one's start tag.
  */
-export class Mender implements Structure {
-  readonly #scanner: Scanner;
+export class TagRepairer implements Structure {
+  readonly #scanner: RepairContext;
   readonly #nesting: Nesting;
   readonly #guide: RecordGuide;
   readonly #recordNames: Set<string>;
@@ -52,7 +56,7 @@ export class Mender implements Structure {
   /** The last element that was closed without its own end tag, which may still come. */
   #closedEarly: string | undefined;
 
-  constructor(scanner: Scanner, guide?: RecordGuide) {
+  constructor(scanner: RepairContext, guide?: RecordGuide) {
     this.#scanner = scanner;
     this.#nesting = scanner.nesting;
     this.#guide = guide ?? { names: [], isRecord: () => scanner.nesting.depth === 1 };
@@ -180,7 +184,7 @@ export class Mender implements Structure {
     this.#report(`found </${name}>, which closes nothing`, "passes over it", at);
   }
 
-  /** Settles the doubtful end tag. It can have ended the record only if no text has followed. */
+  /** Decides on the doubtful end tag. It can have ended the record only if no text has followed. */
   #decide(mayHaveEndedRecord: boolean): void {
     const { name, at } = this.#doubtful!;
     this.#doubtful = undefined;

@@ -1,7 +1,7 @@
-import { type InputError, type Position, quote } from "../errors.ts";
+import { type InputError, type Position, quote } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { TooLarge, type Workspace } from "../kernels/workspace.ts";
-import type { Entity } from "./dtd.ts";
+import type { Entity } from "./declarations.ts";
 import { Entities } from "./entities.ts";
 import { Faults } from "./faults.ts";
 import type { Handler, ScannerSettings, Structure } from "./handler.ts";
@@ -9,7 +9,7 @@ import { InputBuffer, type Point } from "./input_buffer.ts";
 import { INCOMPLETE, Markup } from "./markup.ts";
 import { Nesting, type OpenElement } from "./nesting.ts";
 import { Prolog, type PrologState } from "./prolog.ts";
-import { Mender } from "./repair.ts";
+import { TagRepairer } from "./repair.ts";
 import { finishStartTag } from "./start_tag.ts";
 import { TextStore } from "./text_store.ts";
 
@@ -30,6 +30,11 @@ const MUCH_EXPANSION = 4 * 2 ** 20;
 const SEMICOLON = 0x3b;
 const CLOSE_BRACKET = 0x5d;
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+
+export interface ScannerOptions extends ScannerSettings {
+  /** Takes the place of the mode's own check or repair of nesting. */
+  structure?(scanner: Scanner): Structure;
+}
 
 /** A scanner between two tokens, as plain data. */
 export interface ScannerState {
@@ -90,7 +95,7 @@ export class Scanner {
   #namesAllowed = MANY_NAMES;
   #isBegun = false;
 
-  constructor(space: Workspace, handler: Handler, settings: ScannerSettings) {
+  constructor(space: Workspace, handler: Handler, settings: ScannerOptions) {
     this.space = space;
     this.settings = settings;
     this.handler = handler;
@@ -98,7 +103,7 @@ export class Scanner {
     this.faults = new Faults(this.input, settings);
     this.store = new TextStore(space, settings.escapeJson === true);
     this.nesting = new Nesting(this, handler);
-    this.#structure = settings.structure?.(this) ?? (this.faults.isRepair ? new Mender(this) : this.nesting);
+    this.#structure = settings.structure?.(this) ?? (this.faults.isRepair ? new TagRepairer(this) : this.nesting);
     this.#lexerSettings = (this.faults.isStrict ? P.STRICT : 0) | (this.faults.isRepair ? P.REPAIR : 0) |
       (settings.escapeJson ? P.ESCAPE_JSON : 0) | (settings.bareAttributes ? P.BARE_ATTRIBUTES : 0) |
       (settings.verbatim ? 0 : P.JOIN_LINE_ENDS | P.BLANKS_TO_SPACES);
@@ -153,7 +158,7 @@ export class Scanner {
       const name = wholeName === undefined ? undefined : space.names.intern(wholeName);
       yield* this.#scan(0, name ? space.kernels.findLastTag(input.at, input.end, name.id) : input.end);
     }
-    yield* this.#settle();
+    yield* this.#finishChunk();
   }
 
   scanEnd(): Scan {
@@ -217,7 +222,7 @@ export class Scanner {
   }
 
   /** Lets the handler hear tokens that it was offered to absorb, which must be whole, well-formed elements. */
-  rehearse(token: number, end: number): void {
+  replay(token: number, end: number): void {
     this.#play(token, end, false, true);
   }
 
@@ -270,7 +275,7 @@ export class Scanner {
     this.#retryAtLength = unfinished > LONG_MARKUP ? 2 * unfinished : 0;
   }
 
-  *#settle(): Scan {
+  *#finishChunk(): Scan {
     const { input } = this;
     const isTooLong = (): boolean => input.end - input.at > Math.max(this.settings.limits.record, LEAST_MARKUP_LIMIT);
     if (isTooLong()) yield* this.#scan(0);
@@ -282,7 +287,7 @@ export class Scanner {
   /** No token may be waiting on the tape. Gives the offset from which the handler needs the input. */
   #freeText(): number {
     this.#expandedWhenFreed = this.entities.expanded;
-    return this.handler.settle();
+    return this.handler.releaseText();
   }
 
   get #hasExpandedMuch(): boolean {
@@ -330,15 +335,15 @@ export class Scanner {
   }
 
   /**
-   * Gives the first token that it left. It stops for a break, unless this is a rehearsal, and before a tag that may
+   * Gives the first token that it left. It stops for a break, unless this is a replay, and before a tag that may
    * expand when there is much text to free.
    */
-  #play(token: number, length: number, isCdata: boolean, isRehearsal: boolean): number {
+  #play(token: number, length: number, isCdata: boolean, isReplay: boolean): number {
     const { space, input, handler, nesting } = this;
     const structure = this.#structure;
     const hasDefaults = this.prolog.dtd.attributes.size > 0;
     const isDirect = structure === nesting && !nesting.checksNamespaces && !hasDefaults && !input.pinned;
-    const mayAbsorb = isDirect && !isRehearsal && handler.absorb !== undefined;
+    const mayAbsorb = isDirect && !isReplay && handler.absorb !== undefined;
     if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
     while (token < length) {
       const { tape } = space; // a handler may have grown the memory
@@ -360,7 +365,7 @@ export class Scanner {
         this.#openIrregular(name, from, to);
       } else structure.open(name, from, to);
       if (kind & (P.END_TAG | P.SELF_CLOSING)) structure.close(name);
-      if (this.#wantsBreak && !isRehearsal) break;
+      if (this.#wantsBreak && !isReplay) break;
       if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
     }
     return token;

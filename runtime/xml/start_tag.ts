@@ -1,9 +1,9 @@
 /** Finishes the start tags that need more than the lexer does: raw values, repeats and what the DTD declares. */
-import { quote } from "../errors.ts";
+import { quote } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
-import type { AttributeDeclaration } from "./dtd.ts";
+import type { AttributeDeclaration } from "./declarations.ts";
+import type { DtdContext } from "./dtd.ts";
 import type { ScannerSettings } from "./handler.ts";
-import type { Scanner } from "./scanner.ts";
 
 export interface StartTagSettings extends ScannerSettings {
   /** Passes on an attribute that comes a second time, instead of treating it as damage. */
@@ -14,7 +14,7 @@ const SPACE = 0x20;
 const encoder = new TextEncoder();
 
 /** Gives the span of the tag's attributes, which may have moved. */
-export function finishStartTag(scanner: Scanner, element: number, from: number, to: number): [number, number] {
+export function finishStartTag(scanner: DtdContext, element: number, from: number, to: number): [number, number] {
   const { space, input, faults, store } = scanner;
   const { keepRepeatedAttributes }: StartTagSettings = scanner.settings;
   const seen = new Set<number>();
@@ -41,7 +41,7 @@ export function finishStartTag(scanner: Scanner, element: number, from: number, 
   return declared ? applyDeclarations(scanner, declared, from, kept) : [from, kept];
 }
 
-function decodeRawValue(scanner: Scanner, attribute: number, name: string): void {
+function decodeRawValue(scanner: DtdContext, attribute: number, name: string): void {
   const { space, input } = scanner;
   let at = ~space.attributes.ints[attribute + P.VALUE_FROM];
   const written = input.read(at, space.attributes.ints[attribute + P.VALUE_TO]);
@@ -54,7 +54,7 @@ function decodeRawValue(scanner: Scanner, attribute: number, name: string): void
 }
 
 function applyDeclarations(
-  { entities, input, store }: Scanner,
+  { entities, input, store }: DtdContext,
   declared: Map<string, AttributeDeclaration>,
   from: number,
   to: number,

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
 import { test } from "node:test";
-import { summaryOf } from "../../cli/figures.ts";
+import { summaryOf } from "../../cli/kit/figures.ts";
 import { progressLine } from "../../cli/progress_bar.ts";
 import { inShell } from "../shell.ts";
 

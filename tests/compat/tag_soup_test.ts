@@ -3,7 +3,7 @@ import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import fc from "fast-check";
 import { htmlReader, looseSaxReader, sgmlReader, tagsoupReader } from "../../compat/common/dialects.ts";
-import { InputError } from "../../runtime/errors.ts";
+import { InputError } from "../../runtime/base/errors.ts";
 import { SAMPLING } from "./documents.ts";
 
 const READERS = {

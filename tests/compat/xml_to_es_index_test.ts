@@ -4,7 +4,7 @@ import { test } from "node:test";
 import { promisify } from "node:util";
 import { ElasticIndexer } from "../../compat/xml_to_es/mod.ts";
 import { urlOf } from "../../compat/xml_to_es/search_index.ts";
-import { withElasticsearch } from "../sink/elasticsearch_double.ts";
+import { withElasticsearch } from "../sink/elasticsearch/elasticsearch_double.ts";
 import { inFolder } from "./scratch.ts";
 
 const MAPPING = { properties: { n: { type: "long" } } };

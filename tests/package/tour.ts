@@ -11,7 +11,7 @@ function workerModules() {
     recursive: true,
     encoding: "utf8",
   })
-    .filter((name) => name.endsWith(".ts") && name !== "thread.ts")
+    .filter((name) => name.endsWith(".ts") && name !== join("platform", "thread.ts"))
     .flatMap((name) =>
       [
         ...readFileSync(join(ROOT, "runtime", name), "utf8").matchAll(
@@ -26,7 +26,7 @@ function workerModules() {
 export function tourOf(base, ending) {
   return `
     import { recipes, records, run } from "${base}/mod${ending}";
-    import { spawn } from "${base}/runtime/thread${ending}";
+    import { spawn } from "${base}/runtime/platform/thread${ending}";
 
     const packed = Uint8Array.from(atob("${BZIP2}"), (character) => character.charCodeAt(0));
     for await (const record of records(recipes.stackexchange, packed)) console.log(JSON.stringify(record));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { FileFeed } from "../../runtime/parallel/feed.ts";
 import { Pool } from "../../runtime/parallel/pool.ts";
-import { loadRecipe } from "../../runtime/recipe/mod.ts";
+import { loadRecipe } from "../../runtime/run/load.ts";
 import { COMPRESSORS } from "../source/fixtures.ts";
 import { CASES, history, NUMBERED, rows, SKIPPING } from "./documents.ts";
 import { outcome, patched, scratchTest, SEED, shortRanges, withWorkers, write } from "./support.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { loadRecipe } from "../../runtime/recipe/mod.ts";
+import { loadRecipe } from "../../runtime/run/load.ts";
 import { COMPRESSORS, pack } from "../source/fixtures.ts";
 import { CASES, history, insert, NUMBERED, rows, SKIPPING } from "./documents.ts";
 import { attempt, outcome, scratchTest, SEED, takeOutputs, withWorkers, write } from "./support.ts";

@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
-import { XmladleError } from "../../runtime/errors.ts";
+import { XmladleError } from "../../runtime/base/errors.ts";
 import { FileFeed, StreamFeed } from "../../runtime/parallel/feed.ts";
 import { Pool } from "../../runtime/parallel/pool.ts";
 import { Schedule } from "../../runtime/parallel/schedule.ts";
@@ -100,8 +100,8 @@ export async function withWorkers(seed, body) {
   let pool;
   let taken = 0;
   async function* patient(iterate) {
-    for await (const harvest of iterate()) {
-      yield harvest;
+    for await (const chunkEvents of iterate()) {
+      yield chunkEvents;
       for (let waited = 0; pool?.canStart && pool.size === 0 && !pool.failure && waited < 4000; waited++) {
         await sleep(5);
       }

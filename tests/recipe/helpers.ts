@@ -1,7 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { checkRecipe, loadRecipe } from "../../runtime/recipe/mod.ts";
+import { checkRecipe } from "../../runtime/recipe/mod.ts";
+import { loadRecipe } from "../../runtime/run/load.ts";
 
 /** The records that rules make of one record. */
 export function applyRules(rules, record, more = {}) {

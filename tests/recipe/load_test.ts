@@ -3,10 +3,12 @@ import { Buffer } from "node:buffer";
 import process from "node:process";
 import { test } from "node:test";
 import { recipes } from "../../recipes/mod.ts";
-import { checkRecipe, isRecipeArgument, loadRecipe, reopenRecipe, withOverrides } from "../../runtime/recipe/mod.ts";
+import { reopenRecipe } from "../../runtime/recipe/load.ts";
+import { checkRecipe, withOverrides } from "../../runtime/recipe/mod.ts";
+import { isRecipeArgument, loadRecipe } from "../../runtime/run/load.ts";
 import { applyRules, load, refusal, withFile } from "./helpers.ts";
 
-const RECIPE_MODULE = JSON.stringify(new URL("../../runtime/recipe/mod.ts", import.meta.url).href);
+const RECIPE_MODULE = JSON.stringify(new URL("../../mod.ts", import.meta.url).href);
 const headlines = (message) => message.split("\n").filter((line) => !line.startsWith(" "));
 
 test("loadRecipe shows the author's line and the nearest name", async () => {
@@ -190,7 +192,8 @@ export default { parallel: true, sinks: [() => {}], rules: [
   (r) => ({ ...r, n: r.n * 2 }), add.with("\${N}"), { set: { big: 2n ** 60n } }, { replace: { t: { pattern: /A/i, with: "b" } } }] };`;
   await withFile("r.ts", source, async (path) => {
     const checked = checkRecipe(await loadRecipe(path, { variables: { N: "5" } }));
-    const { rules } = (await reopenRecipe(JSON.parse(JSON.stringify(structuredClone(checked.portable))))).tables[0];
+    const { rules } =
+      (await reopenRecipe(JSON.parse(JSON.stringify(structuredClone(checked.portable))), recipes)).tables[0];
     assert.deepEqual(rules.reduce((record, rule) => rule.apply(record), { n: 1, t: "a" }), {
       n: 7,
       t: "b",

@@ -6,8 +6,8 @@ import { join } from "node:path";
 import process from "node:process";
 import { test } from "node:test";
 import { fileURLToPath } from "node:url";
-import { RecordError } from "../../runtime/errors.ts";
-import { toJson } from "../../runtime/json.ts";
+import { RecordError } from "../../runtime/base/errors.ts";
+import { toJson } from "../../runtime/base/json.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
 
 const UNKNOWN = { known: [], complete: false };

@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { concat } from "../../runtime/bytes.ts";
-import { ByteReader } from "../../runtime/source/byte_reader.ts";
+import { concat } from "../../runtime/base/bytes.ts";
 import { readBzip2Blocks } from "../../runtime/source/bzip2/mod.ts";
 import { Window } from "../../runtime/source/bzip2/window.ts";
-import { openBytes } from "../../runtime/source/stored.ts";
+import { ByteReader } from "../../runtime/source/io/byte_reader.ts";
+import { openBytes } from "../../runtime/source/io/stored.ts";
 import { bytesOf, COMPRESSORS, noisyXml, pack, randomOf, withoutWorkers, withWorker } from "./fixtures.ts";
 
 const { bzip2 } = COMPRESSORS;

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { concat } from "../../runtime/bytes.ts";
+import { concat } from "../../runtime/base/bytes.ts";
 import { bytesOf, COMPRESSORS, noisyXml, read, readWell, trickle, withoutWorkers } from "./fixtures.ts";
 
 const XML = "<d><r>é1</r><r>ß2</r></d>";

@@ -3,8 +3,8 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
 import { TextDecoder as StandardDecoder } from "@exodus/bytes/encoding.js";
+import { loadWebDecoder, webDecoder } from "../../runtime/platform/web_decoder.ts";
 import { openSources } from "../../runtime/source/mod.ts";
-import { loadWebDecoder, webDecoder } from "../../runtime/source/web_decoder.ts";
 
 async function decode(encoding, hex) {
   const bytes = Buffer.concat([Buffer.from(`<?xml version="1.0" encoding="${encoding}"?>`), Buffer.from(hex, "hex")]);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { test } from "node:test";
-import { concat } from "../../runtime/bytes.ts";
+import { concat } from "../../runtime/base/bytes.ts";
 import { decodeText, Transcoder } from "../../runtime/source/encoding.ts";
 import { bytesOf, textOf } from "./fixtures.ts";
 

@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import process from "node:process";
 import { gzipSync, zstdCompressSync } from "node:zlib";
 import SevenZip from "7z-wasm";
-import { concat } from "../../runtime/bytes.ts";
+import { concat } from "../../runtime/base/bytes.ts";
 import { openSources } from "../../runtime/source/mod.ts";
 
 export const bytesOf = (data) => typeof data === "string" ? new TextEncoder().encode(data) : new Uint8Array(data);

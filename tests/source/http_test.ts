@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { VERSION } from "../../runtime/version.ts";
+import { VERSION } from "../../runtime/base/version.ts";
 import { bytesOf, COMPRESSORS, noisyXml, open, pack, read, readWell } from "./fixtures.ts";
 import { ranged, withServer } from "./server.ts";
 

@@ -37,7 +37,7 @@ test("crc32 gives the standard check value on a Node that has none of its own", 
     shell.write("old.cjs", `delete require("node:zlib").crc32;`);
     shell.write(
       "check.ts",
-      `import { crc32 } from "./runtime/crc32.ts";
+      `import { crc32 } from "./runtime/base/crc32.ts";
       console.log(crc32(Buffer.from("6789"), crc32(Buffer.from("12345"))).toString(16));`,
     );
     assert.equal((await shell.run(`${bundle("check.ts")}; node -r ./old.cjs bundle.mjs`)).stdout, "cbf43926\n");

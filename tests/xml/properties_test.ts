@@ -3,7 +3,7 @@ import process from "node:process";
 import { test } from "node:test";
 import fc from "fast-check";
 import { SaxesParser } from "saxes";
-import { setKey } from "../../runtime/value.ts";
+import { setKey } from "../../runtime/base/value.ts";
 import { mutated, wellFormed, withDtd } from "./documents.ts";
 import { everyByte, read, utf8 } from "./read.ts";
 

@@ -1,4 +1,4 @@
-import { Extractor } from "../../runtime/compile/extractor.ts";
+import { Extractor } from "../../runtime/extract/extractor.ts";
 import { checkRecipe } from "../../runtime/recipe/mod.ts";
 
 export const utf8 = (text) => typeof text === "string" ? new TextEncoder().encode(text) : text;

@@ -33,7 +33,7 @@ test("repair keeps damaged text and attributes", () => {
   repairs(bytes, "r", [text("€ café")], ["1:7", "1:12"]);
 });
 
-test("Mender closes elements whose end tags are missing or misspelt", () => {
+test("TagRepairer closes elements whose end tags are missing or misspelt", () => {
   repairs("<d><r><a>1</r><r><a>2</b><c/></r></d>", "r", [{ a: "1" }, {
     a: "2",
     c: "",
@@ -47,14 +47,14 @@ test("Mender closes elements whose end tags are missing or misspelt", () => {
   repairs('<d><r>1</r><r k="', "r", [text("1")], ["1:12", "1:18"]);
 });
 
-test("Mender passes over end tags that close nothing", () => {
+test("TagRepairer passes over end tags that close nothing", () => {
   repairs("<d><r>a</b>c</r></r><r><a/></b><c/></r></d>", "r", [text("ac"), {
     a: "",
     c: "",
   }], ["1:8", "1:17", "1:28"]);
 });
 
-test("Mender finds records whose start tags are misspelt or missing", () => {
+test("TagRepairer finds records whose start tags are misspelt or missing", () => {
   repairs(
     '<d><rr k="1"><a>1</a></r><r/></d>',
     "r",
@@ -74,7 +74,7 @@ test("Mender finds records whose start tags are misspelt or missing", () => {
   repairs("<d><a>1</a></r><r/></d>", "r", [{ a: "1" }, {}], ["1:4"]);
 });
 
-test("Mender opens a record at a start tag that lost its name, even if the end tag before it is lost too", () => {
+test("TagRepairer opens a record at a start tag that lost its name, even if the end tag before it is lost too", () => {
   const records = [{ "@n": "1", a: "x" }, { "@n": "2", "@k": "y z", a: "w" }];
   repairs(
     `<R n="1"><a>x</a></R>\n n="2" k='y z'>\n<a>w</a></R>`,
@@ -94,7 +94,7 @@ test("Mender opens a record at a start tag that lost its name, even if the end t
   ], []);
 });
 
-test("Mender reports stray text between records, and leaves other elements there alone", () => {
+test("TagRepairer reports stray text between records, and leaves other elements there alone", () => {
   repairs("junk<d><h>head</h><r/>\n  q<r/><h><r/></h></d>", "r", [{}, {}, {}], [
     "1:1",
     "2:3",

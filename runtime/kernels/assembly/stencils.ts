@@ -1,4 +1,4 @@
-// Writes the records of elements whose shape has been seen before, by stencils that ../../compile/stencils.ts makes.
+// Writes the records of elements whose shape has been seen before, by stencils that ../../extract/stencils.ts makes.
 import {
   ATTRIBUTE_NAME,
   ATTRIBUTE_SIZE,

@@ -1,5 +1,5 @@
 /** The block decoder in `assembly/`, for one thread. */
-import { compileWasm } from "../../wasm.ts";
+import { compileWasm } from "../../platform/wasm.ts";
 import encoded from "./wasm.generated.ts";
 
 /** No block is longer: 900,000 symbols of 20 bits, and the tables. */

@@ -6,9 +6,9 @@
  * one, and otherwise decodes the block itself. A false magic so costs time, and faults read the same on any number of
  * threads. It buffers a few blocks for each worker, and hands out none before its checksum is found right.
  */
-import type { InputError } from "../../errors.ts";
-import type { ByteReader } from "../byte_reader.ts";
-import { corrupt, cutOff } from "../damage.ts";
+import type { InputError } from "../../base/errors.ts";
+import type { ByteReader } from "../io/byte_reader.ts";
+import { corrupt, cutOff } from "../io/damage.ts";
 import { type Block, BlockDecoder, type Fault, LONGEST_BLOCK } from "./decoder.ts";
 import { Pool } from "./pool.ts";
 import { BLOCK_MAGIC, END_MAGIC, MAGIC_BITS, Window } from "./window.ts";

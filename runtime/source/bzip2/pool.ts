@@ -1,7 +1,7 @@
 /** Workers that decode blocks ahead of the reader. */
-import type { InputError } from "../../errors.ts";
-import { spawn, type Thread } from "../../thread.ts";
-import { mayLoad } from "../may_load.ts";
+import type { InputError } from "../../base/errors.ts";
+import { mayLoad } from "../../platform/may_load.ts";
+import { spawn, type Thread } from "../../platform/thread.ts";
 import { type Block, LONGEST_BLOCK } from "./decoder.ts";
 import type { Answer, Task } from "./worker.ts";
 

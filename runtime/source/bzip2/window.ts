@@ -1,5 +1,5 @@
 /** The compressed bytes in hand, and the places in them that look like the start of a block or the end of a stream. */
-import type { ByteReader } from "../byte_reader.ts";
+import type { ByteReader } from "../io/byte_reader.ts";
 
 export const BLOCK_MAGIC = 0x314159265359;
 export const END_MAGIC = 0x177245385090;

@@ -1,5 +1,5 @@
 /** Decodes the blocks it is sent, in order. */
-import { serve } from "../../thread.ts";
+import { serve } from "../../platform/thread.ts";
 import { type Block, BlockDecoder } from "./decoder.ts";
 
 /** A block starts at `firstBit` of the first `length` bytes. The buffer comes back, so that none is allocated anew. */

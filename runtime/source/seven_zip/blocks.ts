@@ -1,10 +1,10 @@
 /** Unpacks the blocks of a 7z archive, only as far as their files are asked for. */
-import { concat } from "../../bytes.ts";
-import { ByteReader } from "../byte_reader.ts";
-import { checked } from "../checked_member.ts";
-import { corrupt, cutOff, refused } from "../damage.ts";
-import { encodeFields } from "../fields.ts";
-import type { RangeReader } from "../range_reader.ts";
+import { concat } from "../../base/bytes.ts";
+import { ByteReader } from "../io/byte_reader.ts";
+import { checked } from "../io/checked_member.ts";
+import { corrupt, cutOff, refused } from "../io/damage.ts";
+import { encodeFields } from "../io/fields.ts";
+import type { RangeReader } from "../io/range_reader.ts";
 import { type Excerpt, unpackExcerpt } from "./command.ts";
 import { type Block, ID, type Substream } from "./header.ts";
 import { signatureHeaderFor } from "./signature_header.ts";

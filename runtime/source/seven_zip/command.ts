@@ -1,11 +1,11 @@
 /** Has 7-Zip unpack one thing. It buffers the format's dictionary, and what `relay` does. */
 import process from "node:process";
-import { concat } from "../../bytes.ts";
-import { InputError } from "../../errors.ts";
-import type { ByteReader } from "../byte_reader.ts";
-import { UNPACK_HINT } from "../damage.ts";
-import type { RangeReader } from "../range_reader.ts";
-import { PIECE, type Read, relay } from "../relay.ts";
+import { concat } from "../../base/bytes.ts";
+import { InputError } from "../../base/errors.ts";
+import type { ByteReader } from "../io/byte_reader.ts";
+import { UNPACK_HINT } from "../io/damage.ts";
+import type { RangeReader } from "../io/range_reader.ts";
+import { PIECE, type Read, relay } from "../io/relay.ts";
 import { type Job, SevenZip } from "./program.ts";
 
 /** What may be held, as input and output together, where no worker can start. */

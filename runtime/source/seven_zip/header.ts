@@ -1,8 +1,8 @@
 /** Parses a 7z header, as 7-Zip's DOC/7zFormat.txt describes it. What that calls a folder is a block here. */
-import type { Listed } from "../checked_member.ts";
-import { corrupt, refused } from "../damage.ts";
-import { numberAt } from "../fields.ts";
-import { isLinkMode } from "../member.ts";
+import type { Listed } from "../io/checked_member.ts";
+import { corrupt, refused } from "../io/damage.ts";
+import { numberAt } from "../io/fields.ts";
+import { isLinkMode } from "../io/member.ts";
 import { SIGNATURE_HEADER_LENGTH } from "./signature_header.ts";
 
 export const ID = {

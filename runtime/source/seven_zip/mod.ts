@@ -1,11 +1,11 @@
 /** Reads the members of a 7z archive. It keeps the archive's header. */
-import { crc32 } from "../../crc32.ts";
-import { ByteReader } from "../byte_reader.ts";
-import { offerFile } from "../checked_member.ts";
-import { corrupt, cutOff } from "../damage.ts";
-import type { Member } from "../member.ts";
-import { RangeReader } from "../range_reader.ts";
-import type { Seekable } from "../stored.ts";
+import { crc32 } from "../../base/crc32.ts";
+import { ByteReader } from "../io/byte_reader.ts";
+import { offerFile } from "../io/checked_member.ts";
+import { corrupt, cutOff } from "../io/damage.ts";
+import type { Member } from "../io/member.ts";
+import { RangeReader } from "../io/range_reader.ts";
+import type { Seekable } from "../io/stored.ts";
 import { BlockReader } from "./blocks.ts";
 import { damagedHeader, type Header, parseHeader } from "./header.ts";
 import { parseSignatureHeader, SIGNATURE_HEADER_LENGTH } from "./signature_header.ts";

@@ -1,6 +1,6 @@
 /** Runs the 7-Zip program of `7z-wasm` from a pipe to a pipe. Its messages are for people, and are never read. */
-import { corrupt, cutOff, refused } from "../damage.ts";
-import type { Pipe } from "../relay.ts";
+import { corrupt, cutOff, refused } from "../io/damage.ts";
+import type { Pipe } from "../io/relay.ts";
 
 const ARCHIVE_PATH = "/archive";
 const OUT_OF_MEMORY = 8;

@@ -1,7 +1,7 @@
 /** The 32 bytes that open a 7z archive, and say where its header is. */
-import { crc32 } from "../../crc32.ts";
-import { concat } from "../../bytes.ts";
-import { encodeFields, numberAt } from "../fields.ts";
+import { concat } from "../../base/bytes.ts";
+import { crc32 } from "../../base/crc32.ts";
+import { encodeFields, numberAt } from "../io/fields.ts";
 
 /** Positions in the archive count from its end. */
 export const SIGNATURE_HEADER_LENGTH = 32;

@@ -1,6 +1,6 @@
 /** The fields of a tar header, and the records of a pax extended header. */
-import { corrupt } from "../damage.ts";
-import { decodeName } from "../member.ts";
+import { corrupt } from "../io/damage.ts";
+import { decodeName } from "../io/member.ts";
 
 export const BLOCK = 512;
 

@@ -1,7 +1,7 @@
 /** Reads tar in its v7, ustar, pax and GNU forms. It buffers only headers. */
-import { ByteReader } from "../byte_reader.ts";
-import { corrupt, cutOff, refused } from "../damage.ts";
-import type { Member } from "../member.ts";
+import { ByteReader } from "../io/byte_reader.ts";
+import { corrupt, cutOff, refused } from "../io/damage.ts";
+import type { Member } from "../io/member.ts";
 import { BLOCK, decimal, isTarHeader, nameIn, numberIn, paxRecords, textIn } from "./header.ts";
 import { fillHoles, paxMap, readGnuMap } from "./sparse.ts";
 

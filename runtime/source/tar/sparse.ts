@@ -1,6 +1,6 @@
 /** Sparse members, of which GNU tar stores only the parts between the holes, and a map of where those go. */
-import type { ByteReader } from "../byte_reader.ts";
-import { corrupt, cutOff } from "../damage.ts";
+import type { ByteReader } from "../io/byte_reader.ts";
+import { corrupt, cutOff } from "../io/damage.ts";
 import { BLOCK, decimal, numberIn, textIn } from "./header.ts";
 
 export interface SparseMap {

@@ -1,10 +1,10 @@
 /** Reads a zip file's central directory. Section numbers are those of PKWARE's APPNOTE.TXT. It keeps every entry. */
-import { crc32 } from "../../crc32.ts";
-import { ByteReader } from "../byte_reader.ts";
-import { corrupt, refused } from "../damage.ts";
-import { numberAt } from "../fields.ts";
-import { decodeName, isLinkMode } from "../member.ts";
-import type { RangeReader } from "../range_reader.ts";
+import { crc32 } from "../../base/crc32.ts";
+import { ByteReader } from "../io/byte_reader.ts";
+import { corrupt, refused } from "../io/damage.ts";
+import { numberAt } from "../io/fields.ts";
+import { decodeName, isLinkMode } from "../io/member.ts";
+import type { RangeReader } from "../io/range_reader.ts";
 
 export const LOCAL_HEADER = { signature: 0x04034b50, length: 30 } as const;
 export const CENTRAL_HEADER = { signature: 0x02014b50, length: 46 } as const;

@@ -1,13 +1,13 @@
 /** Reads the members of a zip file, each from where the central directory says it is. */
-import { concat } from "../../bytes.ts";
-import { ByteReader } from "../byte_reader.ts";
-import { checked, offerFile } from "../checked_member.ts";
-import { corrupt, refused } from "../damage.ts";
-import { encodeFields, numberAt } from "../fields.ts";
-import { readGzip } from "../gzip.ts";
-import type { Member } from "../member.ts";
-import { RangeReader } from "../range_reader.ts";
-import type { Seekable } from "../stored.ts";
+import { concat } from "../../base/bytes.ts";
+import { readGzip } from "../gzip/mod.ts";
+import { ByteReader } from "../io/byte_reader.ts";
+import { checked, offerFile } from "../io/checked_member.ts";
+import { corrupt, refused } from "../io/damage.ts";
+import { encodeFields, numberAt } from "../io/fields.ts";
+import type { Member } from "../io/member.ts";
+import { RangeReader } from "../io/range_reader.ts";
+import type { Seekable } from "../io/stored.ts";
 import {
   CENTRAL_HEADER,
   END,

@@ -1,0 +1,96 @@
+/** JSON in which no value is bent: integers of any size are exact, and what JSON can't hold is refused. */
+import { ValueError } from "./errors.ts";
+import { hasKeyOrder, isDigits, keysOf, setKey, type Value, type XmlRecord } from "./value.ts";
+
+/**
+ * A `bigint` is written as an integer. A `number` beyond 2^53 gets an exponent, so that the two can be told apart.
+ * Keys come in the order of `keysOf`.
+ */
+export function toJson(value: unknown): string {
+  return isPlain(value) ? JSON.stringify(value) : writeExactly(value) ?? "null";
+}
+
+// These walks use loops and no callbacks, so that each level of a deep record takes one frame of the stack.
+
+/** Whether `JSON.stringify` writes it right. */
+function isPlain(value: unknown): boolean {
+  if (typeof value === "string") return true;
+  if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
+  if (typeof value !== "object") return typeof value !== "bigint" && typeof value !== "function";
+  if (value === null) return true;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) if (!isPlain(value[index])) return false;
+    return true;
+  }
+  if (isOpaque(value) || hasKeyOrder(value)) return false;
+  for (const key in value) if (!isPlain((value as Record<string, unknown>)[key])) return false;
+  return true;
+}
+
+function isOpaque(value: unknown): boolean {
+  return typeof value === "function" || value instanceof Map || value instanceof Set || value instanceof Promise;
+}
+
+function writeExactly(value: unknown): string | undefined {
+  if (typeof value === "bigint") return String(value);
+  if (typeof value === "number" && !isPlain(value)) {
+    if (Number.isFinite(value)) return value.toExponential();
+    throw new ValueError(`JSON has no ${value}`);
+  }
+  if (isOpaque(value)) {
+    throw new ValueError(`JSON can't hold a ${value!.constructor.name}`, {
+      hint: "use a plain object, a list or a value",
+    });
+  }
+  if (typeof value !== "object" || value === null || typeof (value as Date).toJSON === "function") {
+    return JSON.stringify(value);
+  }
+  let json = "";
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) json += `${json && ","}${writeExactly(value[index]) ?? "null"}`;
+    return `[${json}]`;
+  }
+  const keys = keysOf(value);
+  for (let index = 0; index < keys.length; index++) {
+    const member = writeExactly((value as Record<string, unknown>)[keys[index]]);
+    if (member !== undefined) json += `${json && ","}${JSON.stringify(keys[index])}:${member}`;
+  }
+  return `{${json}}`;
+}
+
+/** False only if JSON surely has no integer beyond 2^53 and no key of digits, so that `JSON.parse` reads it right. */
+export function needsExactParse(json: string): boolean {
+  return !json.startsWith('"') && /(?:^|[:,[\s])-?\d{16}|"\d+":/.test(json);
+}
+
+/** No key can be this or start with it, as XML names and the recipe's never hold a lone surrogate. */
+const MARK = "\ud800";
+
+/** Reads what `toJson` wrote. Without `isExact` it is `JSON.parse`. */
+export function parseJson(json: string, isExact: boolean): unknown {
+  if (!isExact || !needsExactParse(json)) return JSON.parse(json);
+  /** Where the content of the string being read starts, or 0 outside strings. */
+  let stringStart = 0;
+  const marked = json.replace(/\\.|"|-?\d[\d.e+-]*/g, (token, at: number) => {
+    if (token === '"') stringStart = stringStart ? 0 : at + 1;
+    else if (stringStart) {
+      if (at === stringStart && json.startsWith('":', at + token.length) && isDigits(token)) return MARK + token;
+    } else if (/^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token))) return `{"${MARK}":"${token}"}`;
+    return token;
+  });
+  return unmarked(JSON.parse(marked));
+}
+
+function unmarked(value: Value): Value {
+  if (typeof value !== "object" || value === null) return value;
+  if (Array.isArray(value)) {
+    for (let index = 0; index < value.length; index++) value[index] = unmarked(value[index]);
+    return value;
+  }
+  if (typeof value[MARK] === "string") return BigInt(value[MARK]);
+  const object: XmlRecord = {};
+  for (const key in value) {
+    setKey(object, key[0] === MARK && isDigits(key.slice(1)) ? key.slice(1) : key, unmarked(value[key]));
+  }
+  return object;
+}

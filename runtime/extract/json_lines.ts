@@ -1,0 +1,61 @@
+/** Turns an event's JSON lines into objects, and back. */
+import { RecordError, ValueError } from "../base/errors.ts";
+import { parseJson } from "../base/json.ts";
+import type { XmlRecord } from "../base/value.ts";
+import { Workspace } from "../kernels/workspace.ts";
+import { type BatchEvent, originOf } from "./events.ts";
+import { LineEncoder } from "./line_encoder.ts";
+import { NEWLINE } from "./output.ts";
+
+/** Lines that are longer in all, because one record is, are parsed one by one. */
+const LONGEST_ARRAY = 2 ** 21;
+
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/**
+ * JSON lines as one array, which parses much faster than each line does. The runtimes are also quicker with ASCII, so
+ * other characters are escaped while they are few.
+ */
+function asArray(lines: Uint8Array): string {
+  const space = Workspace.acquire();
+  const escapes = lines.length >> 6;
+  space.reserve(space.input, lines.length);
+  space.reserve(space.text, lines.length + 8 * escapes + 1);
+  space.input.bytes.set(lines);
+  const array = space.text.read(0, space.kernels.linesToArray(lines.length, escapes));
+  space.release();
+  return array;
+}
+
+/** Each line's record, or what kept it from being made. */
+export function parseLines({ json, needsExactParse }: BatchEvent): (XmlRecord | ValueError)[] {
+  if (json!.length < LONGEST_ARRAY) return parseJson(asArray(json!), needsExactParse) as XmlRecord[];
+  const records: (XmlRecord | ValueError)[] = [];
+  for (let start = 0, end; (end = json!.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
+    try {
+      records.push(parseJson(decoder.decode(json!.subarray(start, end)), needsExactParse) as XmlRecord);
+    } catch (cause) {
+      // Each runtime has its own error for a string that is too long. Wrong JSON would be a bug.
+      if (cause instanceof SyntaxError || end - start < LONGEST_ARRAY) throw cause;
+      const hint = "select smaller records, or write JSON with rules that `xmladle explain` puts on the byte path";
+      records.push(
+        new ValueError(`the record, ${end - start} bytes as JSON, is too long for a string`, { hint, cause }),
+      );
+    }
+  }
+  return records;
+}
+
+export function objectsOf(records: BatchEvent): XmlRecord[] {
+  return records.objects ??= parseLines(records).map((record, index) => {
+    if (!(record instanceof ValueError)) return record;
+    throw new RecordError(record.reason, { hint: record.hint, at: originOf(records, index) });
+  });
+}
+
+export function jsonOf(records: BatchEvent): Uint8Array {
+  if (records.json) return records.json;
+  const lines = new LineEncoder();
+  for (const record of records.objects!) lines.add(record);
+  return records.json = lines.finish();
+}

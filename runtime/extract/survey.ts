@@ -1,0 +1,92 @@
+import type { Scanner } from "../xml/scanner.ts";
+import type { Unmatched } from "./events.ts";
+
+const MOST_PATHS = 200;
+const PATHS_SHOWN = 12;
+/** For how much input after the first record paths are still noted, for the sake of tables that have none. */
+const BYTES_AFTER_RECORD = 2 ** 20;
+
+/** Elements of one name at one depth. */
+export interface Level {
+  depth: number;
+  name: string;
+}
+
+interface Branch {
+  path: string;
+  depth: number;
+  count: number;
+  children: Map<string, Branch>;
+}
+
+/** What an input has shown of its layout: where records repeat, and its paths in case a `select` matches nothing. */
+export class Survey {
+  /** For each table, whether it has had a record. */
+  matched: boolean[];
+  /** The outermost elements with records that have repeated. An input is cut before these. */
+  repeating: Level | undefined;
+  readonly #scanner: Scanner;
+  readonly #branches: Branch[] = [];
+  /** The open elements' branches by depth, as far as they are noted. */
+  readonly #open: (Branch | undefined)[] = [{ path: "", depth: 0, count: 0, children: new Map() }];
+  /** The offset up to which paths are noted. */
+  #end = Infinity;
+  #shallowestSinceRecord = 0;
+
+  constructor(scanner: Scanner, tables: number) {
+    this.#scanner = scanner;
+    this.matched = new Array(tables).fill(false);
+  }
+
+  /** While this is so, it must hear of every element. */
+  get wantsPaths(): boolean {
+    const { input } = this.#scanner;
+    return input.base + input.tokenFrom < this.#end;
+  }
+
+  /** Goes on at a later place, where paths no longer matter. */
+  restore(matched: boolean[]): void {
+    this.matched = [...matched];
+    this.#end = this.#shallowestSinceRecord = 0;
+  }
+
+  /** Hears of the element that has just opened. */
+  noteElement(depth: number): void {
+    if (depth < this.#shallowestSinceRecord) this.#shallowestSinceRecord = depth;
+    if (this.wantsPaths) this.#notePath(this.#scanner.nesting.nameAt(depth), depth);
+  }
+
+  /** Hears of the record that is about to end. */
+  noteRecord(table: number): void {
+    const { input, nesting } = this.#scanner;
+    if (!this.matched[table]) {
+      this.matched[table] = true;
+      const end = this.matched.every(Boolean) ? 0 : input.base + input.tokenFrom + BYTES_AFTER_RECORD;
+      this.#end = Math.min(this.#end, end);
+    }
+    const depth = this.#shallowestSinceRecord;
+    this.#shallowestSinceRecord = nesting.depth + 1;
+    if (depth === 0 || depth > nesting.depth || (this.repeating && depth >= this.repeating.depth)) return;
+    this.repeating = { depth, name: nesting.nameAt(depth) };
+  }
+
+  /** The tables without a record, if any, with the shallowest paths, since records usually are. */
+  unmatched(): Unmatched | undefined {
+    const tables = this.matched.flatMap((isMatched, table) => isMatched ? [] : [table]);
+    if (tables.length === 0) return undefined;
+    const shown = this.#branches.toSorted((a, b) => a.depth - b.depth || b.count - a.count).slice(0, PATHS_SHOWN);
+    return { kind: "unmatched", source: this.#scanner.settings.source, tables, paths: shown.map(({ path }) => path) };
+  }
+
+  #notePath(name: string, depth: number): void {
+    const parent = this.#open[depth - 1];
+    let branch = parent?.children.get(name);
+    if (parent && !branch && this.#branches.length < MOST_PATHS) {
+      branch = { path: `${parent.path}/${name}`, depth, count: 0, children: new Map() };
+      parent.children.set(name, branch);
+      this.#branches.push(branch);
+    }
+    if (branch) branch.count++;
+    this.#open[depth] = branch;
+  }
+}

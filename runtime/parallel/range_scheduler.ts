@@ -1,0 +1,201 @@
+import { InputError } from "../base/errors.ts";
+import { Extractor, type ExtractorState } from "../extract/extractor.ts";
+import { finishRules } from "../extract/object_path.ts";
+import type { Level } from "../extract/survey.ts";
+import type { Job } from "../plan/job.ts";
+import type { RunCounts } from "../read/counts.ts";
+import type { ChunkEvents } from "../read/reading.ts";
+import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt, shiftEvent, stateAfter } from "./cuts.ts";
+import { type Feed, LARGEST_RANGE, type Range } from "./feed.ts";
+import { eventsOf, type Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { LARGEST_OUTPUT, type Outcome } from "./protocol.ts";
+import { readRange } from "./range_reader.ts";
+
+/** What the inputs of one run are read with. */
+export interface RunContext {
+  job: Job;
+  counts: RunCounts;
+  pool: Pool;
+  /** Whether enough input is left to repay another worker. */
+  wantsWorkers(): boolean;
+  /** Hears how far into the stored file the records have been handed on. */
+  onRange(stored: number): void;
+  /** If set, hears of each cut up to which they have. */
+  onCut?(cut: Cut): void;
+}
+
+/** A range waiting for its turn. Without an outcome it is the main thread's. */
+interface Turn {
+  range: Range;
+  guess?: ExtractorState;
+  outcome?: Promise<Outcome | InputError>;
+}
+
+const SMALLEST_RANGE = 32 * 1024;
+/** A worker's task should take between these many milliseconds. */
+const [SHORT_TASK, LONG_TASK] = [10, 60];
+
+/**
+ * Reads one input by ranges, in order, sending some of them to workers.
+ *
+ * A worker starts from a guess: the state at an earlier cut. Its outcome counts only if the range before really ended
+ * in such a state. If not, or if it met an error or gave too much, the main thread reads that range itself, so records,
+ * messages and positions are those of one thread. At most a few ranges for each worker are buffered.
+ */
+export class RangeScheduler {
+  readonly #feed: Feed;
+  readonly #source: string;
+  readonly #context: RunContext;
+  readonly #extractor: Extractor;
+  readonly #turns: Turn[] = [];
+  /** The state after the turns so far, if they end between records. */
+  #state: ExtractorState | undefined;
+  /** Whether the extractor has yet to catch up with it. */
+  #isBehind: boolean;
+  #guess: ExtractorState | undefined;
+  #repeating: Level | undefined;
+  #level: CutLevel | undefined;
+  #feedEnd: { error?: unknown } | undefined;
+  #lastEndsAtTag = false;
+  #sentSinceOwn = 0;
+  #size = 8 * SMALLEST_RANGE;
+  /** The main thread's range in proportion to a worker's. It also has the sinks to serve. */
+  #ownFraction = 1;
+
+  constructor(feed: Feed, source: string, context: RunContext, start?: ExtractorState) {
+    this.#feed = feed;
+    this.#source = source;
+    this.#context = context;
+    this.#extractor = new Extractor(context.job, source);
+    this.#state = start;
+    this.#isBehind = start !== undefined;
+  }
+
+  /** Reads to the feed's end. If that is not the input's, `checkEnd` gets the state there and may throw. */
+  async *read(checkEnd?: (state: ExtractorState | undefined) => void): AsyncGenerator<ChunkEvents> {
+    const { job, pool, counts } = this.#context;
+    const extractor = this.#extractor;
+    try {
+      for (let turn; (turn = await this.#nextTurn());) {
+        const outcome = await this.#usableOutcome(turn);
+        if (outcome) yield* this.#takeOver(turn, outcome);
+        else yield* this.#readHere(turn.range);
+        this.#noteEnd(turn.range);
+      }
+      if (this.#feedEnd?.error ?? pool.failure) throw this.#feedEnd?.error ?? pool.failure;
+      this.#catchUp();
+      let state: ExtractorState | undefined;
+      yield* finishRules(checkEnd ? extractor.pause((found) => state = found) : extractor.end(), job, counts.wanted);
+      checkEnd?.(state);
+    } catch (error) {
+      this.#catchUp();
+      yield* finishRules(extractor.interrupt(error), job, counts.wanted);
+    } finally {
+      await this.#feed.close();
+    }
+    extractor.release();
+  }
+
+  /** Fills the queue, with one range for the main thread, if it has a job, after each round. Gives its head. */
+  async #nextTurn(): Promise<Turn | undefined> {
+    const { pool, job, wantsWorkers } = this.#context;
+    const turns = this.#turns;
+    if (pool.failure && !turns.some((turn) => turn.outcome)) return undefined;
+    if (this.#ownFraction > 0.25 && wantsWorkers()) pool.grow();
+    if (turns.length === 0) await pool.listen();
+    while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) : 0)) {
+      if (turns.length > 0 && !pool.hasRoom) break;
+      const isOwnTurn = !pool.isFull && this.#sentSinceOwn >= pool.size;
+      const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || isOwnTurn;
+      const range = await this.#nextRange(
+        isOwn ? this.#size * this.#ownFraction : Math.min(this.#size, pool.chunkSize),
+      );
+      if (!range) break;
+      this.#lastEndsAtTag = range.endsAtTag;
+      this.#sentSinceOwn = isOwn ? 0 : this.#sentSinceOwn + 1;
+      if (isOwn || !range.endsAtTag || !pool.hasRoom) {
+        turns.push({ range });
+        continue;
+      }
+      // The guess is that entities have used up all but half the fixed allowance. Beyond that the main thread decides.
+      const guess = guessAt(this.#guess!, range.from, job.recipe.input.limits.expansion / 2 + 100 * range.from);
+      turns.push({ range, guess, outcome: pool.submit({ source: this.#source, range, guess }) });
+    }
+    return turns.shift();
+  }
+
+  async #nextRange(size: number): Promise<Range | undefined> {
+    try {
+      const range = await this.#feed.next(Math.ceil(size), this.#level?.tag);
+      if (range) return range;
+      this.#feedEnd = {};
+    } catch (error) {
+      this.#feedEnd = { error };
+    }
+  }
+
+  async #usableOutcome({ range, guess, outcome: coming }: Turn): Promise<Outcome | undefined> {
+    if (!coming || !this.#state || !leadAlike(this.#state, guess!, this.#level!, true)) return undefined;
+    if (this.#state.scanner.expanded > guess!.scanner.expanded) return undefined;
+    const asked = performance.now();
+    const outcome = await coming;
+    if (outcome instanceof InputError) throw outcome;
+    const hasWaitedLonger = performance.now() - asked > outcome.idle;
+    this.#ownFraction = Math.min(2, Math.max(0.02, this.#ownFraction * (hasWaitedLonger ? 1.05 : 0.95)));
+    if (outcome.busy < SHORT_TASK) this.#size = Math.min(LARGEST_RANGE, this.#size * 1.5);
+    if (outcome.busy > LONG_TASK) this.#size /= 1.5;
+    // The output must fit a worker's buffer with room to spare, since the range is otherwise read again here.
+    const fitting = (range.to - range.from) * LARGEST_OUTPUT / outcome.size *
+      (outcome.size > LARGEST_OUTPUT ? 0.5 : 0.75);
+    this.#size = Math.max(SMALLEST_RANGE, Math.min(this.#size, fitting));
+    return outcome.eventsByChunk && outcome;
+  }
+
+  *#takeOver({ range, guess }: Turn, outcome: Outcome): Generator<ChunkEvents> {
+    const before = this.#state!;
+    this.#context.counts.totals.bytes += range.to - range.from;
+    for (const events of eventsOf(outcome)) {
+      for (const event of events) shiftEvent(event, before.scanner.point);
+      yield events;
+    }
+    this.#state = stateAfter(before, guess!, outcome.state!);
+    this.#isBehind = true;
+    this.#context.pool.recycle(outcome);
+  }
+
+  *#readHere(range: Range): Generator<ChunkEvents> {
+    const { job, counts, pool } = this.#context;
+    const started = performance.now();
+    this.#catchUp();
+    this.#state = undefined;
+    yield* finishRules(
+      readRange(this.#extractor, range, (length) => counts.totals.bytes += length),
+      job,
+      counts.wanted,
+    );
+    if (pool.size === 0 && performance.now() - started < SHORT_TASK) {
+      this.#size = Math.min(LARGEST_RANGE, this.#size * 2);
+    }
+    if (range.endsAtTag) yield* finishRules(this.#extractor.pause((state) => this.#state = state), job, counts.wanted);
+  }
+
+  #catchUp(): void {
+    if (this.#isBehind) this.#extractor.restore(this.#state!);
+    this.#isBehind = false;
+  }
+
+  /** Learns from the end of a turn where to cut and what to guess. */
+  #noteEnd({ seek }: Range): void {
+    const { pool, onRange, onCut } = this.#context;
+    const extractor = this.#extractor;
+    const { repeating, wantsPaths } = extractor.survey;
+    onRange(seek.stored);
+    if (this.#state) onCut?.({ seek, state: this.#state });
+    if (repeating && (pool.canStart || onCut) && !wantsPaths && repeating !== this.#repeating) {
+      this.#repeating = repeating;
+      this.#level = levelAt(repeating.depth, repeating.name, extractor);
+      this.#guess = undefined;
+    }
+    if (this.#level && isAtLevel(this.#state, this.#level)) this.#guess = this.#state;
+  }
+}

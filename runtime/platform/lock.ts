@@ -1,0 +1,77 @@
+/**
+ * Locks that the operating system holds for a process. They last while it is stopped and end when it dies, so no
+ * process id or clock has to be judged. The runtimes share no call for a file lock, but SQLite takes one.
+ */
+import { createHash } from "node:crypto";
+import { rmSync, statSync } from "node:fs";
+import process from "node:process";
+import type { DatabaseSync } from "node:sqlite";
+import { reasonOf } from "../base/errors.ts";
+import { codeOf } from "./descriptor.ts";
+
+export type Attempt =
+  | { kind: "taken"; release(): void }
+  | { kind: "busy" }
+  | { kind: "unsupported"; reason: string };
+
+/** Takes the lock at `path` without waiting. Its folder must be there. */
+export async function tryLock(path: string): Promise<Attempt> {
+  let sqlite;
+  try {
+    sqlite = await import("node:sqlite");
+  } catch (error) {
+    const hasNamedSockets = process.platform === "linux" || process.platform === "win32";
+    return hasNamedSockets ? lockByListening(path) : { kind: "unsupported", reason: reasonOf(error) };
+  }
+  const attempt = lockFile(path, sqlite.DatabaseSync);
+  if (attempt.kind === "taken") return attempt;
+  // SQLite fails alike where a file system has no locks. A file that nobody else knows tells the two apart.
+  const sparePath = `${path}.${crypto.randomUUID().slice(-8)}`;
+  const spare = lockFile(sparePath, sqlite.DatabaseSync);
+  if (spare.kind !== "taken") {
+    for (const name of [sparePath, path]) rmSync(name, { force: true });
+    return spare;
+  }
+  spare.release();
+  return { kind: "busy" };
+}
+
+function lockFile(path: string, Database: typeof DatabaseSync): Attempt {
+  const inode = () => statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+  for (;;) {
+    const before = inode();
+    const database = new Database(path);
+    try {
+      database.exec("PRAGMA journal_mode = MEMORY; BEGIN IMMEDIATE");
+    } catch (error) {
+      database.close();
+      return { kind: "unsupported", reason: reasonOf(error) };
+    }
+    // The last holder may have removed the file between its opening and its locking.
+    if (before !== undefined && inode() === before) return { kind: "taken", release: () => unlock(path, database) };
+    database.close();
+  }
+}
+
+/** The file goes while it is still locked, so that it is never taken from the next holder. Windows forbids that. */
+function unlock(path: string, database: DatabaseSync): void {
+  const steps = [() => rmSync(path, { force: true }), () => database.close()];
+  for (const step of process.platform === "win32" ? steps.reverse() : steps) step();
+}
+
+/** Only one process on a machine can listen under a name. These names are no files, and go with the process. */
+async function lockByListening(path: string): Promise<Attempt> {
+  const name = `xmladle-${createHash("sha256").update(path).digest("hex")}`;
+  const server = (await import("node:net")).createServer((socket) => socket.destroy()).unref();
+  return new Promise((resolve) => {
+    server.on("error", (error) => {
+      resolve(codeOf(error) === "EADDRINUSE" ? { kind: "busy" } : { kind: "unsupported", reason: reasonOf(error) });
+    });
+    server.listen(
+      { path: process.platform === "win32" ? `\\\\.\\pipe\\${name}` : `\0${name}`, exclusive: true },
+      () => {
+        resolve({ kind: "taken", release: () => void server.close() });
+      },
+    );
+  });
+}

@@ -1,0 +1,71 @@
+import { closeSync, fsyncSync, openSync, rmSync, statSync, truncateSync } from "node:fs";
+import { SinkError } from "../../base/errors.ts";
+import { Gatherer, writeAll, writing } from "../../platform/descriptor.ts";
+
+export const START_AGAIN = "delete the checkpoint to start again";
+
+/** A file that is only added to. It can give up its handle between writes, and be cut back to a checkpoint. */
+export class GrowingFile {
+  readonly path: string;
+  /** The bytes written, gathered ones included. */
+  length: number;
+  readonly #name: string;
+  readonly #gatherer = new Gatherer((bytes) => writing(this.#name, () => writeAll(this.#handle(), bytes)));
+  #fd?: number;
+
+  /**
+   * `name` is the destination, for messages. With `length`, the file is cut back to it, or made if that is 0.
+   * Without, it must be new.
+   */
+  constructor(path: string, name: string, { length, mode }: { length?: number; mode?: number } = {}) {
+    this.path = path;
+    this.length = length ?? 0;
+    this.#name = name;
+    writing(name, () => {
+      if (!length) {
+        // Removing first means that a link planted under a fixed name is not followed.
+        if (length === 0) rmSync(path, { force: true });
+        this.#fd = openSync(path, "wx", mode);
+      } else if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) >= length) {
+        truncateSync(path, length);
+      } else {
+        throw new SinkError(`can't resume ${name}: ${path} is gone or cut short`, { hint: START_AGAIN });
+      }
+    });
+  }
+
+  #handle(): number {
+    return this.#fd ??= openSync(this.path, "a");
+  }
+
+  write(bytes: Uint8Array): void {
+    this.#gatherer.write(bytes);
+    this.length += bytes.length;
+  }
+
+  /** Writes what has gathered and closes the file. The next write opens it again. */
+  rest(): void {
+    this.#gatherer.release();
+    writing(this.#name, () => this.close());
+  }
+
+  /** Makes the bytes durable, or adds the file to `unsynced` for the caller to do that. */
+  sync(unsynced?: string[]): void {
+    this.#gatherer.flush();
+    if (unsynced) unsynced.push(this.path);
+    else writing(this.#name, () => fsyncSync(this.#handle()));
+    this.rest();
+  }
+
+  /** Closes without writing what has gathered. */
+  close(): void {
+    const fd = this.#fd;
+    this.#fd = undefined;
+    if (fd !== undefined) closeSync(fd);
+  }
+
+  remove(): void {
+    this.close();
+    rmSync(this.path, { force: true });
+  }
+}

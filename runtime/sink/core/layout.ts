@@ -1,0 +1,189 @@
+/** The columns of one table in a tabular sink: those the recipe promises, and those that turn up. */
+import { quote, ValueError } from "../../base/errors.ts";
+import { keysOf, type Value, type XmlRecord } from "../../base/value.ts";
+import type { Column, Columns, ScalarType } from "../../columns/types.ts";
+import { inField, show } from "./cells.ts";
+
+export interface ColumnType {
+  /** Of the value, or of each item of a list. */
+  base: ScalarType | "json";
+  list: boolean;
+}
+
+/** One column. It is plain data, so that a checkpoint can hold it. */
+export interface Slot {
+  key: string;
+  index: number;
+  /** The recipe's word, which every value is held to. */
+  declared?: ColumnType;
+  /** The kinds of value that were stored. */
+  seen: number;
+  /** Its type in a database. */
+  stored?: string;
+}
+
+export interface LayoutRules<Cell> {
+  /** Converts a value that isn't null, or throws a `ValueError`. */
+  cell(value: Value, slot: Slot): Cell;
+  /** Sees each new column with its first value, and may refuse it with a `ValueError`. */
+  admit?(slot: Slot, first: Value, others: Slot[]): void;
+}
+
+const TEXT = 1, INTEGER = 2, BIG_INTEGER = 4, FRACTION = 8, BOOLEAN = 16, NESTED = 32, LIST = 64;
+/** The kinds of a list's items are kept this many bits further up. */
+const ITEMS = 8;
+
+/** The order matters: the first type that takes all kinds seen is the one chosen. */
+const TAKES: Record<ColumnType["base"], number> = {
+  string: TEXT,
+  int: INTEGER | BIG_INTEGER,
+  float: INTEGER | FRACTION,
+  bool: BOOLEAN,
+  json: NESTED,
+  datetime: TEXT,
+  date: TEXT,
+};
+
+function kindOf(value: Value): number {
+  if (!Array.isArray(value)) return kindOfItem(value);
+  let kind = LIST;
+  for (const item of value) kind |= kindOfItem(item) << ITEMS;
+  return kind;
+}
+
+function kindOfItem(value: Value): number {
+  if (typeof value === "string") return TEXT;
+  if (typeof value === "number") {
+    if (!Number.isFinite(value)) throw new ValueError(`expected a finite number, found ${value}`);
+    return Number.isSafeInteger(value) ? INTEGER : FRACTION;
+  }
+  if (typeof value === "boolean") return BOOLEAN;
+  if (typeof value === "bigint") return BIG_INTEGER;
+  return value === null || value === undefined ? 0 : NESTED;
+}
+
+function fits(kind: number, { base, list }: ColumnType): boolean {
+  if (base === "json" && !list) return true;
+  // A float with no fraction reads back from JSON as an integer, however large.
+  const takes = base === "json" ? LIST - 1 : base === "float" ? TAKES.float | BIG_INTEGER : TAKES[base];
+  return (kind & ~(list ? LIST | takes << ITEMS : takes)) === 0;
+}
+
+function baseTaking(kinds: number): ColumnType["base"] | undefined {
+  return (Object.keys(TAKES) as ColumnType["base"][]).find((base) => (kinds & ~TAKES[base]) === 0);
+}
+
+function typeTaking(kinds: number): ColumnType | undefined {
+  const single = kinds & (LIST - 1);
+  if (kinds & LIST && single === 0) return { base: baseTaking(kinds >> ITEMS) ?? "json", list: true };
+  const base = baseTaking(kinds & LIST ? single | NESTED : single);
+  return base && { base, list: false };
+}
+
+/** The declared type, else the narrowest that takes every value seen, else text. */
+export function typeOf(slot: Slot, value: Value = null): ColumnType {
+  return slot.declared ?? typeTaking(slot.seen | kindOf(value)) ?? { base: "string", list: false };
+}
+
+export function mayHoldBigint({ seen }: Slot): boolean {
+  return ((seen | seen >> ITEMS) & (BIG_INTEGER | NESTED)) !== 0;
+}
+
+/** What to tell the user about a column whose values have no type in common. */
+export function mixtureWarning({ key, seen, declared }: Slot, destination: string): string | undefined {
+  if (declared || typeTaking(seen)) return undefined;
+  const words = { text: TEXT, numbers: TAKES.int | FRACTION, booleans: BOOLEAN, objects: NESTED, lists: LIST };
+  const found = Object.entries(words).filter(([, kinds]) => seen & kinds).map(([word]) => word);
+  const mixture = found.length > 1 ? found.join(" and ") : "fractions and huge integers";
+  const remedy = seen & LIST ? "the rule list makes it a list in every record" : "fields or coerce give it a type";
+  return `${quote(key)} mixes ${mixture}, so its column in ${destination} may hold JSON as text; ${remedy}`;
+}
+
+/** A key without its leading `@` or `#`. */
+export function bareName(key: string): string {
+  return key.length > 1 && (key[0] === "@" || key[0] === "#") ? key.slice(1) : key;
+}
+
+/** The columns' names: bare, unless two would then be alike under `fold`. */
+export function columnNames(keys: string[], fold = (name: string) => name): string[] {
+  const uses = new Map<string, number>();
+  for (const key of keys) {
+    for (const name of new Set([fold(key), fold(bareName(key))])) uses.set(name, (uses.get(name) ?? 0) + 1);
+  }
+  return keys.map((key) => uses.get(fold(bareName(key))) === 1 ? bareName(key) : key);
+}
+
+export class Layout<Cell> {
+  readonly slots: Slot[];
+  readonly #byKey: Map<string, Slot>;
+  readonly #rules: LayoutRules<Cell>;
+  #columns?: Columns;
+
+  /** `saved` is a copy of an earlier layout's `slots`. */
+  constructor(rules: LayoutRules<Cell>, saved: Slot[] = []) {
+    this.#rules = rules;
+    this.slots = structuredClone(saved);
+    this.#byKey = new Map(this.slots.map((slot) => [slot.key, slot]));
+  }
+
+  /** Takes the recipe's word on types. Its columns are made now only if it knows them all. */
+  declare(columns: Columns | undefined): void {
+    if (!columns || columns === this.#columns) return;
+    this.#columns = columns;
+    if (columns.complete) { for (const { name } of columns.known) this.add(name); }
+  }
+
+  /** Makes a column, unless it is there. */
+  add(key: string): void {
+    if (!this.#byKey.has(key)) this.#keep(this.#newSlot(key, null, []));
+  }
+
+  #newSlot(key: string, first: Value, added: Slot[]): Slot {
+    const column: Column | undefined = this.#columns?.known.find(({ name }) => name === key);
+    const declared = column?.type && { base: column.type, list: column.list };
+    const slot: Slot = { key, index: this.slots.length + added.length, declared, seen: column?.list ? LIST : 0 };
+    this.#rules.admit?.(slot, first, [...this.slots, ...added]);
+    return slot;
+  }
+
+  #keep(slot: Slot): void {
+    this.slots.push(slot);
+    this.#byKey.set(slot.key, slot);
+  }
+
+  /** A cell for each column known so far, its own new ones included. A `ValueError` leaves the layout as it was. */
+  row(record: XmlRecord): (Cell | null)[] {
+    const cells = new Array<Cell | null>(this.slots.length).fill(null);
+    let added: Slot[] | undefined;
+    let news: [Slot, number][] | undefined;
+    let key = "";
+    try {
+      for (key of keysOf(record)) {
+        const value = record[key];
+        if (value === undefined) continue;
+        let slot = this.#byKey.get(key);
+        if (slot === undefined) {
+          slot = this.#newSlot(key, value, added ??= []);
+          added.push(slot);
+          cells.push(null);
+        }
+        if (value === null) continue;
+        const kind = kindOf(value);
+        if (kind & ~slot.seen) {
+          if (slot.declared && !fits(kind, slot.declared)) throw wrongType(slot.declared, value);
+          (news ??= []).push([slot, kind]);
+        }
+        cells[slot.index] = this.#rules.cell(value, slot);
+      }
+    } catch (error) {
+      throw inField(key, error);
+    }
+    if (added) { for (const slot of added) this.#keep(slot); }
+    if (news) { for (const [slot, kind] of news) slot.seen |= kind; }
+    return cells;
+  }
+}
+
+export function wrongType({ base, list }: ColumnType, value: Value): ValueError {
+  return new ValueError(`expected ${list ? "a list of " : ""}${base}, as the column holds, found ${show(value)}`);
+}

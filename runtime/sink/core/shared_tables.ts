@@ -1,0 +1,117 @@
+/** What happens where the records of several tables go to one place. */
+import { concat } from "../../base/bytes.ts";
+import { quote, ValueError } from "../../base/errors.ts";
+import { hasKeyOrder, keysOf, setKey, type XmlRecord } from "../../base/value.ts";
+import type { Column, Columns } from "../../columns/types.ts";
+import { linesOf, picker, utf8 } from "./batches.ts";
+import type { Batch, SinkContext } from "./sink.ts";
+
+const KEY = "_table";
+
+type SharingContext = Pick<SinkContext, "tables" | "warn" | "refuse">;
+
+/** The columns of all named tables together. Where two tables disagree on a type, the values decide. */
+export function sharedColumns({ tables }: SharingContext): Columns | undefined {
+  if (tables.length === 0) return undefined;
+  const complete = tables.every((table) => table.columns.complete);
+  const known = new Map<string, Column>([[KEY, { name: KEY, type: "string", list: false }]]);
+  for (const column of tables.flatMap((table) => table.columns.known)) {
+    const { name, type, list } = known.get(column.name) ?? column;
+    const othersMayHaveIt = tables.some(({ columns }) =>
+      !columns.complete && !columns.known.some((c) => c.name === name)
+    );
+    const agreed = type === column.type && list === column.list && !othersMayHaveIt;
+    known.set(name, agreed ? column : { name, list: false });
+  }
+  return { known: [...known.values()], complete };
+}
+
+/**
+ * Gives what a sink that all tables share passes each batch through. Named tables' records get `_table`; tables that
+ * turn up unannounced get one warning, which suggests `{table}` in `remedy`. Undefined means that all were refused.
+ */
+export function sharing(context: SharingContext, name: string, remedy?: string): (batch: Batch) => Batch | undefined {
+  const columns = sharedColumns(context);
+  if (columns) return (batch) => withTableKey(batch, columns, context);
+  let first: string | undefined;
+  let warned = remedy === undefined;
+  return (batch) => {
+    first ??= batch.table;
+    if (batch.table !== first && !warned) {
+      warned = true;
+      context.warn(
+        `the tables ${quote(first)} and ${
+          quote(batch.table)
+        } both go to ${name}; {table} in ${remedy} keeps them apart`,
+      );
+    }
+    return batch;
+  };
+}
+
+function withTableKey(whole: Batch, columns: Columns, context: SharingContext): Batch | undefined {
+  const batch = withoutClashes(whole, context);
+  if (batch.length === 0) return undefined;
+  let records: XmlRecord[] | undefined;
+  return {
+    table: batch.table,
+    columns,
+    length: batch.length,
+    origin: (index) => batch.origin(index),
+    records: () => records ??= batch.records().map((record) => startingWithTable(batch.table, record)),
+    json() {
+      const start = `{"${KEY}":${JSON.stringify(batch.table)}`;
+      const [alone, leading] = [utf8(start), utf8(`${start},`)];
+      return concat(
+        linesOf(batch.json()).flatMap((line) => [line.length > "{}\n".length ? leading : alone, line.subarray(1)]),
+      );
+    },
+  };
+}
+
+function startingWithTable(table: string, record: XmlRecord): XmlRecord {
+  if (!hasKeyOrder(record)) return { [KEY]: table, ...record };
+  const result: XmlRecord = { [KEY]: table };
+  for (const key of keysOf(record)) setKey(result, key, record[key]);
+  return result;
+}
+
+/** Refuses the records that have a `_table` of their own, which would be lost. */
+function withoutClashes(batch: Batch, context: SharingContext): Batch {
+  const clashes = clashesIn(batch);
+  if (clashes.size === 0) return batch;
+  const hint = "rename the key, or give each table its own destination with {table}";
+  for (const index of clashes) {
+    context.refuse(batch.origin(index), new ValueError(`the key "${KEY}" is needed for the table's name`, { hint }));
+  }
+  return picker(batch)(Array.from({ length: batch.length }, (_, index) => index).filter((at) => !clashes.has(at)));
+}
+
+const knownClashes = new WeakMap<Batch, Set<number>>();
+
+/** The indexes of the records that have a `_table` of their own. */
+function clashesIn(batch: Batch): Set<number> {
+  let clashes = knownClashes.get(batch);
+  if (clashes) return clashes;
+  const { complete, known } = batch.columns;
+  const mayClash = complete
+    ? known.some(({ name }) => name === KEY)
+    : new TextDecoder().decode(batch.json()).includes(`"${KEY}":`);
+  clashes = new Set(
+    mayClash ? batch.records().flatMap((record, index) => Object.hasOwn(record, KEY) ? index : []) : [],
+  );
+  knownClashes.set(batch, clashes);
+  return clashes;
+}
+
+/** Cuts a named table's batch before each record with its own `_table`, so that all before it go out before its error. */
+export function cutAtClashes(batch: Batch): Batch[] {
+  const clashes = clashesIn(batch);
+  if (clashes.size === 0) return [batch];
+  const groups: number[][] = [];
+  for (let index = 0; index < batch.length; index++) {
+    if (index === 0 || clashes.has(index)) groups.push([]);
+    groups.at(-1)!.push(index);
+  }
+  return groups.map(picker(batch));
+}

@@ -1,0 +1,83 @@
+import { constants, deflateRawSync } from "node:zlib";
+import { crc32 } from "../../base/crc32.ts";
+import { Gatherer } from "../../platform/descriptor.ts";
+import type { Output } from "../core/file_format.ts";
+
+/** RFC 1952: deflate, no name, no time, system unknown. So equal runs give equal files. */
+const HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255);
+const EMPTY_LAST_BLOCK = Uint8Array.of(3, 0);
+const PIECE_BYTES = 1024 * 1024;
+
+interface Saved {
+  crc: number;
+  size: number;
+  inner: unknown;
+}
+
+/**
+ * One gzip member, which every reader takes, made of pieces that are deflated apart and end on a byte. So there is no
+ * compressor to keep between writes, and any piece's end can be a checkpoint. Keeps at most 1 MiB.
+ */
+export class GzipOutput implements Output {
+  readonly live: boolean;
+  readonly #inner: Output;
+  readonly #gatherer = new Gatherer((bytes) => this.#deflate(bytes), PIECE_BYTES, PIECE_BYTES);
+  #crc: number;
+  #size: number;
+
+  constructor(openInner: (state: unknown) => Output, state: unknown) {
+    const saved = state as Saved | undefined;
+    this.#inner = openInner(saved?.inner);
+    this.live = this.#inner.live;
+    this.#crc = saved?.crc ?? 0;
+    this.#size = saved?.size ?? 0;
+    if (!saved) this.#inner.write(HEADER);
+  }
+
+  #deflate(bytes: Uint8Array): void {
+    this.#inner.write(deflateRawSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 128 * 1024 }));
+    this.#crc = crc32(bytes, this.#crc);
+    this.#size += bytes.length;
+  }
+
+  /** Pieces are cut by size alone, so that the file doesn't depend on how the records were batched. */
+  write(bytes: Uint8Array): void {
+    while (bytes.length > 0) {
+      const fitting = bytes.subarray(0, this.#gatherer.room || PIECE_BYTES);
+      this.#gatherer.write(fitting);
+      bytes = bytes.subarray(fitting.length);
+    }
+  }
+
+  rest(): void {
+    this.#gatherer.release();
+    this.#inner.rest();
+  }
+
+  checkpoint(unsynced?: string[]): Saved {
+    this.#gatherer.release();
+    return { crc: this.#crc, size: this.#size, inner: this.#inner.checkpoint(unsynced) };
+  }
+
+  finish(): void {
+    this.#gatherer.release();
+    const trailer = new DataView(new ArrayBuffer(8));
+    trailer.setUint32(0, this.#crc, true);
+    trailer.setUint32(4, this.#size % 2 ** 32, true);
+    this.#inner.write(EMPTY_LAST_BLOCK);
+    this.#inner.write(new Uint8Array(trailer.buffer));
+    this.#inner.finish();
+  }
+
+  commit(): void {
+    this.#inner.commit();
+  }
+
+  abort(): void {
+    this.#inner.abort();
+  }
+
+  forget(): void {
+    this.#inner.forget?.();
+  }
+}

@@ -1,0 +1,250 @@
+/** PostgreSQL's SQL, and its catalog. Tables are loaded by `COPY`. */
+import { quote, ValueError } from "../../base/errors.ts";
+import type { Value, XmlRecord } from "../../base/value.ts";
+import { utf8 } from "../core/batches.ts";
+import { checkInt64, isTooPrecise, precisionWarning } from "../core/cells.ts";
+import { displayName } from "../core/formats.ts";
+import { type Slot, typeOf } from "../core/layout.ts";
+import type { OpenSink, SinkContext } from "../core/sink.ts";
+import {
+  checkSqlName,
+  type Database,
+  identifier,
+  isSameKey,
+  PREFIX,
+  type SqlColumn,
+  stagedColumn,
+  stagedColumns,
+  type TableShape,
+} from "../sql/database.ts";
+import { openSqlSink } from "../sql/sink.ts";
+import { Session } from "./session.ts";
+import { findValueErrors } from "./value_errors.ts";
+import { copyCell, isPadded, postgresType } from "./values.ts";
+
+const LONGEST_NAME_BYTES = 63;
+const SYSTEM_COLUMNS = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
+const ROW_NUMBER = `${PREFIX}row`;
+/** "xmladle" in ASCII. */
+const ADVISORY_LOCK = 0x786d6c61646c65n;
+
+export const open: OpenSink = (spec, context) => {
+  const numbered = context.resume !== undefined || spec.key !== undefined || spec.ifExists === "append";
+  return openSqlSink(new Postgres(spec.to as string, numbered, context), spec, context);
+};
+
+/** A domain is followed down to the type that it is made of. An identity's sequence counts as its default. */
+const COLUMNS = `
+  SELECT attname AS name, base.type, CASE WHEN typtype = 'd' THEN format_type(atttypid, NULL) END AS domain,
+    attgenerated <> '' OR attidentity = 'a' AS generated,
+    'CAST((' || coalesce(
+      pg_get_expr(adbin, adrelid),
+      CASE WHEN attidentity <> ''
+        THEN 'nextval(' || quote_literal(pg_get_serial_sequence(attrelid::regclass::text, attname)) || ')' END,
+      pg_get_expr(typdefaultbin, 0)
+    ) || ') AS ' || base.type || ')' AS "default",
+    (SELECT json_agg(indexrelid::text)::text FROM pg_index
+      JOIN pg_class entries ON entries.oid = indexrelid JOIN pg_am ON pg_am.oid = entries.relam
+      WHERE indrelid = attrelid AND attnum = ANY (indkey) AND indpred IS NULL AND amname = 'btree') AS indexes
+  FROM pg_class JOIN pg_namespace ON pg_namespace.oid = relnamespace
+  LEFT JOIN pg_attribute ON attrelid = pg_class.oid AND attnum > 0 AND NOT attisdropped
+  LEFT JOIN pg_type ON pg_type.oid = atttypid
+  LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = attnum
+  LEFT JOIN LATERAL (
+    WITH RECURSIVE chain (id, modifier, depth) AS (
+      SELECT atttypid, atttypmod, 0 UNION ALL
+      SELECT link.typbasetype, link.typtypmod, depth + 1 FROM chain JOIN pg_type link ON link.oid = id
+      WHERE link.typtype = 'd'
+    ) SELECT format_type(id, modifier) AS type FROM chain ORDER BY depth DESC LIMIT 1
+  ) base ON true
+  WHERE nspname = $1 AND relname = $2 ORDER BY attnum`;
+
+class Postgres implements Database<string> {
+  readonly name: string;
+  readonly product = "PostgreSQL";
+  readonly maxColumns = 1599;
+  readonly rowNumber = ROW_NUMBER;
+  readonly ownColumns: string[];
+  readonly #url: string;
+  readonly #context: SinkContext;
+  readonly #warned = new Set<string>();
+  #session?: Session;
+  #schema = "";
+
+  constructor(url: string, numbered: boolean, context: SinkContext) {
+    this.name = displayName(url);
+    this.ownColumns = numbered ? [`${ROW_NUMBER} bigint`] : [];
+    this.#url = url;
+    this.#context = context;
+  }
+
+  fold(name: string): string {
+    return name;
+  }
+
+  checkName(name: string): void {
+    checkSqlName(name);
+    if (utf8(name).length > LONGEST_NAME_BYTES) {
+      throw new ValueError(`PostgreSQL would cut the name ${quote(name)} to ${LONGEST_NAME_BYTES} bytes`, {
+        hint: "rename it",
+      });
+    }
+    if (SYSTEM_COLUMNS.includes(name)) {
+      throw new ValueError(`PostgreSQL keeps the name ${quote(name)} for a column of its own`, { hint: "rename it" });
+    }
+  }
+
+  qualify(table: string): string {
+    return `${identifier(this.#schema)}.${identifier(table)}`;
+  }
+
+  /** A column without a declared type is loaded as text, and gets its type in `assignTypes`. */
+  typeFor({ declared }: Slot): string {
+    return declared ? postgresType(declared) : "text";
+  }
+
+  readonly cell = (value: Value, slot: Slot): string => {
+    const cell = copyCell(value, slot.stored!);
+    if (Array.isArray(value)) { for (const item of value) this.#inspect(item, slot); }
+    else this.#inspect(value, slot);
+    return cell;
+  };
+
+  #inspect(value: Value, { key, stored, declared }: Slot): void {
+    // It is loaded as text, but may yet become a `bigint`.
+    if (!declared) checkInt64(value);
+    if (typeof value !== "string") return;
+    if (stored!.startsWith("timestamp") && isTooPrecise(value)) this.#warn(key, precisionWarning(key, this.product));
+    if (isPadded(value, stored!)) {
+      this.#warn(key, `${quote(key)} has text that its column, ${stored}, pads with spaces`);
+    }
+  }
+
+  /** Once for each key. */
+  readonly #warn = (key: string, warning: string): void => {
+    if (!this.#warned.has(key)) this.#context.warn(warning);
+    this.#warned.add(key);
+  };
+
+  findValueErrors(records: XmlRecord[], table: TableShape): Promise<Map<number, ValueError>> {
+    return findValueErrors(records, table, this.#session!, this.#warn);
+  }
+
+  async begin(): Promise<void> {
+    ({ session: this.#session, schema: this.#schema } = await Session.join(this.#url, this.#context));
+  }
+
+  async run(statement: string): Promise<void> {
+    await this.#session!.query(statement);
+  }
+
+  async tablesStarting(prefix: string): Promise<string[]> {
+    const rows = await this.#session!.query(
+      "SELECT tablename FROM pg_tables WHERE schemaname = $1 AND strpos(tablename, $2) = 1",
+      [this.#schema, prefix],
+    );
+    return rows.map(({ tablename }) => tablename);
+  }
+
+  async columnsOf(table: string): Promise<SqlColumn[] | undefined> {
+    const rows = await this.#session!.query(COLUMNS, [this.#schema, table]);
+    if (rows.length === 0) return undefined;
+    return rows.filter(({ name }) => name).map((row) => ({
+      name: row.name,
+      type: row.type,
+      default: row.default ?? undefined,
+      generated: row.generated,
+      domain: row.domain ?? undefined,
+      indexes: row.indexes ? JSON.parse(row.indexes) : undefined,
+    }));
+  }
+
+  async countRows(table: string): Promise<number> {
+    return Number((await this.#session!.query(`SELECT count(*) FROM ${this.qualify(table)}`))[0].count);
+  }
+
+  async load(staging: string, width: number, rows: (string | null)[][], before: number): Promise<void> {
+    const numbered = this.ownColumns.length > 0;
+    let text = "";
+    for (const row of rows) {
+      if (numbered) text += `${++before}\t`;
+      for (let index = 0; index < width; index++) text += (row[index] ?? "\\N") + (index + 1 < width ? "\t" : "\n");
+    }
+    const statement = `COPY ${this.qualify(staging)} (${numbered ? `${ROW_NUMBER},` : ""}${
+      stagedColumns(width)
+    }) FROM STDIN`;
+    await this.#session!.copy(statement, utf8(text));
+  }
+
+  async reshape(staging: string, types: string[], width: number): Promise<void> {
+    const changes = [
+      ...types.map((type, index) => `ADD COLUMN ${stagedColumn(index)} ${type}`).slice(width),
+      ...stagedColumns(width).slice(types.length).map((column) => `DROP COLUMN ${column}`),
+    ];
+    await this.run(`ALTER TABLE ${this.qualify(staging)} ${changes.join(", ")}`);
+  }
+
+  async nameColumns(staging: string, names: string[]): Promise<boolean> {
+    const changes = names.map((name, index) => `RENAME COLUMN ${stagedColumn(index)} TO ${identifier(name)}`);
+    if (this.ownColumns.length > 0) changes.push(`DROP COLUMN ${ROW_NUMBER}`);
+    await this.run(changes.map((change) => `ALTER TABLE ${this.qualify(staging)} ${change}`).join("; "));
+    return true;
+  }
+
+  lock(): Promise<void> {
+    return this.run(`SELECT pg_advisory_xact_lock(${ADVISORY_LOCK})`);
+  }
+
+  async assignTypes(staging: string, slots: Slot[], isOpen: (slot: Slot) => boolean): Promise<void> {
+    const changes: string[] = [];
+    for (const slot of slots) {
+      const [column, type] = [stagedColumn(slot.index), postgresType(typeOf(slot))];
+      if (!isOpen(slot) || type === slot.stored) continue;
+      // USING can't hold a subquery, but it can call a function that does.
+      if (type.endsWith("[]")) {
+        await this.run(
+          `CREATE OR REPLACE FUNCTION pg_temp.items(list text) RETURNS text[] STRICT LANGUAGE sql
+           AS 'SELECT ARRAY(SELECT json_array_elements_text(list::json))'`,
+        );
+      }
+      changes.push(
+        `ALTER ${column} TYPE ${type} USING ${type.endsWith("[]") ? `pg_temp.items(${column})` : column}::${type}`,
+      );
+    }
+    if (changes.length > 0) await this.run(`ALTER TABLE ${this.qualify(staging)} ${changes.join(", ")}`);
+  }
+
+  converts(from: string, to: string): boolean {
+    return from === to || (to === "text" && !from.endsWith("[]"));
+  }
+
+  async ensureKey(table: string, columns: string[], isNew: boolean): Promise<void> {
+    const indexes = await this.#session!.query(
+      `SELECT json_agg(attname)::text AS names FROM pg_index
+       JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY (indkey)
+       WHERE indrelid = $1::text::regclass AND indisunique AND indpred IS NULL GROUP BY indexrelid`,
+      [this.qualify(table)],
+    );
+    if (indexes.some(({ names }) => isSameKey(names, columns))) return;
+    await this.run(
+      `ALTER TABLE ${this.qualify(table)} ADD ${isNew ? "PRIMARY KEY" : "UNIQUE"} (${columns.map(identifier)})`,
+    );
+  }
+
+  save(): Promise<void> {
+    return this.#session!.save();
+  }
+
+  commit(): Promise<void> {
+    return this.#session!.commit();
+  }
+
+  async abort(): Promise<void> {
+    await this.#session?.close();
+  }
+
+  async runAlone(statement: string): Promise<void> {
+    const session = await Session.open(this.#url, {});
+    await session.query(statement).finally(() => session.close());
+  }
+}

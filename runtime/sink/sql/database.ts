@@ -1,0 +1,123 @@
+/** What differs between the SQL databases. */
+import { quote, ValueError } from "../../base/errors.ts";
+import type { Value, XmlRecord } from "../../base/value.ts";
+import type { Slot } from "../core/layout.ts";
+
+/** Starts the name of everything that is only there during a load. */
+export const PREFIX = "_xmladle_";
+
+export interface SqlColumn {
+  name: string;
+  /** The type in which its values are staged. */
+  type: string;
+  /** As SQL. */
+  default?: string;
+  /** Only the database may fill it. */
+  generated?: boolean;
+  /** The domain that narrows `type`. */
+  domain?: string;
+  /** The indexes that hold its values, if they limit an entry's size. */
+  indexes?: string[];
+}
+
+/** Where the value of one of a record's keys will go. */
+export interface Target {
+  /** Undefined while the values have yet to decide it. */
+  type?: string;
+  /** In the table that is appended to. */
+  column?: SqlColumn;
+  isKey: boolean;
+}
+
+export interface TableShape {
+  /** The number of columns so far. */
+  width: number;
+  /** Whether the table is new and has no key. */
+  isPlain: boolean;
+  targetOf(key: string): Target;
+}
+
+type Eventually<T = void> = T | Promise<T>;
+
+/** One connection. Its methods throw a `SinkError`, but for those that judge a name or a value: they throw a `ValueError`. */
+export interface Database<Cell = unknown> {
+  /** For messages, so without a password. */
+  name: string;
+  product: string;
+  maxColumns: number;
+  /** The expression that numbers a staging table's rows from 1, in the order loaded. */
+  rowNumber: string;
+  /** The definitions of the columns that this takes, if any. */
+  ownColumns: string[];
+  /** What two names have in common if the database takes them for one. */
+  fold(name: string): string;
+  checkName(name: string): void;
+  /** A table's name as SQL. */
+  qualify(table: string): string;
+  /** The SQL type in which a new column is loaded. */
+  typeFor(slot: Slot, first: Value): string;
+  /** Converts a value for a column whose type is `slot.stored`. */
+  cell(value: Value, slot: Slot): Cell;
+  /** The records that can't be stored for a reason that `cell` can't see, by index. */
+  findValueErrors?(records: XmlRecord[], table: TableShape): Promise<Map<number, ValueError>>;
+
+  begin(): Eventually;
+  run(statement: string): Eventually;
+  tablesStarting(prefix: string): Eventually<string[]>;
+  /** Undefined if there is no such table. */
+  columnsOf(table: string): Eventually<SqlColumn[] | undefined>;
+  countRows(table: string): Eventually<number>;
+  /** Adds rows of `width` cells after the `before` that are there. */
+  load(staging: string, width: number, rows: (Cell | null)[][], before: number): Eventually;
+  /** Adds or drops columns at the end of a staging table that has `width`, so that they have these types. */
+  reshape(staging: string, types: string[], width: number): Eventually;
+  /** Renames the staged columns and drops `ownColumns`. False means that the rows are to be copied instead. */
+  nameColumns(staging: string, names: string[]): Eventually<boolean>;
+  /** Waits until no other run is putting tables in place. */
+  lock(): Eventually;
+  /** Gives the slots' columns the types that their values turned out to have. */
+  assignTypes(staging: string, slots: Slot[], isOpen: (slot: Slot) => boolean): Eventually;
+  /** Whether a column of the type `to` takes the values of one of the type `from` unchanged. */
+  converts(from: string, to: string): boolean;
+  /** Makes these columns unique, unless they are. */
+  ensureKey(table: string, columns: string[], isNew: boolean): Eventually;
+  /** Commits, and begins again. */
+  save(): Eventually;
+  /** Commits and closes. */
+  commit(): Eventually;
+  /** Rolls back and closes. */
+  abort(): Eventually;
+  /** Runs a statement on a connection of its own, after `commit`. */
+  runAlone(statement: string): Eventually;
+}
+
+/** A name as SQL. Whatever it holds, it stays a name. */
+export function identifier(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`;
+}
+
+/** Staged columns go by number, since a name may still change when a later record brings one like it. */
+export function stagedColumn(index: number): string {
+  return `${PREFIX}${index}`;
+}
+
+export function stagedColumns(width: number): string[] {
+  return Array.from({ length: width }, (_, index) => stagedColumn(index));
+}
+
+export function stagedDefinitions(types: string[]): string[] {
+  return types.map((type, index) => `${stagedColumn(index)} ${type}`.trimEnd());
+}
+
+/** Whether an index, whose columns are given as a JSON array, is on just these columns. */
+export function isSameKey(indexed: string, columns: string[]): boolean {
+  const names: string[] = JSON.parse(indexed);
+  return names.length === columns.length && names.every((name) => columns.includes(name));
+}
+
+/** The checks on a name that hold in every database. */
+export function checkSqlName(name: string): void {
+  if (name === "" || name.includes("\0") || !name.isWellFormed() || name.toLowerCase().startsWith(PREFIX)) {
+    throw new ValueError(`${quote(name)} can't name a table or a column`, { hint: "rename it" });
+  }
+}

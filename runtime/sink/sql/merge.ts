@@ -1,0 +1,72 @@
+/**
+ * The statement that adds staged rows to a table that is there. A key that a record lacks is treated the same whether or
+ * not other records have it: a new row gets the column's default, and a row that is updated keeps its value.
+ * A staged NULL may be either an absent key or a null, so a second table notes the noted.
+ */
+import type { XmlRecord } from "../../base/value.ts";
+import type { Slot } from "../core/layout.ts";
+import { type Database, identifier, type SqlColumn, stagedColumn } from "./database.ts";
+
+export function nullsTable(staging: string): string {
+  return `${staging}_nulls`;
+}
+
+/** The row's number and its null columns, as in `,0,3,`. Undefined if it has none. */
+export function nullsRow(number: number, record: XmlRecord, slots: Slot[]): string[] | undefined {
+  let list = ",";
+  for (const { key, index } of slots) if (record[key] === null) list += `${index},`;
+  return list === "," ? undefined : [String(number), list];
+}
+
+export interface Merge {
+  table: string;
+  staging: string;
+  /** The table's columns before the merge, by name. */
+  target: Map<string, SqlColumn>;
+  /** The column for each staged one. */
+  names: string[];
+  key: string[];
+  /** Without it, every staged NULL is a null. */
+  notesNulls: boolean;
+  /** The columns that an update takes back to their default if the record lacks them. */
+  renewed: string[];
+}
+
+export function mergeStatement(database: Database, merge: Merge): string {
+  const { target, names, key, notesNulls } = merge;
+  const table = database.qualify(merge.table);
+  const renewed = new Set(merge.renewed.filter((name) => target.has(name) && !target.get(name)!.generated));
+  const staged = (index: number) => `staged.${stagedColumn(index)}`;
+
+  const values = names.map((name, index) => {
+    const column = target.get(name);
+    const keeps = key.length > 0 && !renewed.has(name);
+    if (!notesNulls || !column || key.includes(name) || !(keeps || column.default)) return staged(index);
+    const isGiven = `${staged(index)} IS NOT NULL OR noted.${stagedColumn(1)} LIKE '%,${index},%'`;
+    const kept = keeps ? `WHEN earlier.${identifier(key[0])} IS NOT NULL THEN earlier.${identifier(name)}` : "";
+    return `CASE WHEN ${isGiven} THEN ${staged(index)} ${kept} ELSE ${column.default ?? "NULL"} END`;
+  });
+  // A row must pass NOT NULL before it is found to be an update, so the columns that no record has are carried over too.
+  const given = new Set(names);
+  const carried = notesNulls && key.length > 0
+    ? [...target.values()].filter((column) =>
+      !given.has(column.name) && !renewed.has(column.name) && !column.generated && !column.default
+    )
+    : [];
+  values.push(...carried.map(({ name }) => `earlier.${identifier(name)}`));
+
+  let from = `${database.qualify(merge.staging)} staged`;
+  if (notesNulls) {
+    const nulls = database.qualify(nullsTable(merge.staging));
+    from += ` LEFT JOIN ${nulls} noted ON noted.${stagedColumn(0)} = staged.${database.rowNumber}`;
+    const same = key.map((name) => `earlier.${identifier(name)} = ${staged(names.indexOf(name))}`);
+    if (key.length > 0) from += ` LEFT JOIN ${table} earlier ON ${same.join(" AND ")}`;
+  }
+  const columns = [...names, ...carried.map(({ name }) => name)].map(identifier);
+  // Without a WHERE, SQLite would read ON as the start of a join's condition.
+  let insert = `INSERT INTO ${table} (${columns}) SELECT ${values} FROM ${from} WHERE true`;
+  if (notesNulls) insert += ` ORDER BY staged.${database.rowNumber}`;
+  if (key.length === 0) return insert;
+  const updated = [...new Set([...names, ...renewed])].map(identifier);
+  return `${insert} ON CONFLICT (${key.map(identifier)}) DO UPDATE SET ${updated.map((c) => `${c} = excluded.${c}`)}`;
+}
