@@ -10,6 +10,7 @@
  * @module
  */
 export { recipes } from "./recipes/mod.ts";
+export type { ErrorCode } from "./runtime/base/error_codes.ts";
 export { InputError, RecordError, SinkError, UsageError, XmladleError } from "./runtime/base/errors.ts";
 export {
   defineRecipe,

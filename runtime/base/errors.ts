@@ -1,3 +1,5 @@
+import type { ErrorCode } from "./error_codes.ts";
+
 /** A place in an input or a recipe. */
 export interface Position {
   /** The file, URL or archive member. */
@@ -12,6 +14,8 @@ export interface Position {
 
 /** What an error may carry beside its reason. */
 export interface ErrorDetails {
+  /** The default is the most general one of the error's class. */
+  code?: ErrorCode;
   /** Where it happened. */
   at?: Position;
   /** The way out, where one exists. */
@@ -29,7 +33,11 @@ export function formatPosition(at: Position): string {
 
 /** The base of every error that is the input's, the recipe's, the caller's or a sink's fault. */
 export class XmladleError extends Error {
+  /** The code of an error that is given none. */
+  protected static readonly defaultCode: ErrorCode = "invalid-call";
   override name = "XmladleError";
+  /** What kind of thing went wrong. Unlike the wording, it is the same in every later release. */
+  readonly code: ErrorCode;
   /** What went wrong, without position, notes or hint. */
   readonly reason: string;
   /** The way out, where one exists. */
@@ -46,9 +54,10 @@ export class XmladleError extends Error {
   readonly offset?: number;
 
   /** The message is `file:line:column: reason`, then the notes and the hint, indented. */
-  constructor(reason: string, { at, hint, notes = [], cause }: ErrorDetails = {}) {
+  constructor(reason: string, { code, at, hint, notes = [], cause }: ErrorDetails = {}) {
     const lines = [at ? `${formatPosition(at)}: ${reason}` : reason, ...notes, ...(hint ? [`hint: ${hint}`] : [])];
     super(lines.join("\n  "), cause === undefined ? undefined : { cause });
+    this.code = code ?? new.target.defaultCode;
     this.reason = reason;
     this.hint = hint;
     this.notes = notes;
@@ -66,21 +75,29 @@ export class UsageError extends XmladleError {
 
 /** The input can't be read on: malformed XML, a wrong encoding, corrupt compression or a limit passed. */
 export class InputError extends XmladleError {
+  /** The code of an error that is given none. */
+  protected static override readonly defaultCode: ErrorCode = "unreadable-input";
   override name = "InputError";
 }
 
 /** One record doesn't fit the recipe or a sink. The policy `skip` goes on past it. */
 export class RecordError extends XmladleError {
+  /** The code of an error that is given none. */
+  protected static override readonly defaultCode: ErrorCode = "invalid-record";
   override name = "RecordError";
 }
 
 /** A destination can't be written. */
 export class SinkError extends XmladleError {
+  /** The code of an error that is given none. */
+  protected static override readonly defaultCode: ErrorCode = "sink-failed";
   override name = "SinkError";
 }
 
 /** Thrown by code that sees a bad value but not where it came from. Its caller adds the position. */
 export class ValueError extends XmladleError {
+  /** The code of an error that is given none. */
+  protected static override readonly defaultCode: ErrorCode = "invalid-record";
   override name = "ValueError";
 }
 
@@ -91,7 +108,8 @@ const namingInput = new WeakSet<XmladleError>();
 export function withInputName(error: unknown, name: string): unknown {
   if (!(error instanceof InputError || error instanceof UsageError) || namingInput.has(error)) return error;
   const Failure = error instanceof UsageError ? UsageError : InputError;
-  const named = new Failure(`${name}: ${error.reason}`, { hint: error.hint, notes: error.notes, cause: error });
+  const { code, hint, notes } = error;
+  const named = new Failure(`${name}: ${error.reason}`, { code, hint, notes, cause: error });
   namingInput.add(named);
   return named;
 }

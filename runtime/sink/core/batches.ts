@@ -3,6 +3,7 @@ import { concat } from "../../base/bytes.ts";
 import { ValueError } from "../../base/errors.ts";
 import type { XmlRecord } from "../../base/value.ts";
 import { asValueError } from "../../base/value_error.ts";
+import { type ColumnBatch, columnBatchOf } from "../../columns/batch.ts";
 import type { Output } from "./file_format.ts";
 import type { Batch, SinkContext } from "./sink.ts";
 
@@ -25,6 +26,10 @@ export function linesOf(json: Uint8Array): Uint8Array[] {
     start = end;
   }
   return lines;
+}
+
+export function asColumns(batch: Batch): ColumnBatch {
+  return batch.columnar?.() ?? columnBatchOf(batch.records());
 }
 
 /** Calls `take` on each record, refuses those for which it throws a `ValueError`, and counts the others. */

@@ -1,5 +1,6 @@
 import type { Position, ValueError } from "../../base/errors.ts";
 import type { XmlRecord } from "../../base/value.ts";
+import type { ColumnBatch } from "../../columns/batch.ts";
 import type { Columns } from "../../columns/types.ts";
 
 /** A validated entry of `sinks`. The other keys are its format's options. */
@@ -19,6 +20,8 @@ export interface Batch {
   json(): Uint8Array;
   /** The records as objects, made once and shared by all sinks, which must not change them. */
   records(): XmlRecord[];
+  /** The records as columns, shared like those, if there is a quicker way to them than through the objects. */
+  columnar?(): ColumnBatch;
   /** Where a record came from. Unlike the batch, the result may be kept. */
   origin(index: number): Origin;
 }

@@ -1,0 +1,84 @@
+/**
+ * Records as columns. Each column has the layout of an Arrow string array, with every cell as text, because a column's
+ * type is known only once all its values are. A tag beside each cell says what kind of value the text stands for.
+ */
+import { toJson } from "../base/json.ts";
+import { keysOf, type Value, type XmlRecord } from "../base/value.ts";
+
+export interface ColumnBatch {
+  length: number;
+  /** In no particular order. One may be absent in every row. */
+  columns: TextColumn[];
+}
+
+export interface TextColumn {
+  key: string;
+  /** For each row, 0 if the record lacks the key. Otherwise the value's kinds, and above them its place in the record. */
+  tags: Uint32Array;
+  /** Row `i` has the bytes from `offsets[i]` to `offsets[i + 1]`. The first offset need not be 0. */
+  offsets: Uint32Array;
+  /** UTF-8: a string as it is, nothing for null, and anything else as JSON. */
+  data: Uint8Array;
+}
+
+// Kinds of value, as bits. Null has none. Checkpoints store them, so the numbers are fixed.
+export const TEXT = 1;
+/** Up to 2^53. */
+export const INTEGER = 2;
+export const BIG_INTEGER = 4;
+export const FRACTION = 8;
+export const BOOLEAN = 16;
+/** An object, or a list inside a list. */
+export const NESTED = 32;
+export const LIST = 64;
+/** The kinds of a list's items lie this many bits further up. */
+export const ITEMS = 8;
+/** A key's place in its record lies this many bits up in its tag. It counts from 1, and stops at 65,535. */
+export const PLACE = 16;
+export const KINDS: number = (1 << PLACE) - 1;
+
+export function kindsOf(value: Value): number {
+  if (!Array.isArray(value)) return kindOfItem(value);
+  let kinds = LIST;
+  for (const item of value) kinds |= kindOfItem(item) << ITEMS;
+  return kinds;
+}
+
+function kindOfItem(value: Value): number {
+  if (typeof value === "string") return TEXT;
+  if (typeof value === "number") return Number.isSafeInteger(value) ? INTEGER : FRACTION;
+  if (typeof value === "boolean") return BOOLEAN;
+  if (typeof value === "bigint") return BIG_INTEGER;
+  return value === null ? 0 : NESTED;
+}
+
+/** The rows from `first` up to `end`. It shares the batch's memory. */
+export function sliceRows({ columns }: ColumnBatch, first: number, end: number): ColumnBatch {
+  return {
+    length: end - first,
+    columns: columns.map(({ key, tags, offsets, data }) => (
+      { key, tags: tags.subarray(first, end), offsets: offsets.subarray(first, end + 1), data }
+    )),
+  };
+}
+
+/** The plain way to make a batch. */
+export function columnBatchOf(records: XmlRecord[]): ColumnBatch {
+  const encoder = new TextEncoder();
+  const places = records.map((record) => new Map(keysOf(record).map((key, index) => [key, index + 1])));
+  const columns = [...new Set(places.flatMap((keys) => [...keys.keys()]))].map((key): TextColumn => {
+    const [tags, offsets] = [new Uint32Array(records.length), new Uint32Array(records.length + 1)];
+    const cells = records.map((record, row) => {
+      const place = places[row].get(key);
+      const value = place ? record[key] : null;
+      const bytes = encoder.encode(value === null ? "" : typeof value === "string" ? value : toJson(value));
+      tags[row] = place ? kindsOf(value) | Math.min(place, 0xffff) << PLACE : 0;
+      offsets[row + 1] = offsets[row] + bytes.length;
+      return bytes;
+    });
+    const data = new Uint8Array(offsets[records.length]);
+    cells.forEach((bytes, row) => data.set(bytes, offsets[row]));
+    return { key, tags, offsets, data };
+  });
+  return { length: records.length, columns };
+}
