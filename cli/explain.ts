@@ -1,7 +1,7 @@
 /** `xmladle explain`: what a run of a recipe would do. */
 import { inspect } from "../runtime/base/describe.ts";
 import type { Column } from "../runtime/columns/types.ts";
-import { firstUnsettled } from "../runtime/extract/mapping.ts";
+import { firstFunction } from "../runtime/plan/job.ts";
 import type { CheckedRecipe, Field, Table } from "../runtime/recipe/checked.ts";
 import { fieldColumn } from "../runtime/recipe/fields.ts";
 import { checkRecipe } from "../runtime/recipe/mod.ts";
@@ -77,7 +77,7 @@ function nameOf({ name, where }: Rule): string {
 }
 
 function backEnd(table: Table): string {
-  const rule = firstUnsettled(table);
+  const rule = firstFunction(table);
   return rule ? `object path, because ${nameOf(rule)} needs each record as an object` : "byte path";
 }
 

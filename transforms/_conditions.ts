@@ -4,11 +4,10 @@ import type { Value, XmlRecord } from "../runtime/base/value.ts";
 import { dateReader } from "../runtime/rules/dates.ts";
 import { byKeyPath, valueAt } from "../runtime/rules/key_path.ts";
 import { eachText, type Scalar, under } from "../runtime/rules/key_rule.ts";
+import type { Condition, Test } from "../runtime/rules/rule.ts";
 import type { RulePass } from "../runtime/rules/transform.ts";
 import { BOOLEAN_WORDS, DECIMAL, INTEGER, readInt } from "../runtime/rules/types.ts";
 import * as option from "../runtime/spec/option.ts";
-
-type Test = (found: Value | undefined) => boolean;
 
 const operand = option.refine(option.value(), (value) => {
   if (typeof value !== "object" || value === null) return value;
@@ -20,31 +19,42 @@ const operand = option.refine(option.value(), (value) => {
 });
 const scalar = { ...operand, schema: { type: ["string", "number", "boolean", "null"] } };
 
-const equality = option.refine(scalar, (wanted) => isAnyOf([wanted]));
+const equality = option.refine(scalar, (wanted) => oneOf([wanted]));
 
-function ordering(holds: (order: number) => boolean): option.Option<Test> {
-  return option.refine(scalar, (bound) => {
+function ordering(accepts: (order: number) => boolean): option.Option<Test> {
+  return option.refine(scalar, (bound): Test => {
     if (bound === null || typeof bound === "boolean") throw option.expected("a number or text", bound);
     const compare = comparer(bound);
-    return someItem((item) => holds(compare(item)));
+    const kind = asNumber(bound) === undefined ? "instant" : "number";
+    const spelling = asNumber(bound) ?? asInstant(bound);
+    return {
+      holds: someItem((item) => accepts(compare(item))),
+      operation: spelling === undefined ? undefined : { kind, bound: String(spelling), accepts },
+    };
   });
 }
 
 const tests = option.map({
   eq: option.optional("Equals this. A value alone means the same.", equality),
-  ne: option.optional("Doesn't equal this.", option.refine(equality, (equals): Test => (found) => !equals(found))),
-  in: option.optional("Equals one of these.", option.refine(option.list(scalar), isAnyOf)),
+  ne: option.optional("Doesn't equal this.", option.refine(scalar, (wanted) => oneOf([wanted], true))),
+  in: option.optional("Equals one of these.", option.refine(option.list(scalar), (wanted) => oneOf(wanted))),
   gt: option.optional("Is greater than this.", ordering((order) => order > 0)),
   gte: option.optional("Is at least this.", ordering((order) => order >= 0)),
   lt: option.optional("Is less than this.", ordering((order) => order < 0)),
   lte: option.optional("Is at most this.", ordering((order) => order <= 0)),
   matches: option.optional(
     "Holds a match of this regular expression.",
-    option.refine(option.pattern(), (pattern) => someItem((item) => pattern.test(String(item)))),
+    option.refine(option.pattern(), (pattern): Test => ({ holds: someItem((item) => pattern.test(String(item))) })),
   ),
   exists: option.optional(
     "Whether the key is there, and neither null nor an empty list.",
-    option.refine(option.boolean(), (wanted): Test => (found) => exists(found) === wanted),
+    option.refine(
+      option.boolean(),
+      (wanted): Test => ({
+        holds: (found) => exists(found) === wanted,
+        operation: { kind: "exists", isNegated: !wanted },
+      }),
+    ),
   ),
 });
 
@@ -57,22 +67,27 @@ const condition = option.shortOrLong(
   }),
 );
 
-/** Keys and their tests, as the function that says whether a record meets them all. */
-export const conditions = option.refine(byKeyPath(condition), (entries) => (record: XmlRecord): boolean => {
-  for (const [path, tests] of entries) {
-    const found = valueAt(record, path);
-    try {
-      for (const test of tests) if (!test(found)) return false;
-    } catch (error) {
-      throw under(path.join("/"), error);
-    }
-  }
-  return true;
-});
+/** Keys and their tests. */
+export const conditions = option.refine(
+  byKeyPath(condition),
+  (entries): Condition[] => entries.flatMap(([path, tests]) => tests.map((test) => ({ ...test, path }))),
+);
 
-/** The step that keeps the records for which `meets` gives `wanted`. */
-export function keepWhere(meets: (record: XmlRecord) => boolean, wanted: boolean): RulePass[] {
-  return [{ apply: (record) => meets(record) === wanted ? record : null, columns: (before) => before }];
+/** The pass that keeps, or drops, the records that meet every condition. */
+export function keepWhere(conditions: Condition[], keeps: boolean): RulePass[] {
+  return [{
+    apply: (record) => conditions.every((condition) => meets(record, condition)) === keeps ? record : null,
+    instruction: { kind: "filter", conditions, keeps },
+    columns: (before) => before,
+  }];
+}
+
+function meets(record: XmlRecord, { path, holds }: Condition): boolean {
+  try {
+    return holds(valueAt(record, path));
+  } catch (error) {
+    throw under(path.join("/"), error);
+  }
 }
 
 function exists(found: Value | undefined): boolean {
@@ -80,13 +95,14 @@ function exists(found: Value | undefined): boolean {
 }
 
 /** An object is refused rather than failing the test, or a record would be lost for having an attribute. */
-function someItem(holds: (item: Scalar) => boolean): Test {
+function someItem(holds: (item: Scalar) => boolean): Test["holds"] {
   const answer = eachText((_, item) => holds(item));
-  const test: Test = (found) => Array.isArray(found) ? found.some(test) : found !== undefined && answer(found) === true;
+  const test: Test["holds"] = (found) =>
+    Array.isArray(found) ? found.some(test) : found !== undefined && answer(found) === true;
   return test;
 }
 
-function isAnyOf(wanted: (Scalar | null)[]): Test {
+function oneOf(wanted: (Scalar | null)[], isNegated = false): Test {
   const texts = new Set(wanted.filter((item) => typeof item === "string"));
   // Equal numbers have one spelling, be they `number` or `bigint`.
   const numbersIn = (items: unknown[]) => new Set(items.map(asNumber).filter((n) => n !== undefined).map(String));
@@ -99,7 +115,11 @@ function isAnyOf(wanted: (Scalar | null)[]): Test {
     return texts.has(item) || (numbers.size > 0 && numbers.has(String(asNumber(item)))) ||
       (booleans.size > 0 && booleans.has(BOOLEAN_WORDS.get(item.trim().toLowerCase())));
   });
-  return wanted.includes(null) ? (found) => found === null || equals(found) : equals;
+  const spellings = [...texts, ...numbers, ...spelledNumbers, ...booleans.size > 0 ? BOOLEAN_WORDS.keys() : []];
+  return {
+    holds: (found) => ((found === null && wanted.includes(null)) || equals(found)) !== isNegated,
+    operation: { kind: "oneOf", spellings, readsText: numbers.size + booleans.size > 0, isNegated },
+  };
 }
 
 /** Gives the function that is below, at or above 0 as an item is to the bound, and NaN if the two have no order. */

@@ -1,4 +1,4 @@
-import { settle } from "../runtime/rules/key_path.ts";
+import { keyRulePass } from "../runtime/rules/key_path.ts";
 import type { KeyRule } from "../runtime/rules/rule.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";
 import { choice } from "../runtime/spec/option.ts";
@@ -25,7 +25,7 @@ export const keyCase = defineTransform({
   ],
   create(spelling) {
     const rule: KeyRule = { effect: (key) => ({ rename: SPELLINGS[spelling](key), inner: rule }) };
-    return [settle(rule)];
+    return [keyRulePass(rule)];
   },
 });
 

@@ -9,7 +9,11 @@ export const defaults = defineTransform({
   summary: "Fills keys that are absent or null with constants.",
   options: byKeyPath(refine(value(), (fallback): Filling => ({
     absent: fallback,
-    present: { run: (found) => found ?? copyValue(fallback), column: (before) => widened(before, [fallback]) },
+    present: {
+      run: (found) => found ?? copyValue(fallback),
+      operation: { kind: "default", value: fallback },
+      column: (before) => widened(before, [fallback]),
+    },
   }))),
   examples: [
     { options: { lang: "en", votes: 0 }, input: { lang: "de", votes: null }, output: { lang: "de", votes: 0 } },

@@ -10,5 +10,5 @@ export const drop = defineTransform({
     { options: { title: { matches: "^Talk:" } }, input: { title: "Talk:Soup" }, output: null },
     { options: { redirect: { exists: true } }, input: { redirect: null }, output: { redirect: null } },
   ],
-  create: (meets) => keepWhere(meets, false),
+  create: (tests) => keepWhere(tests, false),
 });

@@ -15,6 +15,7 @@ export const explode = defineTransform({
   create: (path): RulePass[] => [{
     apply: (record) => [...variants(record, path, 0)] as XmlRecord[],
     each: (record) => variants(record, path, 0) as Iterable<XmlRecord>,
+    instruction: { kind: "explode", path },
     columns: (before) => ({ ...before, known: unlisted(before.known, path) }),
   }],
 });

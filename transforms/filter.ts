@@ -12,5 +12,5 @@ export const filter = defineTransform({
     { options: { ns: 0, score: { gte: 10 } }, input: { ns: "0", score: "12" }, output: { ns: "0", score: "12" } },
     { options: { tags: { in: ["xml", "json"] } }, input: { tags: ["csv"] }, output: null },
   ],
-  create: (meets) => keepWhere(meets, true),
+  create: (tests) => keepWhere(tests, true),
 });

@@ -38,5 +38,9 @@ function unwrapper(child: string): ValueStep {
     const found = getKey(wrapper, child);
     return found === undefined ? [] : Array.isArray(found) ? found : [found];
   }
-  return { run: items, column: (before) => ({ ...columnBelow(before, [child]), name: before.name, list: true }) };
+  return {
+    run: items,
+    operation: { kind: "flatten", child },
+    column: (before) => ({ ...columnBelow(before, [child]), name: before.name, list: true }),
+  };
 }

@@ -1,5 +1,5 @@
 import type { Columns } from "../runtime/columns/types.ts";
-import { byFirstKey, type KeyPath, keyPaths, settle } from "../runtime/rules/key_path.ts";
+import { byFirstKey, type KeyPath, keyPaths, keyRulePass } from "../runtime/rules/key_path.ts";
 import type { KeyEffect, KeyRule } from "../runtime/rules/rule.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";
 
@@ -12,7 +12,7 @@ export const keep = defineTransform({
     { options: ["a", "b/c"], input: { a: "1", b: { c: "2", d: "3" }, e: "4" }, output: { a: "1", b: { c: "2" } } },
   ],
   create(paths) {
-    const step = settle(only(paths.map((path) => [path, undefined])));
+    const step = keyRulePass(only(paths.map((path) => [path, undefined])));
     return [{ ...step, columns: (before: Columns) => ({ ...step.columns(before), complete: true }) }];
   },
 });

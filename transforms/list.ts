@@ -5,6 +5,7 @@ const AS_LIST: Filling = {
   absent: [],
   present: {
     run: (value) => Array.isArray(value) ? value : value === null ? [] : [value],
+    operation: { kind: "list" },
     column: (before) => ({ ...before, list: true }),
   },
 };

@@ -27,6 +27,7 @@ function exchanger(entries: [string, Value][]): ValueStep {
   }
   return {
     run,
+    operation: { kind: "lookup", entries },
     column: (before) =>
       results.some(Array.isArray)
         ? untyped(before.name)

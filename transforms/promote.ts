@@ -30,7 +30,11 @@ export const promote = defineTransform({
       const inner = moves.find(([, other]) => `${other.join("/")}/`.startsWith(`${path.join("/")}/`) && other !== path);
       if (inner) throw new ValueError(`${quote(inner[1].join("/"))} would be moved twice`, { hint: "use two rules" });
     }
-    return [{ apply: (record) => move(record, moves), columns: (before) => columnsAfter(moves, before) }];
+    return [{
+      apply: (record) => move(record, moves),
+      instruction: { kind: "promote", moves },
+      columns: (before) => columnsAfter(moves, before),
+    }];
   },
 });
 

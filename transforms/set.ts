@@ -40,6 +40,7 @@ function readSetting(written: Value): Setting {
 function constantSteps(path: KeyPath, constant: Value, textKey: string): RulePass[] {
   const present = {
     run: () => copyValue(constant),
+    operation: { kind: "constant", value: constant } as const,
     column: ({ name }: { name: string }) => columnOf(name, [constant]),
   };
   return fillingsAt([[path, { absent: constant, present }]], textKey);
@@ -56,6 +57,7 @@ function templateStep(path: KeyPath, template: Template, textKey: string): RuleP
   const [name] = path;
   return {
     apply: (record) => put(record, 0, fill(template, record)) as XmlRecord,
+    instruction: { kind: "template", path, parts: template, textKey },
     columns: (before) =>
       withColumn(
         before,

@@ -22,7 +22,7 @@ function splitter(separators: string[]): ValueStep {
   const at = longestFirst.length === 1 ? longestFirst[0] : new RegExp(longestFirst.map(escapePattern).join("|"));
   return {
     run: eachTextToList((text) => text.split(at).filter(Boolean)),
-    kernel: { split: longestFirst },
+    operation: { kind: "split", separators: longestFirst },
     column: ({ name }) => ({ name, type: "string", list: true }),
   };
 }

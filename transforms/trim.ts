@@ -5,6 +5,7 @@ import { defineTransform } from "../runtime/rules/transform.ts";
 
 const TRIM: ValueStep = {
   run: eachText((text, value) => typeof value === "string" ? text.trim() : value),
+  operation: { kind: "trim" },
   column: (before) => before,
 };
 

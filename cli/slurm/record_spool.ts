@@ -6,7 +6,9 @@ import { utf8 } from "../../runtime/sink/core/batches.ts";
 import type { Batch, Sink, SinkContext } from "../../runtime/sink/core/sink.ts";
 import { Spool } from "../../runtime/sink/core/spool.ts";
 
-type Header = Pick<BatchEvent, "table" | "name" | "source" | "length" | "points" | "xml">;
+type Header = Pick<BatchEvent, "table" | "name" | "source" | "length" | "xml"> & { points: number[] };
+
+const FINISHED = { kind: "records", needsExactParse: true, rulesDone: Infinity, isLabelled: false } as const;
 
 function headerOf(batch: Batch, { tables }: SinkContext): Header {
   const origins = Array.from({ length: batch.length }, (_, index) => batch.origin(index));
@@ -44,7 +46,7 @@ export function* readRecordSpool(path: string): Generator<BatchEvent> {
   const length = writing(path, () => statSync(path).size);
   let header: Header | undefined;
   for (const { bytes } of new Spool(path, path, { length }).items()) {
-    if (header) yield { kind: "records", ...header, json: bytes, needsExactParse: true, rulesDone: Infinity };
+    if (header) yield { ...header, ...FINISHED, json: bytes, points: Float64Array.from(header.points) };
     header = header ? undefined : JSON.parse(decoder.decode(bytes));
   }
 }

@@ -21,7 +21,10 @@ import { resolveIndexOptions, resolveParseOptions } from "./resolve.ts";
 
 export type * from "./config.ts";
 export type { Log, Logger, LogMethod } from "./log.ts";
-export { collectFiles, log, log as logger, resolveIndexOptions, resolveParseOptions };
+/** The same as `log`, under the name that the original also exports. */
+export const logger: typeof log = log;
+
+export { collectFiles, log, resolveIndexOptions, resolveParseOptions };
 
 /** Stores documents in the config's index. */
 export type ElasticIndexer = Indexer;

@@ -2,8 +2,8 @@
  * Records as columns. Each column has the layout of an Arrow string array, with every cell as text, because a column's
  * type is known only once all its values are. A tag beside each cell says what kind of value the text stands for.
  */
-import { toJson } from "../base/json.ts";
-import { keysOf, type Value, type XmlRecord } from "../base/value.ts";
+import { parseJson, toJson } from "../base/json.ts";
+import { keysOf, setKey, type Value, type XmlRecord } from "../base/value.ts";
 
 export interface ColumnBatch {
   length: number;
@@ -37,6 +37,8 @@ export const ITEMS = 8;
 export const PLACE = 16;
 export const KINDS: number = (1 << PLACE) - 1;
 
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
 export function kindsOf(value: Value): number {
   if (!Array.isArray(value)) return kindOfItem(value);
   let kinds = LIST;
@@ -60,6 +62,41 @@ export function sliceRows({ columns }: ColumnBatch, first: number, end: number):
       { key, tags: tags.subarray(first, end), offsets: offsets.subarray(first, end + 1), data }
     )),
   };
+}
+
+/** The bytes that a copy of it takes, with each buffer padded to a multiple of four. */
+export function sizeOfColumns({ length, columns }: ColumnBatch): number {
+  return columns.reduce((size, { offsets }) => size + 8 * length + 8 + offsets[length] - offsets[0], 0);
+}
+
+/** Copies a batch into a buffer from an offset on, where it takes at most `sizeOfColumns` bytes. */
+export function copyColumns({ length, columns }: ColumnBatch, buffer: ArrayBuffer, at: number): ColumnBatch {
+  const copies = columns.map(({ key, tags, offsets, data }): TextColumn => {
+    const [from, to] = [offsets[0], offsets[length]];
+    const words = new Uint32Array(buffer, Math.ceil(at / 4) * 4, 2 * length + 1);
+    const bytes = new Uint8Array(buffer, words.byteOffset + words.byteLength, to - from);
+    words.set(tags);
+    words.set(offsets, length);
+    if (from > 0) { for (let row = length; row < words.length; row++) words[row] -= from; }
+    bytes.set(data.subarray(from, to));
+    at = bytes.byteOffset + bytes.length;
+    return { key, tags: words.subarray(0, length), offsets: words.subarray(length), data: bytes };
+  });
+  return { length, columns: copies };
+}
+
+/** The value of a cell that is not absent. */
+export function cellValue({ tags, offsets, data }: TextColumn, row: number): Value {
+  if ((tags[row] & KINDS) === 0) return null;
+  const text = decoder.decode(data.subarray(offsets[row], offsets[row + 1]));
+  return tags[row] & TEXT ? text : parseJson(text, true) as Value;
+}
+
+export function recordAt({ columns }: ColumnBatch, row: number): XmlRecord {
+  const record: XmlRecord = {};
+  const present = columns.filter(({ tags }) => tags[row] > 0).sort((a, b) => a.tags[row] - b.tags[row]);
+  for (const column of present) setKey(record, column.key, cellValue(column, row));
+  return record;
 }
 
 /** The plain way to make a batch. */

@@ -1,9 +1,10 @@
 /** What reading an input gives, in reading order. All but a failure is plain data, which a worker can send. */
 import type { ValueError } from "../base/errors.ts";
 import type { XmlRecord } from "../base/value.ts";
+import { type ColumnBatch, sizeOfColumns } from "../columns/batch.ts";
 import type { Origin } from "../sink/core/sink.ts";
 
-/** Consecutive records of one table, as JSON lines, as objects or as both. */
+/** Consecutive records of one table, as JSON lines, columns or objects. It gets the other forms when they are needed. */
 export interface BatchEvent {
   kind: "records";
   /** The table's index in the recipe. */
@@ -12,17 +13,28 @@ export interface BatchEvent {
   name: string;
   source: string;
   length: number;
-  /** Valid until the next bytes are read. */
+  /** These two are valid until the next bytes are read. */
   json?: Uint8Array;
+  columns?: ColumnBatch;
   objects?: XmlRecord[];
   /** Whether `json` may hold integers that `JSON.parse` would round, or keys of digits that it would move. */
   needsExactParse: boolean;
   /** How many of the table's rules have been applied. */
   rulesDone: number;
+  /** True if each record starts with `_table` already. They may then be of any tables, and `table` is the first's. */
+  isLabelled: boolean;
   /** Line, column and offset of each record, if they are wanted. */
-  points: number[];
+  points: Float64Array;
   /** Each record as written, if the run keeps rejects. */
   xml: string[];
+}
+
+/** Consecutive records of several tables, with each table's apart. */
+export interface TablesEvent {
+  kind: "tables";
+  parts: BatchEvent[];
+  /** The index of each record's table, in reading order. */
+  order: Uint32Array;
 }
 
 /** A record error. */
@@ -61,7 +73,11 @@ export interface Failure {
   error: unknown;
 }
 
-export type ReadEvent = BatchEvent | Refusal | Notice | Unmatched | Root | Failure;
+export type ReadEvent = BatchEvent | TablesEvent | Refusal | Notice | Unmatched | Root | Failure;
+
+export function batchesIn(event: ReadEvent): BatchEvent[] {
+  return event.kind === "records" ? [event] : event.kind === "tables" ? event.parts : [];
+}
 
 export function originOf({ source, points, xml }: BatchEvent, index: number): Origin {
   return {
@@ -81,8 +97,14 @@ const NOTICE_SIZE = 128;
 
 /** About how many bytes an event takes, not counting its objects. */
 export function sizeOfEvent(event: ReadEvent): number {
-  if (event.kind !== "records") return NOTICE_SIZE + (event.kind === "refusal" ? event.at.xml?.length ?? 0 : 0);
-  return event.xml.reduce((size, xml) => size + xml.length, (event.json?.length ?? 0) + event.length * RECORD_OVERHEAD);
+  const batches = batchesIn(event);
+  if (batches.length === 0) return NOTICE_SIZE + (event.kind === "refusal" ? event.at.xml?.length ?? 0 : 0);
+  let size = 0;
+  for (const { json, columns, xml, length } of batches) {
+    size += (json?.length ?? 0) + (columns ? sizeOfColumns(columns) : 0) + length * RECORD_OVERHEAD;
+    for (const text of xml) size += text.length;
+  }
+  return size;
 }
 
 export function refusal(at: Origin, { reason, hint, notes }: ValueError, moreNotes: string[] = []): Refusal {

@@ -1,14 +1,17 @@
-/** Turns an event's JSON lines into objects, and back. */
+/** Gives a batch's records in the form that is asked for: objects, JSON lines or columns. */
 import { RecordError, ValueError } from "../base/errors.ts";
 import { parseJson } from "../base/json.ts";
 import type { XmlRecord } from "../base/value.ts";
+import { type ColumnBatch, recordAt } from "../columns/batch.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import { type BatchEvent, originOf } from "./events.ts";
+import { columnsOfLines } from "./json_columns.ts";
 import { LineEncoder } from "./line_encoder.ts";
-import { NEWLINE } from "./output.ts";
 
 /** Lines that are longer in all, because one record is, are parsed one by one. */
 const LONGEST_ARRAY = 2 ** 21;
+
+const NEWLINE = 0x0a;
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -47,6 +50,8 @@ export function parseLines({ json, needsExactParse }: BatchEvent): (XmlRecord | 
 }
 
 export function objectsOf(records: BatchEvent): XmlRecord[] {
+  const { columns, length } = records;
+  if (columns && !records.json) return records.objects ??= Array.from({ length }, (_, row) => recordAt(columns, row));
   return records.objects ??= parseLines(records).map((record, index) => {
     if (!(record instanceof ValueError)) return record;
     throw new RecordError(record.reason, { hint: record.hint, at: originOf(records, index) });
@@ -56,6 +61,10 @@ export function objectsOf(records: BatchEvent): XmlRecord[] {
 export function jsonOf(records: BatchEvent): Uint8Array {
   if (records.json) return records.json;
   const lines = new LineEncoder();
-  for (const record of records.objects!) lines.add(record);
+  for (const record of objectsOf(records)) lines.add(record);
   return records.json = lines.finish();
+}
+
+export function columnsOf(records: BatchEvent): ColumnBatch {
+  return records.columns ??= columnsOfLines(jsonOf(records));
 }

@@ -1,4 +1,4 @@
-/** The object path: applies the rules that couldn't be settled to each record as an object. */
+/** The object path: applies rules to records as objects, from the first function on, and to those that the kernels leave. */
 import { ValueError } from "../base/errors.ts";
 import type { Value, XmlRecord } from "../base/value.ts";
 import { asValueError } from "../base/value_error.ts";
@@ -221,7 +221,13 @@ class Results {
   take(event: BatchEvent, rulesDone: number): BatchEvent[] {
     const { length } = this;
     if (length === 0) return [];
-    const made = { length, json: this.#lines?.finish(), objects: this.#objects, points: this.#points, xml: this.#xml };
+    const made = {
+      length,
+      json: this.#lines?.finish(),
+      objects: this.#objects,
+      points: Float64Array.from(this.#points),
+      xml: this.#xml,
+    };
     [this.#objects, this.#points, this.#xml] = [[], [], []];
     return [{ ...event, ...made, rulesDone, needsExactParse: true }];
   }

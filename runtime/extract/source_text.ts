@@ -1,81 +1,69 @@
-import { MADE_UP } from "../xml/input_buffer.ts";
-import type { Scanner } from "../xml/scanner.ts";
-import { END, FROM, NAME, NODE_SIZE, TEXT, TO, type Tree } from "./tree.ts";
+/**
+ * The markup of kept elements (kernels/assembly/nodes.ts), for fields of type `xml` and for rejects. It is as written,
+ * except that an element with a repair or a declared entity in it is written anew, so that it can be read on its own.
+ */
+import * as P from "../kernels/protocol.ts";
+import type { Program } from "../plan/program.ts";
+import type { InputBuffer } from "../xml/input_buffer.ts";
 
-interface SourceRange {
-  /** Offsets in the input of the start tag's beginning and end, and the end tag's. */
-  offsets: number[];
-  /** The scanner's count when the element opened, or -1 once it is known to differ from the input. */
-  rewrites: number;
-}
+// The words of a node, and the doubles of an element.
+const [NAME, NEXT, FROM, TO, LAST, TEXT_BASE] = [0, 1, 2, 3, 4, 6];
+const [OUTER_FROM, INNER_FROM, INNER_TO, OUTER_TO, REWRITES] = [4, 5, 6, 7, 8];
+const TEXT_NODE = 0xffffffff;
 
 const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 const escape = (character: string): string => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`;
 
-/**
- * The markup of the tree's elements, for fields of type `xml` and for rejects. It is as written, except that an element
- * with a repair or a declared entity in it is written anew, so that it can be read on its own.
- */
 export class SourceText {
-  readonly #scanner: Scanner;
-  readonly #tree: Tree;
-  readonly #spans: SourceRange[] = [];
+  readonly #program: Program;
+  readonly #input: InputBuffer;
 
-  constructor(scanner: Scanner, tree: Tree) {
-    this.#scanner = scanner;
-    this.#tree = tree;
+  constructor(program: Program, input: InputBuffer) {
+    this.#program = program;
+    this.#input = input;
   }
 
-  /** The offset from which the input is still needed. */
-  get start(): number {
-    return this.#tree.current >= 0 ? this.#spans[0].offsets[0] : Infinity;
+  inner(element: number): string {
+    return this.#asWritten(element, INNER_FROM, INNER_TO)?.replace(/\r\n?/g, "\n") ?? this.#writeContent(element);
   }
 
-  opened(node: number): void {
-    const { input, faults } = this.#scanner;
-    const isInInput = input.tokenTo !== MADE_UP && input.tokenTo <= input.filled;
-    const offsets = [input.base + Math.min(input.tokenFrom, input.filled), input.base + input.tokenTo];
-    this.#spans[node / NODE_SIZE] = { offsets, rewrites: isInInput ? faults.rewrites : -1 };
+  outer(element: number): string {
+    return this.#asWritten(element, OUTER_FROM, OUTER_TO) ?? this.#enclose(element, this.#writeContent(element));
   }
 
-  closed(node: number): void {
-    const { input, faults } = this.#scanner;
-    const span = this.#spans[node / NODE_SIZE];
-    span.offsets.push(Math.max(input.base + input.tokenFrom, span.offsets[1]), input.base + input.tokenTo);
-    if (span.rewrites !== faults.rewrites) span.rewrites = -1;
+  #asWritten(element: number, from: number, to: number): string | undefined {
+    const { base } = this.#input;
+    const offsets = this.#program.space.doubles.subarray(element / 8);
+    return offsets[REWRITES] < 0 ? undefined : this.#input.read(offsets[from] - base, offsets[to] - base);
   }
 
-  inner(node: number): string {
-    return this.#asWritten(node, 1, 2)?.replace(/\r\n?/g, "\n") ?? this.#writeChildren(node);
-  }
-
-  outer(node: number): string {
-    return this.#asWritten(node, 0, 3) ?? this.#write(node);
-  }
-
-  #asWritten(node: number, first: number, last: number): string | undefined {
-    const { input } = this.#scanner;
-    const { offsets, rewrites } = this.#spans[node / NODE_SIZE];
-    return rewrites < 0 ? undefined : input.read(offsets[first] - input.base, offsets[last] - input.base);
-  }
-
-  #write(node: number): string {
-    const { store, space } = this.#scanner;
-    const [id, from, to] = [NAME, FROM, TO].map((value) => this.#tree.nodes[node + value]);
-    if (id === TEXT) return store.read(from, to).replace(/[&<>\r]/g, escape);
-    const name = space.names.byId[id].text;
-    const attributes = store.readAttributes(from, to)
-      .map(([key, value]) => ` ${key}="${value.replace(/[&<"\t\n\r]/g, escape)}"`).join("");
-    const content = this.#writeChildren(node);
-    return content ? `<${name}${attributes}>${content}</${name}>` : `<${name}${attributes}/>`;
-  }
-
-  #writeChildren(node: number): string {
-    const { nodes } = this.#tree;
-    let markup = "";
-    for (let child = node + NODE_SIZE; child < nodes[node + END]; child = nodes[child + END]) {
-      markup += this.#write(child);
+  #writeContent(element: number): string {
+    const { space: { words }, values } = this.#program;
+    const open = [{ element, content: "" }];
+    for (let node = element;;) {
+      while (words[open.at(-1)!.element / 4 + LAST] === node) {
+        const { element, content } = open.pop()!;
+        if (open.length === 0) return content;
+        open.at(-1)!.content += this.#enclose(element, content);
+      }
+      node = words[node / 4 + NEXT];
+      if (words[node / 4 + NAME] !== TEXT_NODE) open.push({ element: node, content: "" });
+      else {open.at(-1)!.content += values.readText(words[node / 4 + FROM], words[node / 4 + TO]).replace(
+          /[&<>\r]/g,
+          escape,
+        );}
     }
-    return markup;
+  }
+
+  #enclose(element: number, content: string): string {
+    const { space: { words, names }, values } = this.#program;
+    const base = words[element / 4 + TEXT_BASE];
+    const name = names.byId[words[element / 4 + NAME]].text;
+    let tag = `<${name}`;
+    for (let at = words[element / 4 + FROM] / 4; at < words[element / 4 + TO] / 4; at += P.ATTRIBUTE_SIZE) {
+      const value = values.readText(base + words[at + P.VALUE_FROM], base + words[at + P.VALUE_TO]);
+      tag += ` ${names.byId[words[at + P.ATTRIBUTE_NAME]].text}="${value.replace(/[&<"\t\n\r]/g, escape)}"`;
+    }
+    return content ? `${tag}>${content}</${name}>` : `${tag}/>`;
   }
 }

@@ -31,7 +31,6 @@ export class Survey {
   readonly #open: (Branch | undefined)[] = [{ path: "", depth: 0, count: 0, children: new Map() }];
   /** The offset up to which paths are noted. */
   #end = Infinity;
-  #shallowestSinceRecord = 0;
 
   constructor(scanner: Scanner, tables: number) {
     this.#scanner = scanner;
@@ -47,27 +46,23 @@ export class Survey {
   /** Goes on at a later place, where paths no longer matter. */
   restore(matched: boolean[]): void {
     this.matched = [...matched];
-    this.#end = this.#shallowestSinceRecord = 0;
+    this.#end = 0;
   }
 
   /** Hears of the element that has just opened. */
   noteElement(depth: number): void {
-    if (depth < this.#shallowestSinceRecord) this.#shallowestSinceRecord = depth;
     if (this.wantsPaths) this.#notePath(this.#scanner.nesting.nameAt(depth), depth);
   }
 
-  /** Hears of the record that is about to end. */
-  noteRecord(table: number): void {
+  /** Hears of a table's first record, and of one that shows elements at a depth above 0 to repeat. It is about to end. */
+  noteRecord(table: number, depth: number): void {
     const { input, nesting } = this.#scanner;
     if (!this.matched[table]) {
       this.matched[table] = true;
       const end = this.matched.every(Boolean) ? 0 : input.base + input.tokenFrom + BYTES_AFTER_RECORD;
       this.#end = Math.min(this.#end, end);
     }
-    const depth = this.#shallowestSinceRecord;
-    this.#shallowestSinceRecord = nesting.depth + 1;
-    if (depth === 0 || depth > nesting.depth || (this.repeating && depth >= this.repeating.depth)) return;
-    this.repeating = { depth, name: nesting.nameAt(depth) };
+    if (depth > 0) this.repeating = { depth, name: nesting.nameAt(depth) };
   }
 
   /** The tables without a record, if any, with the shallowest paths, since records usually are. */

@@ -4,20 +4,12 @@
 export const REGISTERS = 0x3000;
 export const TAPE = 0x3100;
 export const TAPE_END = 0x1a100;
-/** The input index of each record that `stamp` has written. */
-export const RECORD_STARTS = TAPE_END;
-/** The shape of the last element that `stamp` has looked at. */
-export const SHAPE = 0x1e100;
-export const SHAPE_END = 0x1ff00;
 export const NAME_CACHE = 0x20000;
 /** Also a cache of names: for each, what came after it last. */
 export const FOLLOWERS = 0x60200;
 export const NAME_CACHE_END = 0x64200;
-export const SIGHTINGS = NAME_CACHE_END;
-/** For each bucket, the address of its first stencil. */
-export const STENCIL_INDEX = 0x6c200;
-export const STENCILS = 0x70200;
-export const STENCILS_END = 0x100000;
+/** From here on the host hands out the memory. */
+export const HEAP = 0x65000;
 
 // Registers: 32-bit values through which a kernel tells more than its one result. Offsets count from a region's base.
 export const TEXT_TOP = 0;
@@ -28,16 +20,6 @@ export const RESUME_AT = 3;
 /** The byte that a malformed tag went wrong at. */
 export const FAULT_AT = 4;
 export const COLUMNS = 5;
-/** The first attribute that `writeAttributes` left to its caller. */
-export const NEXT_ATTRIBUTE = 6;
-/** The first token that `stamp` left to its caller. */
-export const NEXT_TOKEN = 7;
-export const RECORD_COUNT = 8;
-/** The token behind an element whose shape should get a stencil, or 0. */
-export const NEW_SHAPE_END = 9;
-export const SHAPE_LENGTH = 10;
-export const SHAPE_BUCKET = 11;
-export const STENCIL_TOP = 12;
 
 // A token on the tape: 32-bit values.
 export const KIND = 0;
@@ -95,42 +77,3 @@ export const FINAL = 32;
 export const IN_CDATA = 64;
 /** An attribute may lack its value, as in HTML. */
 export const BARE_ATTRIBUTES = 128;
-
-// Conversions. Any greater number means splitting, and is the offset of 128 flags that mark the separators.
-export const AS_STRING = 0;
-export const AS_INT = 1;
-export const AS_FLOAT = 2;
-export const AS_BOOL = 3;
-export const AS_DATETIME = 4;
-export const AS_DATE = 5;
-
-// An entry in the table that `writeAttributes` looks names up in: 32-bit values.
-/** The name's id plus one, so that zeroed memory is an empty table. */
-export const ENTRY_NAME = 0;
-export const ENTRY_KEY_AT = 1;
-export const ENTRY_KEY_LENGTH = 2;
-export const ENTRY_CONVERSION = 3;
-export const ENTRY_SIZE = 4;
-export const TABLE_ENTRIES = 256;
-
-// A stencil: 32-bit values. Its shape is followed by its strokes.
-export const STENCIL_NEXT = 0;
-export const STENCIL_SHAPE_LENGTH = 1;
-export const STENCIL_SHAPE = 2;
-export const STENCIL_BUCKETS = 4096;
-
-// A stroke: 32-bit values, then bytes that it writes before its action.
-export const STROKE_LENGTH = 0;
-export const STROKE_ACTION = 1;
-export const STROKE_SOURCE = 2;
-export const STROKE_CONVERSION = 3;
-export const STROKE_BYTES = 4;
-
-// Actions of a stroke. Those up to `CHECK_VALUE` take text from their source. Those from `SUCCEED` on end the stencil,
-// and write no bytes.
-export const WRITE_VALUE = 0;
-export const COPY_TEXT = 1;
-export const CHECK_VALUE = 2;
-export const NOTE_RECORD = 3;
-export const SUCCEED = 4;
-export const FAIL = 5;

@@ -1,72 +1,35 @@
-/** The Wasm memory that input, text and output share, so that kernels work on them without a copy. */
+/** A Wasm memory with its kernels. Input, text, the program and its output share it, so that nothing is copied between. */
 import { compileWasm } from "../platform/wasm.ts";
+import { Allocator } from "./allocator.ts";
+import { type Host, type Kernels, STATICS } from "./interface.ts";
 import { Names } from "./names.ts";
 import * as P from "./protocol.ts";
 import wasm from "./wasm.generated.ts";
-
-/** Offsets count from the base of the region they point into. */
-export interface Kernels {
-  /** Puts the tokens of a span of the input on the tape, and tells why it stopped. */
-  lex(from: number, to: number, settings: number): number;
-  /** The last place well inside a span of the input that looks like a start tag with this name, or `to`. */
-  findLastTag(from: number, to: number, name: number): number;
-  /** The end of the whole, valid characters that a span of the input starts with. */
-  validUtf8(from: number, to: number): number;
-  /** The first character in a span of the input that XML 1.0 forbids, or `to`. */
-  findForbidden(from: number, to: number): number;
-  /** The line ends in a span of the input. `COLUMNS` gets the number of characters after the last. */
-  countLines(from: number, to: number): number;
-  /** Escapes the first bytes of the input into the start of the text, and gives their length there. */
-  escapeJson(length: number): number;
-  /**
-   * Makes the JSON lines at the start of the input an array at the start of the text, and gives its length. Characters
-   * beyond ASCII are escaped, unless there are `escapes` of them or more.
-   */
-  linesToArray(length: number, escapes: number): number;
-  /** Copies constants to the output. */
-  writeBytes(at: number, constant: number, length: number): void;
-  /** Copies text to the output. */
-  writeText(at: number, from: number, to: number): void;
-  /** Writes text as a JSON value and gives its end, or 0 if it isn't a plain spelling of one. */
-  writeValue(at: number, from: number, to: number, conversion: number): number;
-  /** Writes attributes as JSON members up to the first that the table lacks or `writeValue` would leave. */
-  writeAttributes(at: number, from: number, to: number, table: number): number;
-  /** Whether a span of escaped text has only spaces, tabs and line ends. */
-  isBlankText(from: number, to: number): boolean;
-  /**
-   * Writes the records of whole elements on the tape, up to the first that has no stencil for this setting, is deeper
-   * or longer than allowed, or has a value that `writeValue` would leave. Gives the end of the output.
-   */
-  stamp(
-    at: number,
-    token: number,
-    end: number,
-    setting: number,
-    levels: number,
-    longest: number,
-    mindsBlanks: boolean,
-  ): number;
-}
-
-interface Exports extends Kernels {
-  memory: WebAssembly.Memory;
-  setRegions(...basesEndAndSlack: number[]): void;
-}
 
 const PAGE = 65536;
 /** Lets kernels move whole vectors past the end of a span. */
 const SLACK = 192;
 /** Offsets within a region must fit a signed 32-bit integer. */
 const LARGEST_REGION = 2 ** 31 - PAGE;
+const MOST_PAGES = 2 ** 16;
 /** A workspace that a large record has grown beyond this is not kept for reuse. */
-const LARGEST_SPARE = 16 * 2 ** 20;
+const LARGEST_SPARE = 32 * 2 ** 20;
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 let compiled: WebAssembly.Module | undefined;
 let spare: Workspace | undefined;
 
-/** A part of the memory that can grow. Its views are replaced whenever any region does. */
+function decode(bytes: Uint8Array): string {
+  try {
+    return decoder.decode(bytes);
+  } catch (cause) {
+    // Each runtime has its own error for this.
+    throw new TooLarge(`${bytes.length} bytes are too many for a string`, { cause });
+  }
+}
+
+/** A part of the memory that can grow. Its views are replaced whenever the memory does. */
 export class Region {
   base = 0;
   size: number;
@@ -78,12 +41,7 @@ export class Region {
   }
 
   read(from: number, to: number): string {
-    try {
-      return decoder.decode(this.bytes.subarray(from, to));
-    } catch (cause) {
-      // Each runtime has its own error for this.
-      throw new TooLarge(`${to - from} bytes are too many for a string`, { cause });
-    }
+    return decode(this.bytes.subarray(from, to));
   }
 }
 
@@ -98,19 +56,23 @@ export class OutOfMemory extends TooLarge {
 export class Workspace {
   readonly input: Region = new Region(10 * PAGE);
   readonly attributes: Region = new Region(8 * PAGE);
-  /** What a plan prepares for the kernels: keys and tables. */
-  readonly constants: Region = new Region(PAGE);
   /** Decoded text and attribute values. */
-  readonly text: Region = new Region(28 * PAGE);
-  readonly output: Region = new Region(32 * PAGE);
+  readonly text: Region = new Region(20 * PAGE);
   readonly names: Names = new Names();
   readonly kernels: Kernels;
-  /** All that lies below the regions, and two parts of it. */
-  fixed: Int32Array = new Int32Array();
+  /** The addresses of the kernels' own structures. */
+  readonly statics: Record<typeof STATICS[number], number>;
+  /** Answers the program that runs here. */
+  host: Host | undefined;
+  // The whole memory, and two fixed parts of it. Any call of a kernel may replace these views.
+  bytes: Uint8Array = new Uint8Array();
+  words: Uint32Array = new Uint32Array();
+  doubles: Float64Array = new Float64Array();
   registers: Int32Array = new Int32Array();
   tape: Int32Array = new Int32Array();
-  readonly #regions = [this.input, this.attributes, this.constants, this.text, this.output];
-  readonly #exports: Exports;
+  readonly #regions = [this.input, this.attributes, this.text];
+  readonly #memory: WebAssembly.Memory;
+  readonly #allocator = new Allocator(P.HEAP);
 
   /** A workspace is dear to make, so the last one released is used again. */
   static acquire(): Workspace {
@@ -121,32 +83,44 @@ export class Workspace {
 
   private constructor() {
     compiled ??= compileWasm(wasm);
-    const lookUp = (from: number, to: number): number => this.names.answer(this.input.read(from, to));
-    this.#exports = new WebAssembly.Instance(compiled, { names: { lookUp } }).exports as unknown as Exports;
-    this.kernels = { ...this.#exports };
-    this.#grow(P.STENCILS_END + this.#regions.reduce((sum, region) => sum + region.size + SLACK, 0));
-    this.#layOut();
+    const { exports } = new WebAssembly.Instance(compiled, { host: this.#imports() });
+    this.kernels = { ...exports } as unknown as Kernels;
+    this.#memory = exports.memory as WebAssembly.Memory;
+    this.statics = Object.fromEntries(
+      STATICS.map((name) => [name, (exports[name] as WebAssembly.Global).value]),
+    ) as Workspace["statics"];
+    for (const region of this.#regions) region.base = this.#allocator.allocate(region.size + SLACK);
+    this.#grow();
+  }
+
+  get isWorthKeeping(): boolean {
+    return this.bytes.length <= LARGEST_SPARE;
   }
 
   /** Nothing that points into the workspace may be used afterwards. */
   release(): void {
-    if (this.#exports.memory.buffer.byteLength > LARGEST_SPARE) return;
+    if (!this.isWorthKeeping) return;
     if (this.names.count > 1024) this.forgetNames(0);
     this.clearText();
+    const isRegion = (address: number): boolean => this.#regions.some(({ base }) => base === address);
+    for (const address of this.#allocator.addresses) if (!isRegion(address)) this.#allocator.free(address);
+    this.host = undefined;
     spare = this;
   }
 
-  /** Makes a region hold at least `size` bytes. The regions above it move up. */
+  /** Makes a region hold at least `size` bytes. It may move. */
   reserve(region: Region, size: number): void {
     if (size <= region.size) return;
     if (size > LARGEST_REGION) throw new OutOfMemory();
-    const extra = Math.min(Math.ceil(size * 1.25 / PAGE) * PAGE, LARGEST_REGION) - region.size;
-    const end = this.output.base + this.output.size + SLACK;
-    const above = region.base + region.size + SLACK;
-    this.#grow(end + extra);
-    new Uint8Array(this.#exports.memory.buffer).copyWithin(above + extra, above, end);
-    region.size += extra;
-    this.#layOut();
+    size = Math.min(Math.ceil(size * 1.25 / PAGE) * PAGE, LARGEST_REGION);
+    region.base = this.#reallocate(region.base, region.size + SLACK, size + SLACK);
+    region.size = size;
+    this.#makeViews();
+  }
+
+  /** The text between two addresses. */
+  read(from: number, to: number): string {
+    return decode(this.bytes.subarray(from, to));
   }
 
   /** Writes a string as UTF-8 and gives its end. */
@@ -163,47 +137,62 @@ export class Workspace {
     this.registers[P.ATTRIBUTE_TOP] = 0;
   }
 
-  /** Moves the text and the attributes from these offsets on to the start of their regions. */
-  keepText(textFrom: number, attributesFrom: number): void {
-    const { registers } = this;
-    const attributes = this.attributes.ints;
-    this.text.bytes.copyWithin(0, textFrom, registers[P.TEXT_TOP]);
-    attributes.copyWithin(0, attributesFrom, registers[P.ATTRIBUTE_TOP]);
-    registers[P.TEXT_TOP] -= textFrom;
-    registers[P.ATTRIBUTE_TOP] -= attributesFrom;
-    for (let at = 0; at < registers[P.ATTRIBUTE_TOP]; at += P.ATTRIBUTE_SIZE) {
-      attributes[at + P.VALUE_FROM] -= textFrom;
-      attributes[at + P.VALUE_TO] -= textFrom;
-    }
-  }
-
   /** Drops all but the first `kept` names. Gives a function that finds the new id for an old one. */
   forgetNames(kept: number): (id: number) => number {
-    new Uint8Array(this.#exports.memory.buffer).fill(0, P.NAME_CACHE, P.NAME_CACHE_END);
+    this.bytes.fill(0, P.NAME_CACHE, P.NAME_CACHE_END);
     return this.names.truncate(kept);
   }
 
-  #grow(end: number): void {
-    const { memory } = this.#exports;
+  /** Wasm passes an address beyond 2 GB as a negative number, hence the shifts. */
+  #imports(): WebAssembly.ModuleImports {
+    const own: WebAssembly.ModuleImports = {
+      lookUp: (from: number, to: number) => this.names.answer(this.input.read(from, to)),
+      allocate: (size: number) => this.#reallocate(0, 0, size >>> 0),
+      reallocate: (address: number, used: number, size: number) =>
+        this.#reallocate(address >>> 0, used >>> 0, size >>> 0),
+      free: (address: number) => this.#allocator.free(address >>> 0),
+    };
+    for (const { name } of WebAssembly.Module.imports(compiled!)) {
+      own[name] ??= (a: number, b: number, c: number) => this.host![name as keyof Host](a >>> 0, b >>> 0, c >>> 0);
+    }
+    return own;
+  }
+
+  /** Gives a block more room, and keeps its first `used` bytes. Address 0 makes a new block. */
+  #reallocate(address: number, used: number, size: number): number {
+    const allocator = this.#allocator;
+    const moved = address > 0 && allocator.extend(address, size) ? address : allocator.allocate(size);
+    if (allocator.top + SLACK > this.bytes.length) this.#grow();
+    if (moved === address || address === 0) return moved;
+    this.bytes.copyWithin(moved, address, address + used);
+    allocator.free(address);
+    return moved;
+  }
+
+  /** Pages cost nothing until they are touched, so it takes more than is needed. */
+  #grow(): void {
+    const needed = Math.ceil((this.#allocator.top + SLACK) / PAGE);
+    const pages = Math.max(needed, Math.min(needed + Math.max(48, needed >> 3), MOST_PAGES));
     try {
-      memory.grow(Math.max(0, Math.ceil(end / PAGE) - memory.buffer.byteLength / PAGE));
+      this.#memory.grow(pages - this.#memory.buffer.byteLength / PAGE);
     } catch (cause) {
       throw new OutOfMemory({ cause });
     }
+    this.#makeViews();
   }
 
-  #layOut(): void {
-    const { buffer } = this.#exports.memory;
-    let base = P.STENCILS_END;
+  #makeViews(): void {
+    const { buffer } = this.#memory;
     for (const region of this.#regions) {
-      region.base = base;
-      region.bytes = new Uint8Array(buffer, base, region.size + SLACK);
-      region.ints = new Int32Array(buffer, base, (region.size + SLACK) / 4);
-      base += region.size + SLACK;
+      region.bytes = new Uint8Array(buffer, region.base, region.size + SLACK);
+      region.ints = new Int32Array(buffer, region.base, (region.size + SLACK) / 4);
     }
-    this.fixed = new Int32Array(buffer, 0, P.STENCILS_END / 4);
+    this.bytes = new Uint8Array(buffer);
+    this.words = new Uint32Array(buffer);
+    this.doubles = new Float64Array(buffer);
     this.registers = new Int32Array(buffer, P.REGISTERS, (P.TAPE - P.REGISTERS) / 4);
     this.tape = new Int32Array(buffer, P.TAPE, (P.TAPE_END - P.TAPE) / 4);
-    this.#exports.setRegions(...this.#regions.map((region) => region.base), base, SLACK);
+    const { input, attributes, text } = this;
+    this.kernels.setRegions(input.base, attributes.base, attributes.size, text.base, text.size);
   }
 }

@@ -1,5 +1,5 @@
 /** States at cuts: where to cut, whether a guessed state was right, and positions counted from a cut. */
-import type { ReadEvent } from "../extract/events.ts";
+import { batchesIn, type ReadEvent } from "../extract/events.ts";
 import type { Extractor, ExtractorState } from "../extract/extractor.ts";
 import type { Point } from "../xml/input_buffer.ts";
 import type { Seek } from "./feed.ts";
@@ -32,8 +32,8 @@ export function isAtLevel(state: ExtractorState | undefined, level: CutLevel): s
 /** Whether the same bytes give the same records after either state and, with `andWarnings`, the same warnings. */
 export function leadAlike(a: ExtractorState, b: ExtractorState, level: CutLevel, andWarnings: boolean): boolean {
   const ignored = [...level.startsDocument ? ["doctype"] : [], ...andWarnings ? [] : ["isMissed"]];
-  const essence = ({ scanner: { prolog, elements }, selector }: ExtractorState): string =>
-    JSON.stringify([prolog, elements, selector], (key, value) => ignored.includes(key) ? undefined : value);
+  const essence = ({ scanner: { prolog, elements }, paths }: ExtractorState): string =>
+    JSON.stringify([prolog, elements, paths], (key, value) => ignored.includes(key) ? undefined : value);
   return essence(a) === essence(b);
 }
 
@@ -55,11 +55,11 @@ export function shift<P extends Point>(point: P, cut: Point): P {
 
 export function shiftEvent(event: ReadEvent, cut: Point): void {
   if ("at" in event) event.at = shift(event.at, cut);
-  if (event.kind !== "records") return;
-  const { points } = event;
-  for (let at = 0; at < points.length; at += 3) {
-    if (points[at] === 1) points[at + 1] += cut.column - 1;
-    points[at] += cut.line - 1;
+  for (const { points } of batchesIn(event)) {
+    for (let at = 0; at < points.length; at += 3) {
+      if (points[at] === 1) points[at + 1] += cut.column - 1;
+      points[at] += cut.line - 1;
+    }
   }
 }
 
@@ -67,7 +67,7 @@ export function shiftEvent(event: ReadEvent, cut: Point): void {
 export function stateAfter(before: ExtractorState, guess: ExtractorState, found: ExtractorState): ExtractorState {
   const { point, places, expanded, isRelative } = before.scanner;
   return {
-    selector: found.selector,
+    paths: found.paths,
     matched: found.matched.map((isMatched, table) => isMatched || before.matched[table]),
     scanner: {
       ...found.scanner,

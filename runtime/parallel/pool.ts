@@ -117,8 +117,8 @@ export class Pool {
         for (const resolve of waiting.splice(0)) resolve(error);
       },
     });
-    const { recipe: { portable }, dtd, needsOrigins } = this.#job;
-    if (thread) thread.post({ portable, dtd, needsOrigins });
+    const { recipe: { portable }, ...settings } = this.#job;
+    if (thread) thread.post({ portable, ...settings });
     else this.#alive--;
     return thread;
   }

@@ -4,7 +4,7 @@ import type { ExtractorState } from "../extract/extractor.ts";
 import type { Job } from "../plan/job.ts";
 import { LARGEST_RANGE, type Range } from "./feed.ts";
 
-export interface Setup extends Pick<Job, "dtd" | "needsOrigins"> {
+export interface Setup extends Omit<Job, "recipe"> {
   portable: unknown;
 }
 

@@ -1,7 +1,6 @@
 import { InputError, UsageError } from "../base/errors.ts";
 import type { ExtractorState } from "../extract/extractor.ts";
-import { firstUnsettled } from "../extract/mapping.ts";
-import type { Job } from "../plan/job.ts";
+import { type Job, needsObjects } from "../plan/job.ts";
 import type { RunCounts } from "../read/counts.ts";
 import { type ChunkEvents, type Reading, readSource } from "../read/reading.ts";
 import type { Entry } from "../source/listing.ts";
@@ -216,7 +215,7 @@ export class Schedule implements Reading {
     const file = part.file ?? (resume && await asSeekable(part.entry, this.#settings));
     if (file) return openFeed(file, seek, offset, part.end?.seek, this.#settings.jobs);
     // Unpacking is slower than the byte path, and a pipe's records must not wait for a range to fill.
-    const repaysWorkers = pool.canStart && job.recipe.tables.some(firstUnsettled) && this.total !== undefined;
+    const repaysWorkers = pool.canStart && needsObjects(job) && this.total !== undefined;
     return resume || repaysWorkers ? new StreamFeed(unseekable(source.chunks), offset, offset) : undefined;
   }
 

@@ -1,6 +1,7 @@
 /** A worker that reads ranges. It reports no error of the input: the main thread reads such a range again itself. */
 import { recipes } from "../../recipes/mod.ts";
-import { type BatchEvent, type ReadEvent, sizeOfEvent } from "../extract/events.ts";
+import { copyColumns, sizeOfColumns } from "../columns/batch.ts";
+import { batchesIn, type BatchEvent, type ReadEvent, sizeOfEvent } from "../extract/events.ts";
 import { Extractor, type ExtractorState } from "../extract/extractor.ts";
 import { finishRules } from "../extract/object_path.ts";
 import type { Job } from "../plan/job.ts";
@@ -21,7 +22,6 @@ class Parcel {
   bytes: Uint8Array<ArrayBuffer>;
   readonly eventsByChunk: ReadEvent[][] = [];
   size = 0;
-  readonly #spans = new Map<BatchEvent, [from: number, to: number]>();
   #length = 0;
 
   constructor(buffer: ArrayBuffer) {
@@ -35,25 +35,28 @@ class Parcel {
       for (const event of chunkEvents) {
         if (event instanceof Promise) await event;
         else if (event.kind === "failure" || (this.size += sizeOfEvent(event)) > LARGEST_OUTPUT) return false;
-        else events.push(event.kind === "records" ? this.#keep(event) : event);
+        else {
+          for (const batch of batchesIn(event)) this.#keep(batch);
+          events.push(event);
+        }
       }
       this.eventsByChunk.push(events);
     }
     return true;
   }
 
-  seal(): void {
-    for (const [records, span] of this.#spans) records.json = this.bytes.subarray(...span);
-  }
-
-  #keep(records: BatchEvent): BatchEvent {
-    const json = records.json!;
+  #keep(records: BatchEvent): void {
+    const { json, columns } = records;
     // Memory costs time only once it is touched, so one roomy buffer is cheaper than several that grow.
     if (this.bytes.length === 0) this.bytes = new Uint8Array(LARGEST_OUTPUT);
-    this.bytes.set(json, this.#length);
-    this.#spans.set(records, [this.#length, this.#length += json.length]);
     records.objects = undefined;
-    return records;
+    if (columns) {
+      records.columns = copyColumns(columns, this.bytes.buffer, this.#length);
+      this.#length += sizeOfColumns(columns);
+    } else {
+      this.bytes.set(json!, this.#length);
+      records.json = this.bytes.subarray(this.#length, this.#length += json!.length);
+    }
   }
 }
 
@@ -75,7 +78,6 @@ async function perform({ source, range, guess, buffer }: Task): Promise<Outcome>
     current.release();
     current = undefined;
   }
-  parcel.seal();
   const times = { idle: started - lastEnd, busy: (lastEnd = performance.now()) - started };
   return {
     eventsByChunk: isSound ? parcel.eventsByChunk : undefined,

@@ -1,8 +1,10 @@
 /** Works out what a run needs of its records. */
 import { readFileSync } from "node:fs";
 import { quote, reasonOf, UsageError } from "../base/errors.ts";
-import type { CheckedRecipe } from "../recipe/checked.ts";
+import type { CheckedRecipe, Table } from "../recipe/checked.ts";
+import type { Rule } from "../rules/rule.ts";
 import { formatOf } from "../sink/core/formats.ts";
+import type { SinkSpec } from "../sink/core/sink.ts";
 import { decodeText } from "../source/encoding.ts";
 import type { ScannerSettings } from "../xml/handler.ts";
 
@@ -14,20 +16,70 @@ export interface Job {
   needsOrigins: boolean;
   /** Whether records that rules have made will be needed as JSON, which is cheaper to make at once. */
   needsJson: boolean;
+  /** Whether the program writes columns, which it does if all sinks are tabular, or else JSON lines. */
+  writesColumns: boolean;
+  /**
+   * How the records of several tables are handed on. With `runs` a batch ends wherever the table changes, which suits
+   * any sink. If all sinks share one destination among the tables, records are `labelled` with `_table` and stay
+   * together. If all have one for each table, the tables' records are gathered `apart`.
+   */
+  order: "runs" | "labelled" | "apart";
+}
+
+const TABULAR = ["csv", "tsv", "parquet", "sqlite", "postgres"];
+const SQL = ["sqlite", "postgres"];
+
+/** The first rule that no kernel can run, from which on records are objects. */
+export function firstFunction({ rules }: Table): Rule | undefined {
+  return rules.find((rule) => !rule.instruction);
+}
+
+export function needsObjects({ recipe }: Pick<Job, "recipe">): boolean {
+  return recipe.tables.some(firstFunction);
 }
 
 /** For a caller that takes the records as objects. */
 export function jobForObjects(recipe: CheckedRecipe): Job {
-  return { recipe, dtd: readDtd(recipe.input.dtd), needsOrigins: true, needsJson: false };
+  return {
+    recipe,
+    dtd: readDtd(recipe.input.dtd),
+    needsOrigins: true,
+    needsJson: false,
+    writesColumns: false,
+    order: "runs",
+  };
 }
 
-export function jobForSinks(recipe: CheckedRecipe): Job {
+/** `isSpooled` says that the records may wait as JSON lines, each table's apart, before the sinks get them. */
+export function jobForSinks(recipe: CheckedRecipe, isSpooled = false): Job {
   const sinks = recipe.sinks.length > 0 ? recipe.sinks : [{ to: "-" }];
-  const json = sinks.filter((sink) => /^json/.test(formatOf(sink) ?? ""));
+  const isJson = (sink: SinkSpec): boolean => /^json/.test(formatOf(sink) ?? "");
+  const isTabular = (sink: SinkSpec): boolean => TABULAR.includes(formatOf(sink) ?? "");
+  const isDirect = !isSpooled && !needsObjects({ recipe });
+  const hasTables = recipe.tables[0].name !== undefined;
+  const orders = new Set(sinks.map((sink) => isJson(sink) || isTabular(sink) ? orderFor(sink) : "runs"));
+  const order = isDirect && hasTables && orders.size === 1 ? [...orders][0] : "runs";
   // JSON refuses no record, unless it has to name a file after one or find room for `_table`.
-  const takesAll = json.length === sinks.length && json.every(({ to }) => !String(to).includes("{")) &&
-    recipe.tables[0].name === undefined;
-  return { ...jobForObjects(recipe), needsOrigins: !takesAll, needsJson: json.length > 0 };
+  const takesAll = sinks.every((sink) => isJson(sink) && !String(sink.to).includes("{")) &&
+    (!hasTables || order === "labelled");
+  return {
+    ...jobForObjects(recipe),
+    needsOrigins: !takesAll,
+    needsJson: sinks.some((sink) => isJson(sink) || isTabular(sink)),
+    writesColumns: isDirect && sinks.every((sink) => isTabular(sink) && !isNamedByRecords(sink)),
+    order,
+  };
+}
+
+function orderFor(sink: SinkSpec): Job["order"] {
+  if (SQL.includes(formatOf(sink)!)) return String(sink.table ?? "{table}").includes("{table}") ? "apart" : "labelled";
+  const name = String(sink.to);
+  return isNamedByRecords(sink) ? "runs" : name.includes("{table}") ? "apart" : "labelled";
+}
+
+/** Whether the file's name holds a value of each record. */
+function isNamedByRecords(sink: SinkSpec): boolean {
+  return !SQL.includes(formatOf(sink)!) && /\{(?!(table|part|shard)\})/.test(String(sink.to));
 }
 
 function readDtd(name: string | undefined): Job["dtd"] {

@@ -1,6 +1,7 @@
 import { formatPosition, InputError, type Position, quote, RecordError } from "../base/errors.ts";
+import { sliceRows } from "../columns/batch.ts";
 import { type BatchEvent, originOf, type ReadEvent, type Refusal, type Unmatched } from "../extract/events.ts";
-import { jsonOf, objectsOf } from "../extract/json_lines.ts";
+import { columnsOf, jsonOf, objectsOf } from "../extract/json_lines.ts";
 import type { Job } from "../plan/job.ts";
 import { cutAtClashes } from "../sink/core/shared_tables.ts";
 import type { Batch } from "../sink/core/sink.ts";
@@ -54,6 +55,7 @@ export class RunCounts {
   readonly #limit: number;
   /** The events still to come that an earlier attempt has handled. */
   #repeated = 0;
+  #held: Refusal[] | undefined;
   readonly #warn: (message: string) => void;
 
   constructor(job: Job, limit: number | undefined, warn: (message: string) => void) {
@@ -95,19 +97,19 @@ export class RunCounts {
   accept(event: ReadEvent, batches: Batch[]): void {
     if (event.kind === "failure") throw this.#relocated(event.error);
     if (event.kind === "root") return this.noteRoot(event.name);
-    const count = event.kind === "records" ? event.length : 1;
+    const count = event.kind === "records" ? event.length : event.kind === "tables" ? event.order.length : 1;
     const repeated = Math.min(count, this.#repeated);
+    const turn = this.totals.events;
     this.totals.events += count;
     this.#repeated -= repeated;
     if (repeated === count) return;
+    const end = Math.min(count, repeated + this.wanted());
     switch (event.kind) {
-      case "records": {
-        const end = Math.min(count, repeated + this.wanted());
-        const batch = this.#batch(end - repeated < count ? slice(event, repeated, end) : event);
-        const isNamed = this.#job.recipe.tables[event.table].name !== undefined;
-        for (const part of isNamed ? cutAtClashes(batch) : [batch]) batches.push(part);
+      case "records":
+        return this.#addBatch(slice(event, repeated, end), (index) => turn + repeated + index, batches);
+      case "tables":
+        for (const part of event.parts) this.#addPart(part, event.order, repeated, end, turn, batches);
         return;
-      }
       case "refusal":
         return this.#refuse(event);
       case "unmatched":
@@ -130,7 +132,20 @@ export class RunCounts {
   /** Notes that a sink has refused a record it was given. */
   takeBack(refusal: Refusal): void {
     this.totals.records--;
-    this.#refuse(refusal);
+    if (this.#held) this.#held.push(refusal);
+    else this.#refuse(refusal);
+  }
+
+  /** Runs a sink's `write`. If that takes the tables one after the other, its refusals are put back in reading order. */
+  async inReadingOrder(write: () => void | Promise<void>): Promise<void> {
+    if (this.#job.order !== "apart") return await write();
+    const held: Refusal[] = this.#held = [];
+    try {
+      await write();
+    } finally {
+      this.#held = undefined;
+    }
+    for (const refusal of held.sort((a, b) => a.at.turn! - b.at.turn!)) this.#refuse(refusal);
   }
 
   #relocated(error: unknown): unknown {
@@ -182,30 +197,48 @@ export class RunCounts {
     return `select ${quote(this.#job.recipe.tables[table].select)} matches nothing; the input has ${paths.join(", ")}`;
   }
 
-  #batch(records: BatchEvent): Batch {
+  /** Adds those of a table's records that are among the records of all tables from `first` up to `end`. */
+  #addPart(part: BatchEvent, order: Uint32Array, first: number, end: number, turn: number, batches: Batch[]): void {
+    let turns: number[] | undefined;
+    const turnsOf = (): number[] => turns ??= [...order.keys()].filter((index) => order[index] === part.table);
+    const before = (limit: number): number =>
+      limit === 0 ? 0 : limit === order.length ? part.length : turnsOf().filter((index) => index < limit).length;
+    const [from, to] = [before(first), before(end)];
+    if (from < to) this.#addBatch(slice(part, from, to), (index) => turn + turnsOf()[from + index], batches);
+  }
+
+  #addBatch(records: BatchEvent, turnOf: (index: number) => number, batches: Batch[]): void {
+    const { recipe: { tables }, order } = this.#job;
     this.totals.records += records.length;
     this.totals.offered += records.length;
-    return {
+    const batch: Batch = {
       table: records.name,
-      columns: this.#job.recipe.tables[records.table].columns,
+      columns: tables[records.table].columns,
       length: records.length,
+      isLabelled: records.isLabelled,
       json: () => jsonOf(records),
       records: () => objectsOf(records),
-      origin: (index) => originOf(records, index),
+      columnar: () => columnsOf(records),
+      origin: (index) =>
+        order === "apart" ? { ...originOf(records, index), turn: turnOf(index) } : originOf(records, index),
     };
+    const mayClash = tables[0].name !== undefined && order !== "apart" && !records.isLabelled;
+    for (const part of mayClash ? cutAtClashes(batch) : [batch]) batches.push(part);
   }
 }
 
 function slice(records: BatchEvent, first: number, end: number): BatchEvent {
-  const { json, objects, points, xml } = records;
+  if (end - first === records.length) return records;
+  const { json, columns, objects, points, xml } = records;
   const starts = [0];
   while (json && starts.length <= end) starts.push(json.indexOf(NEWLINE, starts.at(-1)) + 1);
   return {
     ...records,
     length: end - first,
     json: json?.subarray(starts[first], starts[end]),
+    columns: columns && sliceRows(columns, first, end),
     objects: objects?.slice(first, end),
-    points: points.slice(3 * first),
+    points: points.subarray(3 * first),
     xml: xml.slice(first),
   };
 }

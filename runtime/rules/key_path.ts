@@ -4,10 +4,10 @@ import { getKey, isObject, setKey, type Value, type XmlRecord } from "../base/va
 import { list, type Option, pairs, refine, text } from "../spec/option.ts";
 import { columnsAfter, withInnerRule } from "./columns_after.ts";
 import { keyApplier } from "./key_rule.ts";
-import type { KeyEffect, KeyRule, ValueStep } from "./rule.ts";
+import type { KeyEffect, KeyPath, KeyRule, ValueStep } from "./rule.ts";
 import type { RulePass } from "./transform.ts";
 
-export type KeyPath = string[];
+export type { KeyPath };
 
 export function readKeyPath(path: string): KeyPath {
   const keys = path.split("/");
@@ -46,17 +46,21 @@ export function valueAt(value: Value | undefined, path: KeyPath, depth = 0): Val
   return found.length > 0 || value.length === 0 ? found.flat() : undefined;
 }
 
-/** The step that runs a `KeyRule`, on either back end. */
-export function settle(rule: KeyRule): RulePass {
-  return { settled: rule, apply: keyApplier(rule), columns: (before) => columnsAfter(rule, before) };
+/** The pass that runs a `KeyRule`. */
+export function keyRulePass(rule: KeyRule): RulePass {
+  return {
+    instruction: { kind: "keys", rule },
+    apply: keyApplier(rule),
+    columns: (before) => columnsAfter(rule, before),
+  };
 }
 
-/** Steps that have an effect at each path, and skip absent keys. */
+/** Passes that have an effect at each path, and skip absent keys. */
 export function effectsAt(entries: [KeyPath, KeyEffect][]): RulePass[] {
-  return layers(entries).map((layer) => settle(effectRule(layer)));
+  return layers(entries).map((layer) => keyRulePass(effectRule(layer)));
 }
 
-/** Steps that change the value at each path, and skip absent keys. */
+/** Passes that change the value at each path, and skip absent keys. */
 export function changesAt(entries: [KeyPath, ValueStep][]): RulePass[] {
   return effectsAt(entries.map(([path, value]) => [path, { value }]));
 }
@@ -67,9 +71,9 @@ export interface Filling {
   present: ValueStep;
 }
 
-/** Steps that make sure of a key at each path, and of the objects above it. Text in their way moves to `textKey`. */
+/** Passes that make sure of a key at each path, and of the objects above it. Text in their way moves to `textKey`. */
 export function fillingsAt(entries: [KeyPath, Filling][], textKey: string): RulePass[] {
-  return layers(entries).map((layer) => settle(fillingRule(layer, textKey)));
+  return layers(entries).map((layer) => keyRulePass(fillingRule(layer, textKey)));
 }
 
 /** A key has one effect in a rule, so `a/b` goes in an earlier rule than `a`. */
@@ -104,7 +108,14 @@ function parentFilling(entries: [KeyPath, Filling][], textKey: string): Filling 
   const rule = fillingRule(entries, textKey);
   const fill = keyApplier(rule);
   const run = (value: Value): Value => Array.isArray(value) ? value.map(run) : fill(asObject(value, textKey));
-  return { absent: fill({}), present: { run, column: (before) => ({ ...withInnerRule(before, rule), type: "json" }) } };
+  return {
+    absent: fill({}),
+    present: {
+      run,
+      operation: { kind: "fill", rule, textKey },
+      column: (before) => ({ ...withInnerRule(before, rule), type: "json" }),
+    },
+  };
 }
 
 /** An element that had no attributes or children, as it would be if it had some. */

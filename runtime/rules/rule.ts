@@ -14,8 +14,35 @@ export interface Rule {
   apply(record: XmlRecord): RuleResult | Promise<RuleResult>;
   /** The same records, each made only when it is asked for. */
   each?(record: XmlRecord): Iterable<XmlRecord>;
-  /** The same effect, key by key. A rule that has it can run on the byte path. */
-  settled?: KeyRule;
+  /** The same effect as data, for the kernels. Every built-in rule has it, and a property test holds the two equal. */
+  instruction?: Instruction;
+}
+
+/** The keys that lead to a value in a record. */
+export type KeyPath = string[];
+
+export type Instruction =
+  | { kind: "keys"; rule: KeyRule }
+  | { kind: "filter"; conditions: Condition[]; keeps: boolean }
+  | { kind: "promote"; moves: [name: string, path: KeyPath][] }
+  | { kind: "explode"; path: KeyPath }
+  | { kind: "template"; path: KeyPath; parts: (string | KeyPath)[]; textKey: string };
+
+/** A test of `filter` or `drop`. */
+export interface Test {
+  /** Gets undefined for an absent key. */
+  holds(found: Value | undefined): boolean;
+  /** What the kernels need to answer for the plain spellings of values. Without it they always call `holds`. */
+  operation?:
+    | { kind: "exists"; isNegated: boolean }
+    /** `spellings` has every plain text that may be equal, and `readsText` says whether other text may be too. */
+    | { kind: "oneOf"; spellings: string[]; readsText: boolean; isNegated: boolean }
+    /** `accepts` gets a number below, at or above 0 as a value is to the bound. */
+    | { kind: "number" | "instant"; bound: string; accepts(order: number): boolean };
+}
+
+export interface Condition extends Test {
+  path: KeyPath;
 }
 
 /** A rule whose effect on each key of an object follows from that key's name alone. */
@@ -41,8 +68,17 @@ export interface KeyEffect {
 export interface ValueStep {
   /** Gets the key's whole value, list or not, and must not change it in place. Throws a `ValueError` if it doesn't fit. */
   run(value: Value): Value;
-  /** Says that on a string `run` is this standard conversion, which the byte path does without leaving bytes. */
-  kernel?: Exclude<ScalarType, "string"> | { split: string[] };
+  /** The same effect as data, for the kernels. They call `run` without it, and for the values that it doesn't cover. */
+  operation?:
+    | { kind: "convert"; type: ScalarType }
+    | { kind: "trim" | "list" }
+    | { kind: "lookup"; entries: [text: string, result: Value][] }
+    /** The longest first. */
+    | { kind: "split"; separators: string[] }
+    | { kind: "constant" | "default"; value: Value }
+    | { kind: "flatten"; child: string }
+    /** Makes the value an object, or each item of it, and applies a rule to that. */
+    | { kind: "fill"; rule: KeyRule; textKey: string };
   /** What becomes of a column that holds such values. Without it, nothing is known of them afterwards. */
   column?(before: Column): Column;
 }

@@ -2,7 +2,7 @@
 import type { XmlRecord } from "../base/value.ts";
 import type { Columns } from "../columns/types.ts";
 import type { Option } from "../spec/option.ts";
-import type { KeyRule, RuleFunction, RuleResult } from "./rule.ts";
+import type { Instruction, RuleFunction, RuleResult } from "./rule.ts";
 
 /** One pass of a built-in rule over a record. */
 export interface RulePass {
@@ -10,8 +10,8 @@ export interface RulePass {
   apply(record: XmlRecord): RuleResult;
   /** For a rule that makes many records of one: the same records, each made only when it is asked for. */
   each?(record: XmlRecord): Iterable<XmlRecord>;
-  /** The same effect, key by key, for the byte path. */
-  settled?: KeyRule;
+  /** The same effect as data, for the kernels. */
+  instruction?: Instruction;
   /** What is known of the columns afterwards. */
   columns(before: Columns): Columns;
 }

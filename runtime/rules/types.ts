@@ -58,11 +58,12 @@ export function converter(type: ScalarType, settings: DateSettings = {}): ValueS
   const isDate = type === "datetime" || type === "date";
   if (!standard && !isDate) throw new ValueError('"format" and "zone" are only for the types datetime and date');
   const column: ValueStep["column"] = (before) => ({ ...before, type });
-  if (type === "string") return { run: eachText((text) => text), column };
+  const operation = { kind: "convert", type } as const;
+  if (type === "string") return { run: eachText((text) => text), column, operation };
   const read = isDate ? dateReader(type, settings) : { int: readInt, float: readFloat, bool: readBool }[type];
   const run = eachText((text): Value => {
     const trimmed = text.trim();
     return trimmed === "" ? null : read(trimmed);
   });
-  return standard ? { run, column, kernel: type } : { run, column };
+  return standard ? { run, column, operation } : { run, column };
 }

@@ -1,4 +1,5 @@
 /** Takes inputs to sinks. */
+import { batchesIn } from "../extract/events.ts";
 import { unlessAborted } from "../base/abort.ts";
 import { UsageError } from "../base/errors.ts";
 import type { Schedule } from "../parallel/schedule.ts";
@@ -86,7 +87,7 @@ export async function execute(
   const warn = warnerOf(options);
   checkCounts(options);
   if (shard && shard.index > 1 && !host) refuseReplacing(recipe);
-  const job = jobForSinks(shard ? withShardNames(recipe, shard) : recipe);
+  const job = jobForSinks(shard ? withShardNames(recipe, shard) : recipe, host !== undefined);
   // Listing a folder opens its files, and closing a lock file would release the lock. So the inputs come first.
   const entries = await listInputs(inputs, { warn });
   const unlock = options.resume
@@ -235,11 +236,11 @@ async function deliver(
   const batches: Batch[] = [];
   async function write(): Promise<void> {
     const started = performance.now();
-    await sink.write(batches.splice(0));
+    await counts.inReadingOrder(() => sink.write(batches.splice(0)));
     counts.sinkTime += performance.now() - started;
   }
   for (const event of chunkEvents) {
-    if (batches.length > 0 && (event instanceof Promise || event.kind !== "records")) await write();
+    if (batches.length > 0 && (event instanceof Promise || batchesIn(event).length === 0)) await write();
     if (event instanceof Promise) await unlessAborted(event, signal);
     else counts.accept(event, batches);
     if (counts.isFull) break;

@@ -17,7 +17,7 @@ export interface Handler extends Content {
   /**
    * A shortcut, offered inside the root where nothing stands between lexer and handler. The handler may take plain tokens
    * off the tape itself, from `token` on, and gives the first that it left. It must see that the tags it takes nest and
-   * keep to the depth limit, and `adopt` in the scanner's nesting those that it leaves open.
+   * keep to the depth limit, and tell the scanner's nesting of them with `leaveTo` and `adopt`.
    */
   absorb?(token: number, end: number): number;
   /**

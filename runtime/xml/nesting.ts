@@ -42,6 +42,11 @@ export class Nesting implements Structure {
     return this.#scopes[this.depth];
   }
 
+  /** The namespaces inside the open element at a depth, or at 0 outside the root. */
+  scopeAt(depth: number): Scope {
+    return this.#scopes[depth];
+  }
+
   /** The name of the open element at a depth, counted from 1. */
   nameAt(depth: number): string {
     return this.#scanner.space.names.byId[this.names[depth - 1]].text;
@@ -65,6 +70,11 @@ export class Nesting implements Structure {
     this.#scopes[this.depth + 1] = this.#scopes[this.depth++];
     this.#input.tokenFrom = at;
     this.#input.enter();
+  }
+
+  /** Notes that the handler has taken end tags off the tape by itself, down to a depth. */
+  leaveTo(depth: number): void {
+    for (; this.depth > depth; this.depth--) this.#input.leave();
   }
 
   text(from: number, to: number, isCdata: boolean): void {

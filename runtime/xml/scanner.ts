@@ -138,26 +138,20 @@ export class Scanner {
     }
   }
 
-  /**
-   * Like `scanBytes`, but `read` fills the scanner's own buffer with `length` bytes. The last element named `wholeName`
-   * may be left for the next call, so that it is on the tape in one piece.
-   */
-  scanFrom(length: number, read: (room: Uint8Array) => void, wholeName?: string): Scan {
-    if (!this.faults.isRepair) return this.#guard(this.#take(length, read, wholeName));
+  /** Like `scanBytes`, but `read` fills the scanner's own buffer with `length` bytes. */
+  scanFrom(length: number, read: (room: Uint8Array) => void): Scan {
+    if (!this.faults.isRepair) return this.#guard(this.#take(length, read));
     const bytes = new Uint8Array(length);
     read(bytes);
     return this.scanBytes(bytes);
   }
 
-  *#take(length: number, read: (room: Uint8Array) => void, wholeName?: string): Scan {
-    const { input, space } = this;
+  *#take(length: number, read: (room: Uint8Array) => void): Scan {
+    const { input } = this;
     read(input.room(length));
     input.fill(length);
     yield* this.#check(false);
-    if (input.end - input.at >= this.#retryAtLength) {
-      const name = wholeName === undefined ? undefined : space.names.intern(wholeName);
-      yield* this.#scan(0, name ? space.kernels.findLastTag(input.at, input.end, name.id) : input.end);
-    }
+    if (input.end - input.at >= this.#retryAtLength) yield* this.#scan(0);
     yield* this.#finishChunk();
   }
 
@@ -214,16 +208,8 @@ export class Scanner {
     if (space.names.count < this.#namesAllowed) return;
     const renew = space.forgetNames(kept);
     for (let depth = 0; depth < nesting.depth; depth++) nesting.names[depth] = renew(nesting.names[depth]);
-    const { ints } = space.attributes;
-    const top = space.registers[P.ATTRIBUTE_TOP];
-    for (let at = P.ATTRIBUTE_NAME; at < top; at += P.ATTRIBUTE_SIZE) ints[at] = renew(ints[at]);
-    this.#namesAllowed = MANY_NAMES + top + space.registers[P.TEXT_TOP];
+    this.#namesAllowed = MANY_NAMES + 2 * space.names.count;
     return renew;
-  }
-
-  /** Lets the handler hear tokens that it was offered to absorb, which must be whole, well-formed elements. */
-  replay(token: number, end: number): void {
-    this.#play(token, end, false, true);
   }
 
   /** Passes on text that the lexer didn't decode. */
@@ -261,8 +247,9 @@ export class Scanner {
     }
   }
 
-  *#scan(final: number, end: number = this.input.end): Scan {
+  *#scan(final: number): Scan {
     const { input } = this;
+    const { end } = input;
     if (!this.#isBegun) {
       if (input.end === 0) return;
       this.#isBegun = true;
@@ -311,7 +298,7 @@ export class Scanner {
         let stop = space.kernels.lex(at, end, this.#lexerSettings | final | (isCdata ? P.IN_CDATA : 0));
         at = space.registers[P.RESUME_AT];
         const length = space.registers[P.TAPE_LENGTH];
-        for (let token = 0; (token = this.#play(token, length, isCdata, false)) < length || this.#wantsBreak;) {
+        for (let token = 0; (token = this.#play(token, length, isCdata)) < length || this.#wantsBreak;) {
           if (!this.#wantsBreak) {
             // The tape points into the text that must be freed, so its rest is lexed again.
             [stop, at] = [P.TAPE_FULL, space.tape[token + P.INPUT_FROM]];
@@ -335,15 +322,15 @@ export class Scanner {
   }
 
   /**
-   * Gives the first token that it left. It stops for a break, unless this is a replay, and before a tag that may
+   * Gives the first token that it left. It stops for a break, and before a tag that may
    * expand when there is much text to free.
    */
-  #play(token: number, length: number, isCdata: boolean, isReplay: boolean): number {
+  #play(token: number, length: number, isCdata: boolean): number {
     const { space, input, handler, nesting } = this;
     const structure = this.#structure;
     const hasDefaults = this.prolog.dtd.attributes.size > 0;
     const isDirect = structure === nesting && !nesting.checksNamespaces && !hasDefaults && !input.pinned;
-    const mayAbsorb = isDirect && !isReplay && handler.absorb !== undefined;
+    const mayAbsorb = isDirect && handler.absorb !== undefined;
     if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
     while (token < length) {
       const { tape } = space; // a handler may have grown the memory
@@ -365,7 +352,7 @@ export class Scanner {
         this.#openIrregular(name, from, to);
       } else structure.open(name, from, to);
       if (kind & (P.END_TAG | P.SELF_CLOSING)) structure.close(name);
-      if (this.#wantsBreak && !isReplay) break;
+      if (this.#wantsBreak) break;
       if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
     }
     return token;

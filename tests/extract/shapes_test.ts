@@ -35,7 +35,7 @@ test("compact makes a list of an attribute, a child and text that share a key", 
   );
 });
 
-test("RecordWriter applies settled rules on bytes, and leaves a record that they would refuse to the rules", () => {
+test("the kernels apply rules, and leave a record that one would refuse to the rules themselves", () => {
   const rules = [{ rename: { "@a": "n", b: "c" } }, { coerce: { n: "int" } }, {
     delete: ["@x"],
   }, { default: { z: 0 } }];

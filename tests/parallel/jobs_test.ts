@@ -58,8 +58,8 @@ for (const packing of ["bzip2", "gzip"]) {
     const { xml, recipe } = CASES["rules on the object path"](SEED);
     const packed = await COMPRESSORS[packing](xml.repeat(2));
     write({ whole: packed, cut: packed.subarray(0, packed.length * 0.95) });
-    assert.ok((await agree(recipe, "whole", { counts: [2] })).report.skipped > 0);
-    assert.match((await agree(recipe, "cut", { counts: [2] })).error, /^cut:\d+:\d+: /);
+    assert.ok((await agree(recipe, "whole", { counts: [2], usesWorkers: false })).report.skipped > 0);
+    assert.match((await agree(recipe, "cut", { counts: [2], usesWorkers: false })).error, /^cut:\d+:\d+: /);
   });
 }
 

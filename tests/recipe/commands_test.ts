@@ -47,7 +47,9 @@ test("explain names the back end, and shows no password", () =>
     assert.match((await run("xmladle explain stackexchange")).stdout, /Tags +list of string.*back end +byte path/s);
     write("r.yaml", 'rules: [{ explode: a }]\nsinks: ["postgres://u:hunter2@localhost/d"]');
     const { stdout } = await run("xmladle explain r.yaml");
-    assert.match(stdout, /object path, because explode \(r.yaml:1:11\)/);
+    assert.match(stdout, /back end +byte path/);
+    write("r.ts", "export default {\n  rules: [(record) => record],\n};");
+    assert.match((await run("xmladle explain r.ts")).stdout, /object path, because function \(r.ts:2:11\)/);
     assert.match(stdout, /postgres to postgres:\/\/localhost\/d/);
   }));
 

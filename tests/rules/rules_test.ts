@@ -169,14 +169,13 @@ test("a function rule that returns no record, or throws, says so", async () => {
   await assert.rejects(applyRules([() => Promise.resolve("x")], {})[0], /returned "x"/);
 });
 
-test("every rule that works key by key stays on the byte path", () => {
-  const unsettled = transforms.filter((transform) =>
-    checkRecipe({ rules: [transform.with(transform.examples[0].options)] }).tables[0].rules.some((rule) =>
-      !rule.settled
+test("every built-in rule has an instruction for the kernels", () => {
+  const without = transforms.filter((transform) =>
+    transform.examples.some(({ options }) =>
+      checkRecipe({ rules: [transform.with(options)] }).tables[0].rules.some((rule) => !rule.instruction)
     )
   );
-  assert.deepEqual(unsettled.map(({ name }) => name), ["promote", "filter", "drop", "set", "explode"]);
-  assert.ok(checkRecipe({ rules: [{ set: { "a/b": "{{x}}" } }] }).tables[0].rules[0].settled);
+  assert.deepEqual(without, []);
 });
 
 function columns(recipe) {

@@ -108,7 +108,7 @@ test("zone undoes what Intl does", () => {
 });
 
 test("converter offers a kernel only for the standard conversion", () => {
-  assert.equal(converter("datetime").kernel, "datetime");
-  assert.equal(converter("datetime", { zone: "UTC" }).kernel, undefined);
-  assert.equal(converter("datetime", { format: "yyyy" }).kernel, undefined);
+  assert.equal(converter("datetime").operation?.kind, "convert");
+  assert.equal(converter("datetime", { zone: "UTC" }).operation, undefined);
+  assert.equal(converter("datetime", { format: "yyyy" }).operation, undefined);
 });

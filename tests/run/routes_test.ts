@@ -173,18 +173,19 @@ test("workers give the rows that one thread does", () =>
   }));
 
 test("a bug of ours ends the run, even under skip", () => {
+  // The kernels leave a rare space to `trim`.
   const { trim } = String.prototype;
   String.prototype.trim = function () {
-    if (this === " bug ") throw new TypeError("as arranged");
+    if (this.includes("bug")) throw new TypeError("as arranged");
     return trim.call(this);
   };
   try {
     for (const rules of [[{ trim: "v" }], [{ drop: { x: 1 } }, { trim: "v" }], [{ explode: "x" }, { trim: "v" }]]) {
       const recipe = { rules, errors: { policy: "skip" } };
-      assert.throws(() => parse("<d><r><v> bug </v></r></d>", recipe, quiet), TypeError);
+      assert.throws(() => parse("<d><r><v>\u2003bug</v></r></d>", recipe, quiet), TypeError);
     }
     const recipe = { fields: { v: { path: "v", type: "int" } }, errors: { policy: "skip" } };
-    assert.throws(() => parse("<d><r><v> bug </v></r></d>", recipe, quiet), TypeError);
+    assert.throws(() => parse("<d><r><v>\u2003bug</v></r></d>", recipe, quiet), TypeError);
   } finally {
     String.prototype.trim = trim;
   }

@@ -10,6 +10,8 @@ export function read(xml, recipe = {}, cuts = []) {
     recipe: checkRecipe(recipe),
     needsOrigins: true,
     needsJson: true,
+    writesColumns: false,
+    order: "runs",
   }, "in.xml");
   const result = { records: [], points: [], notices: [], error: undefined };
   const takePart = (pieces) => {

@@ -12,6 +12,7 @@ export const MINUS: u32 = 0x2d;
 export const DOT: u32 = 0x2e;
 export const SLASH: u32 = 0x2f;
 export const ZERO: u32 = 0x30;
+export const COLON: u32 = 0x3a;
 export const SEMICOLON: u32 = 0x3b;
 export const LESS: u32 = 0x3c;
 export const EQUALS: u32 = 0x3d;
@@ -23,6 +24,8 @@ export const BACKSLASH: u32 = 0x5c;
 export const CLOSE_BRACKET: u32 = 0x5d;
 export const LOWER_A: u32 = 0x61;
 export const LOWER_X: u32 = 0x78;
+export const OPEN_BRACE: u32 = 0x7b;
+export const CLOSE_BRACE: u32 = 0x7d;
 
 export function byteAt(at: usize): u32 {
   return load<u8>(at);

@@ -1,128 +1,196 @@
-// Converts the plain spellings of values without leaving bytes. Each function gives the end of what it wrote, or 0 to
-// leave the value to the recipe's own conversion, which defines what is valid.
-import { AS_BOOL, AS_DATE, AS_DATETIME, AS_FLOAT, AS_INT, AS_STRING } from "../protocol";
-import { BACKSLASH, byteAt, CLOSE_BRACKET, COMMA, DOT, MINUS, OPEN_BRACKET, QUOTE, UPPER_Z, ZERO } from "./ascii";
-import { constants } from "./regions";
+// Converts the plain spellings of values. Each function changes the value and gives true, or leaves it to the recipe's
+// own conversion, which defines what is valid.
+import { BIG_INTEGER, FRACTION, INTEGER, STRING } from "../program";
+import { BACKSLASH, byteAt, COLON, DOT, isBlank, MINUS, SPACE, UPPER_Z, ZERO } from "./ascii";
+import { allocate, compareBytes, copy } from "./memory";
+import { isEscaped, type Value } from "./values";
 
 /** A double holds this many decimal digits exactly. */
 const SAFE_DIGITS: usize = 15;
+const LARGEST_SAFE = memory.data<u8>([57, 48, 48, 55, 49, 57, 57, 50, 53, 52, 55, 52, 48, 57, 57, 49]); // 2^53 - 1
 
 // The lowest byte that each of the first sixteen places of a datetime may hold, and by how much it may be greater.
 const LOWEST = memory.data<u8>([48, 48, 48, 48, 45, 48, 48, 45, 48, 48, 84, 48, 48, 58, 48, 48]);
 const RANGES = memory.data<u8>([9, 9, 9, 9, 0, 1, 9, 0, 3, 9, 0, 2, 9, 0, 5, 9]);
+const MIDNIGHT = memory.data<u8>([84, 48, 48, 58, 48, 48, 58, 48, 48, 90]); // T00:00:00Z
+const DATE_LENGTH: usize = 10;
+const DATETIME_LENGTH: usize = 19;
 
-export function copy(to: usize, from: usize, length: usize): usize {
-  v128.store(to, v128.load(from));
-  if (length > 256) memory.copy(to, from, length);
-  else for (let at: usize = 16; at < length; at += 16) v128.store(to + at, v128.load(from + at));
-  return to + length;
-}
+/** Whether an integer too large for a double has ever been met. */
+export let hasBigIntegers = false;
 
-function asString(to: usize, from: usize, end: usize): usize {
-  store<u8>(to, QUOTE);
-  to = inline.always(copy(to + 1, from, end - from));
-  store<u8>(to, QUOTE);
-  return to + 1;
-}
-
-function skipDigits(at: usize, end: usize): usize {
+export function skipDigits(at: usize, end: usize): usize {
   while (at < end && byteAt(at) - ZERO < 10) at++;
   return at;
 }
 
-function asInt(to: usize, from: usize, end: usize): usize {
+/** The kind of an integer that is spelt as JSON spells it, or else 0. */
+// @inline
+export function integerKind(from: usize, to: usize): i32 {
   const first = byteAt(from) == MINUS ? from + 1 : from;
-  const digits = end - first;
-  if (digits - 1 >= SAFE_DIGITS || (byteAt(first) == ZERO && end - from > 1)) return 0;
-  const isDigit = i8x16.le_u(i8x16.sub(v128.load(first), v128.load8_splat(LOWEST)), v128.load8_splat(RANGES));
-  if (usize(ctz(~i8x16.bitmask(isDigit))) < digits) return 0;
-  v128.store(to, v128.load(from));
-  return to + end - from;
+  if (first >= to || (byteAt(first) == ZERO && to - from > 1)) return 0;
+  const digits = to - first;
+  if (digits <= SAFE_DIGITS) {
+    const isDigit = i8x16.le_u(i8x16.sub(v128.load(first), v128.load8_splat(LOWEST)), v128.load8_splat(RANGES));
+    return usize(ctz(~i8x16.bitmask(isDigit))) < digits ? 0 : INTEGER;
+  }
+  if (skipDigits(first, to) != to) return 0;
+  if (digits == 16 && compareBytes(first, to, LARGEST_SAFE, LARGEST_SAFE + 16) <= 0) return INTEGER;
+  hasBigIntegers = true;
+  return BIG_INTEGER;
 }
 
-/** Writes what JavaScript would print for the number. */
-function asFloat(to: usize, from: usize, end: usize): usize {
-  if (from == end) return 0;
+// @inline
+export function toInt(value: Value): bool {
+  const kind = integerKind(value.from, value.to);
+  if (kind) value.kind = kind;
+  return kind != 0;
+}
+
+/** Gives it the text that JavaScript would print for the number. */
+export function toFloat(value: Value): bool {
+  const from = value.from;
+  let end = value.to;
+  if (from == end) return false;
   const first = byteAt(from) == MINUS ? from + 1 : from;
   const point = skipDigits(first, end);
-  if (point == end) return asInt(to, from, end);
-  if (point == first || byteAt(point) != DOT || skipDigits(point + 1, end) != end) return 0;
-  while (byteAt(end - 1) == ZERO) end--;
-  if (end == point + 1) return asInt(to, from, point);
+  if (point < end) {
+    if (point == first || byteAt(point) != DOT || skipDigits(point + 1, end) != end) return false;
+    while (byteAt(end - 1) == ZERO) end--;
+  }
+  if (end <= point + 1) {
+    if (integerKind(from, point) != INTEGER) return false;
+    value.set(INTEGER, from, point);
+    return true;
+  }
   const isTiny = end > point + 4 && load<u32>(point, 1) == 0x30303030; // may take an exponent
-  if (end - first > SAFE_DIGITS + 1 || (byteAt(first) == ZERO && (point > first + 1 || isTiny))) return 0;
-  return copy(to, from, end - from);
+  if (end - first > SAFE_DIGITS + 1 || (byteAt(first) == ZERO && (point > first + 1 || isTiny))) return false;
+  value.set(FRACTION, from, end);
+  return true;
 }
 
-function asBool(to: usize, from: usize, end: usize): usize {
-  const length = end - from;
+/** The number that a sign, up to 15 digits and a point spell, or else NaN. */
+export function readNumber(from: usize, to: usize): f64 {
+  const first = byteAt(from) == MINUS ? from + 1 : from;
+  const point = skipDigits(first, to);
+  if (point == first || to - first > SAFE_DIGITS) return NaN;
+  if (point < to && (byteAt(point) != DOT || skipDigits(point + 1, to) != to)) return NaN;
+  let digits: i64 = 0;
+  let scale: f64 = first == from ? 1 : -1;
+  for (let at = first; at < to; at++) {
+    if (at != point) digits = digits * 10 + i64(byteAt(at) - ZERO);
+    if (at > point) scale *= 10;
+  }
+  return f64(digits) / scale; // both are exact, so the quotient is rounded as a parser would round it
+}
+
+export function toBool(value: Value): bool {
+  const from = value.from;
+  const length = value.size;
   const word = load<u32>(from) | 0x20202020;
   const isTrue = length == 1 ? byteAt(from) == ZERO + 1 : length == 4 && word == 0x65757274;
   const isFalse = length == 1
     ? byteAt(from) == ZERO
     : length == 5 && word == 0x736c6166 && (byteAt(from + 4) | 0x20) == 0x65;
-  store<u64>(to, isTrue ? 0x65757274 : 0x65736c6166);
-  return isTrue ? to + 4 : isFalse ? to + 5 : 0;
+  if (isTrue || isFalse) value.setBoolean(isTrue);
+  return isTrue || isFalse;
 }
 
 function twoDigits(at: usize): u32 {
   return byteAt(at) * 10 + byteAt(at + 1) - ZERO * 11;
 }
 
-/** Whether the first `places` bytes fit `YYYY-MM-DDThh:mm`, on a day that every year has. */
+/** Whether the first `places` bytes fit `YYYY-MM-DDThh:mm`, on a day that exists. */
+// @inline
 function startsWithDate(at: usize, places: i32): bool {
   const fits = i8x16.le_u(i8x16.sub(v128.load(at), v128.load(LOWEST)), v128.load(RANGES));
   if (ctz(~i8x16.bitmask(fits)) < places || byteAt(at) == ZERO) return false;
   const month = twoDigits(at + 5);
+  const day = twoDigits(at + 8);
+  if (month == 2 && day == 29) return (twoDigits(at + 2) ? twoDigits(at + 2) : twoDigits(at)) % 4 == 0;
   const days: u32 = month == 2 ? 28 : 30 + (month + (month >> 3) & 1);
-  return month - 1 < 12 && twoDigits(at + 8) - 1 < days;
+  return month - 1 < 12 && day - 1 < days;
 }
 
-function asDate(to: usize, from: usize, end: usize): usize {
-  return end - from == 10 && startsWithDate(from, 10) ? asString(to, from, end) : 0;
-}
-
-function asDatetime(to: usize, from: usize, end: usize): usize {
-  if (end - from < 19) return 0;
+/** Whether it is `YYYY-MM-DDThh:mm:ss`, perhaps with a fraction and a `Z`. */
+// @inline
+function isDatetime(from: usize, end: usize): bool {
+  if (end - from < DATETIME_LENGTH) return false;
   if (byteAt(end - 1) == UPPER_Z) end--;
-  if (!inline.always(startsWithDate(from, 16)) || twoDigits(from + 11) > 23) return 0;
-  if (byteAt(from + 16) != 0x3a || byteAt(from + 17) - ZERO > 5 || byteAt(from + 18) - ZERO > 9) return 0;
-  const fraction = from + 19;
-  if (end > fraction && (byteAt(fraction) != DOT || end == fraction + 1 || skipDigits(fraction + 1, end) != end)) {
-    return 0;
-  }
-  to = inline.always(asString(to, from, end));
-  store<u16>(to - 1, UPPER_Z | QUOTE << 8);
-  return to + 1;
+  if (!startsWithDate(from, 16) || twoDigits(from + 11) > 23) return false;
+  if (byteAt(from + 16) != COLON || byteAt(from + 17) - ZERO > 5 || byteAt(from + 18) - ZERO > 9) return false;
+  const fraction = from + DATETIME_LENGTH;
+  return end == fraction || (byteAt(fraction) == DOT && end > fraction + 1 && skipDigits(fraction + 1, end) == end);
 }
 
-function asList(to: usize, from: usize, end: usize, separators: usize): usize {
-  const start = to;
-  let part = from;
-  for (let at = from; at <= end; at++) {
-    if (at < end) {
-      const byte = byteAt(at);
-      if (byte == BACKSLASH) return 0;
-      if (byte > 0x7f || !byteAt(separators + byte)) continue;
-    }
-    if (at > part) {
-      store<u8>(to, COMMA);
-      to = asString(to + 1, part, at);
-    }
-    part = at + 1;
-  }
-  store<u8>(start, OPEN_BRACKET);
-  to = max(to, start + 1);
-  store<u8>(to, CLOSE_BRACKET);
-  return to + 1;
+function isDate(value: Value): bool {
+  return value.size == DATE_LENGTH && startsWithDate(value.from, DATE_LENGTH as i32);
 }
 
-export function convert(to: usize, from: usize, end: usize, conversion: i32): usize {
-  if (conversion == AS_STRING) return inline.always(asString(to, from, end));
-  if (conversion == AS_INT) return inline.always(asInt(to, from, end));
-  if (conversion == AS_DATETIME) return inline.always(asDatetime(to, from, end));
-  if (conversion == AS_FLOAT) return asFloat(to, from, end);
-  if (conversion == AS_BOOL) return asBool(to, from, end);
-  if (conversion == AS_DATE) return asDate(to, from, end);
-  return asList(to, from, end, constants + conversion);
+export function toDate(value: Value): bool {
+  if (!isDate(value) && !isDatetime(value.from, value.to)) return false;
+  value.to = value.from + DATE_LENGTH;
+  return true;
+}
+
+export function toDatetime(value: Value): bool {
+  const size = value.size;
+  if (isDatetime(value.from, value.to)) {
+    if (byteAt(value.to - 1) == UPPER_Z) return true;
+    const at = allocate(size + 1);
+    store<u8>(copy(at, value.from, size), UPPER_Z);
+    value.set(STRING, at, at + size + 1);
+    return true;
+  }
+  if (!isDate(value)) return false;
+  const at = allocate(32);
+  value.set(STRING, at, copy(copy(at, value.from, size), MIDNIGHT, 10));
+  return true;
+}
+
+function isEscapedBlank(letter: u32): bool {
+  return letter == 0x6e || letter == 0x74 || letter == 0x72; // n t r
+}
+
+/** The end of the spaces, tabs and line ends that a text starts with. */
+export function skipBlankText(at: usize, to: usize): usize {
+  while (at < to) {
+    if (isBlank(byteAt(at))) at++;
+    else if (isEscaped && byteAt(at) == BACKSLASH && isEscapedBlank(byteAt(at + 1))) at += 2;
+    else break;
+  }
+  return at;
+}
+
+/** Whether the byte before `at` is a backslash that escapes the one there. */
+function isEscapedAt(from: usize, at: usize): bool {
+  let start = at;
+  while (start > from && byteAt(start - 1) == BACKSLASH) start--;
+  return isEscaped && (at - start) % 2 == 1;
+}
+
+/** Whether the character at a place may be one of JavaScript's rarer spaces, such as a form feed or U+2003. */
+function mayBeRareSpace(at: usize): bool {
+  const byte = byteAt(at);
+  const next = byteAt(at + 1);
+  return byte < SPACE || (byte == BACKSLASH && isEscaped) || (byte == 0xc2 && next == 0xa0) ||
+    (byte == 0xe1 && next == 0x9a) || (byte == 0xe2 && next < 0x82) || (byte == 0xe3 && next == 0x80) ||
+    (byte == 0xef && next == 0xbb);
+}
+
+/** Takes the blanks off both ends. False if rarer spaces may be left. */
+export function trim(value: Value): bool {
+  const from = skipBlankText(value.from, value.to);
+  let to = value.to;
+  while (to > from) {
+    if (isBlank(byteAt(to - 1))) to--;
+    else if (isEscapedBlank(byteAt(to - 1)) && isEscapedAt(from, to - 1)) to -= 2;
+    else break;
+  }
+  value.set(STRING, from, to);
+  if (from == to) return true;
+  let last = to - 1;
+  while (byteAt(last) >> 6 == 2) last--;
+  const endsInEscape = isEscaped && (byteAt(last - 1) == BACKSLASH || (to - from >= 6 && byteAt(to - 6) == BACKSLASH));
+  return !mayBeRareSpace(from) && !mayBeRareSpace(last) && !endsInEscape;
 }

@@ -14,10 +14,8 @@ import {
   SLASH,
   SPACE,
 } from "./ascii";
+import { lookUp } from "./host";
 import { input } from "./regions";
-
-/** Twice the id of the name in this span of the input, plus one if it declares a namespace. -1 if it is no name. */
-declare function lookUp(from: usize, to: usize): i32;
 
 // An entry: the first and last eight bytes, the length, the host's answer, then the bytes in between.
 const ENTRY_BYTES: usize = 128;
@@ -76,16 +74,4 @@ function remember(entry: usize, from: usize, length: usize, head: u64, tail: u64
   store<i32>(entry, answer, 20);
   if (length > 16) memory.copy(entry + 24, from + 8, length - 8);
   return answer;
-}
-
-export function findLastTag(from: usize, to: usize, name: i32): usize {
-  const lessThans = i8x16.splat(LESS as i8);
-  for (let block = input + to - 16; block > input + from; block -= 16) {
-    for (let hits = i8x16.bitmask(i8x16.eq(v128.load(block), lessThans)); hits; hits ^= 1 << 31 - clz(hits)) {
-      const at = block + usize(31 - clz(hits));
-      const nameEnd = endOfName(at + 1);
-      if (nameEnd < input + to && identify(at + 1, nameEnd) >> 1 == name) return at - input;
-    }
-  }
-  return to;
 }

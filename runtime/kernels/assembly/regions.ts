@@ -6,29 +6,21 @@ if (__heap_base > usize(REGISTERS)) unreachable();
 export let input: usize = 0;
 export let attributes: usize = 0;
 export let attributesEnd: usize = 0;
-export let constants: usize = 0;
 export let text: usize = 0;
 export let textEnd: usize = 0;
-export let output: usize = 0;
-export let outputEnd: usize = 0;
 
 export function setRegions(
   inputAt: usize,
   attributesAt: usize,
-  constantsAt: usize,
+  attributesSize: usize,
   textAt: usize,
-  outputAt: usize,
-  end: usize,
-  slack: usize,
+  textSize: usize,
 ): void {
   input = inputAt;
   attributes = attributesAt;
-  attributesEnd = constantsAt - slack;
-  constants = constantsAt;
+  attributesEnd = attributesAt + attributesSize;
   text = textAt;
-  textEnd = outputAt - slack;
-  output = outputAt;
-  outputEnd = end - slack;
+  textEnd = textAt + textSize;
 }
 
 export function register(index: i32): usize {

@@ -23,7 +23,7 @@ import {
   TAB,
   ZERO,
 } from "./ascii";
-import { input, text, textEnd } from "./regions";
+import { textEnd } from "./regions";
 
 /** The delimiter of CDATA, which no byte equals. */
 export const NO_DELIMITER: u32 = 0x100;
@@ -36,7 +36,7 @@ let spellings: usize = 0;
 
 // For each ASCII character, the bytes to write for it, with their number in the last of eight.
 const PLAIN = memory.data(128 * 8, 8);
-const ESCAPED = memory.data(128 * 8, 8);
+export const ESCAPED = memory.data(128 * 8, 8);
 // The bytes that need a look, beside control characters and the backslash.
 const IN_TEXT = memory.data(16, 16);
 const IN_QUOTES = memory.data(16, 16);
@@ -147,7 +147,7 @@ function rareReference(at: usize): i32 {
   return code;
 }
 
-function writeUtf8(to: usize, code: u32): usize {
+export function writeUtf8(to: usize, code: u32): usize {
   const length: u32 = code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
   for (let index = length - 1; index > 0; index--) {
     store<u8>(to + index, 0x80 | code & 0x3f);
@@ -292,30 +292,4 @@ export function decodeText(from: usize, delimiter: u32): usize {
   }
   textTop = top;
   return at;
-}
-
-export function escapeJson(length: usize): usize {
-  const quotes = v128.load8_splat(PLAIN + QUOTE * 8);
-  const backslashes = v128.load(BACKSLASHES);
-  const lastControl = v128.load(LAST_CONTROL);
-  let at = input;
-  let top = text;
-  store<u8>(input + length, QUOTE);
-  while (true) {
-    const bytes = v128.load(at);
-    v128.store(top, bytes);
-    const escaped = v128.or(i8x16.eq(bytes, backslashes), i8x16.le_u(bytes, lastControl));
-    const hits = i8x16.bitmask(v128.or(i8x16.eq(bytes, quotes), escaped));
-    if (!hits) {
-      at += 16;
-      top += 16;
-      continue;
-    }
-    at += ctz(hits);
-    top += ctz(hits);
-    if (at == input + length) return top - text;
-    const spelling = load<u64>(ESCAPED + byteAt(at++) * 8);
-    store<u64>(top, spelling);
-    top += usize(spelling >> 56);
-  }
 }

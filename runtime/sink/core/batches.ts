@@ -85,6 +85,7 @@ export function picker(batch: Batch): (indexes: number[]) => Batch {
       table: batch.table,
       columns: batch.columns,
       length: indexes.length,
+      isLabelled: batch.isLabelled,
       json: () => concat(indexes.map((index) => (lines ??= linesOf(batch.json()))[index])),
       records: () => indexes.map((index) => batch.records()[index]),
       origin: (index) => batch.origin(indexes[index]),

@@ -32,7 +32,7 @@ export function sharedColumns({ tables }: SharingContext): Columns | undefined {
  */
 export function sharing(context: SharingContext, name: string, remedy?: string): (batch: Batch) => Batch | undefined {
   const columns = sharedColumns(context);
-  if (columns) return (batch) => withTableKey(batch, columns, context);
+  if (columns) return (batch) => batch.isLabelled ? { ...batch, columns } : withTableKey(batch, columns, context);
   let first: string | undefined;
   let warned = remedy === undefined;
   return (batch) => {

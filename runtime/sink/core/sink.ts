@@ -16,6 +16,8 @@ export interface Batch {
   table: string;
   columns: Columns;
   length: number;
+  /** True if each record starts with `_table` already, and `table` is only the first's. */
+  isLabelled?: boolean;
   /** The records as JSON lines. On the byte path this costs nothing. */
   json(): Uint8Array;
   /** The records as objects, made once and shared by all sinks, which must not change them. */
@@ -29,6 +31,8 @@ export interface Batch {
 export interface Origin extends Position {
   /** The record as written, if the run keeps rejects. */
   xml?: string;
+  /** Its number in reading order, where the batches don't come in that order. */
+  turn?: number;
 }
 
 /** What a sink may ask of the run. */

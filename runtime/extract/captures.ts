@@ -1,0 +1,41 @@
+/** Reads the kernels' captures (kernels/assembly/captures.ts): the open records, and the values gathered for later ones. */
+import { bufferAt } from "../kernels/value_store.ts";
+import type { Workspace } from "../kernels/workspace.ts";
+
+export interface Capture {
+  depth: number;
+  /** The index of its table, if it is a record. */
+  table: number | undefined;
+  /** The address of its element, if it keeps that whole. */
+  element: number;
+  /** About how many bytes it holds. */
+  size: number;
+  /** The bytes read or expanded before it. */
+  start: number;
+  /** The offset from which it needs the input as written, or Infinity. */
+  sourceFrom: number;
+}
+
+const [TOP, BLOCKS_SIZE, DEPTH, TABLE, ROOT, IS_BRIEF] = [0, 3, 4, 5, 9, 13];
+/** Counted in doubles. */
+const [START, SOURCE_FROM] = [7, 8];
+const HEADER_SIZE = 128;
+
+export function captureAt({ words, doubles }: Workspace, address: number): Capture {
+  const word = (index: number): number => words[address / 4 + index];
+  return {
+    depth: word(DEPTH),
+    table: word(TABLE) > 0 ? words[word(TABLE) / 4] : undefined,
+    element: word(ROOT),
+    // A brief one holds nothing, but its values are still as large as the input that they point into.
+    size: word(IS_BRIEF) ? Infinity : word(BLOCKS_SIZE) || word(TOP) - address - HEADER_SIZE,
+    start: doubles[address / 8 + START],
+    sourceFrom: doubles[address / 8 + SOURCE_FROM],
+  };
+}
+
+/** The outermost first. */
+export function openCaptures(space: Workspace): Capture[] {
+  const [start, end] = bufferAt(space, space.statics.captures);
+  return Array.from(space.words.subarray(start / 4, end / 4), (address) => captureAt(space, address));
+}

@@ -1,0 +1,124 @@
+/** How far a program's paths have come between two records, as plain data that another thread or run can go on from. */
+import { bufferAt } from "../kernels/value_store.ts";
+import type { Program } from "../plan/program.ts";
+
+/** One for the document, and one for each open element. */
+export type PathState = LevelState[];
+
+interface LevelState {
+  cursors: { group: number; items: number[]; anchor: number; counters: number[] }[];
+  /** The values that it holds as an ancestor, for each outer path that starts at it. */
+  held: Held[];
+  /** The values of its ancestors that are hidden while it is open. */
+  hidden: (Held & { anchor: number; isSeen: boolean })[];
+}
+
+interface Held {
+  outerPath: number;
+  /** Each value with a comma before it. */
+  json: string;
+  count: number;
+  isMissed: boolean;
+}
+
+// Sizes in words, and words, of the structures in kernels/assembly/open_elements.ts and ancestors.ts.
+export const ELEMENT_SIZE = 8;
+export const [ELEMENT_NAME, ELEMENT_TAG_FROM] = [0, 1];
+const [CURSORS_FROM, HIDDEN_FROM] = [3, 6];
+const [CURSOR_SIZE, STATE, GROUP, ANCHOR, CAPTURE, COUNTERS_AT] = [5, 0, 1, 2, 3, 4];
+const HIDDEN_SIZE = 6;
+
+const encoder = new TextEncoder();
+
+export function initialState({ outermost, groups }: Program): PathState {
+  const cursors = outermost.map((group) => {
+    const { start } = group.automaton;
+    const counters = new Array(group.automaton.counterCount(start)).fill(0);
+    return { group: groups.indexOf(group), items: start, anchor: 0, counters };
+  });
+  return [{ cursors, held: [], hidden: [] }];
+}
+
+/** Inside a record, it leaves out that record's own paths. */
+export function snapshot(program: Program): PathState {
+  const { space, groups, tools } = program;
+  const [elementsFrom, elementsTo] = bufferAt(space, space.statics.elements);
+  const [cursorsFrom, cursorsTo] = bufferAt(space, space.statics.cursors);
+  const [hiddenFrom, hiddenTo] = bufferAt(space, space.statics.hidden);
+  const [counters] = bufferAt(space, space.statics.counters);
+  /** Where the values end that are not yet in the state. The innermost are the last, so it goes outwards. */
+  const ends = new Map<number, number>();
+  function held(outerPath: number, anchor: number, entry?: number): Held {
+    const store = space.kernels.storeOf(outerPath, anchor) >>> 0;
+    const [start, end] = bufferAt(space, store);
+    // A hidden entry has these three where a store does.
+    const [from, isMissed, count] = space.words.subarray(entry === undefined ? store / 4 + 3 : entry / 4 + 2);
+    const json = space.read(start + from, ends.get(store) ?? end);
+    ends.set(store, start + from);
+    return { outerPath: program.outerPathAt(outerPath).index, json, count, isMissed: isMissed > 0 };
+  }
+
+  const state: PathState = [];
+  const limits: number[] = [];
+  for (let element = elementsFrom; element < elementsTo; element += 4 * ELEMENT_SIZE) {
+    const isLast = element + 4 * ELEMENT_SIZE === elementsTo;
+    const end = isLast ? cursorsTo : cursorsFrom + space.words[element / 4 + ELEMENT_SIZE + CURSORS_FROM];
+    const level: LevelState = { cursors: [], held: [], hidden: [] };
+    for (let at = cursorsFrom + space.words[element / 4 + CURSORS_FROM]; at < end; at += 4 * CURSOR_SIZE) {
+      const cursor = space.words.slice(at / 4, at / 4 + CURSOR_SIZE);
+      if (cursor[CAPTURE] > 0) continue;
+      const group = groups.findIndex(({ address }) => address === cursor[GROUP]);
+      const items = tools.states.get(cursor[STATE]) ?? [];
+      const first = (counters + cursor[COUNTERS_AT]) / 4;
+      const counted = [...space.words.subarray(first, first + groups[group].automaton.counterCount(items))];
+      level.cursors.push({ group, items, anchor: cursor[ANCHOR], counters: counted });
+      if (cursor[ANCHOR] !== state.length) continue;
+      for (const outerPath of groups[group].outerPaths) {
+        level.held.push(held(program.addressOf(outerPath), state.length));
+      }
+    }
+    state.push(level);
+    limits.push(hiddenFrom + space.words[element / 4 + HIDDEN_FROM]);
+  }
+  for (let at = hiddenTo - 4 * HIDDEN_SIZE; at >= hiddenFrom; at -= 4 * HIDDEN_SIZE) {
+    const [outerPath, anchor, , , , isSeen] = space.words.subarray(at / 4);
+    const level = state[limits.findLastIndex((limit) => limit <= at)];
+    level.hidden.unshift({ ...held(outerPath, anchor, at), anchor, isSeen: isSeen > 0 });
+  }
+  return state;
+}
+
+/** `elements` has the ids of the open elements' names and namespaces, with the document first. */
+export function restore(program: Program, state: PathState, elements: [name: number, namespaces: number][]): void {
+  const { space, groups, outerPaths } = program;
+  const { kernels } = space;
+  function put({ outerPath, json, count, isMissed }: Held, anchor: number): number {
+    const address = program.addressOf(outerPaths[outerPath]);
+    const bytes = encoder.encode(json);
+    const at = kernels.addToStore(address, anchor, bytes.length, count, isMissed) >>> 0;
+    space.bytes.set(bytes, at);
+    return address;
+  }
+
+  kernels.closeAll();
+  state.forEach(({ cursors, hidden }, depth) => {
+    kernels.openBare(...elements[depth]);
+    for (const { group, items, anchor, counters } of cursors) {
+      const { address, automaton } = groups[group];
+      kernels.pushCursor(automaton.state(items), address, anchor, 0);
+      space.words.set(counters, bufferAt(space, space.statics.counters)[1] / 4 - counters.length);
+      if (anchor === depth) kernels.openStores(address);
+    }
+    for (const entry of hidden) kernels.hide(put(entry, entry.anchor), entry.anchor, entry.isSeen);
+  });
+  state.forEach(({ held }, depth) => held.forEach((values) => put(values, depth)));
+}
+
+/** The depth of the outermost open element below the root whose own values records take, or 0. */
+export function outermostAncestor(state: PathState): number {
+  const matters = ({ isMissed, count }: Held): boolean => isMissed || count > 0;
+  const anchors = state.flatMap(({ hidden }) => hidden.filter(matters).map(({ anchor }) => anchor));
+  const gives = ({ held, hidden }: LevelState, depth: number): boolean =>
+    hidden.length > 0 || held.some(matters) || anchors.includes(depth);
+  return Math.max(0, state.findIndex((level, depth) => depth > 1 && gives(level, depth)));
+}

@@ -1,0 +1,199 @@
+/** Answers a running program: it does what the kernels can't, and words their errors. */
+import { quote, ValueError } from "../base/errors.ts";
+import { asValueError } from "../base/value_error.ts";
+import type { Host } from "../kernels/interface.ts";
+import * as P from "../kernels/program.ts";
+import { bufferAt } from "../kernels/value_store.ts";
+import { OutOfMemory, TooLarge } from "../kernels/workspace.ts";
+import type { FieldPlan } from "../plan/fields.ts";
+import type { Program } from "../plan/program.ts";
+import type { Origin } from "../sink/core/sink.ts";
+import type { Scanner } from "../xml/scanner.ts";
+import { type Capture, captureAt } from "./captures.ts";
+import type { Collector } from "./collector.ts";
+import { refusal } from "./events.ts";
+import { SourceText } from "./source_text.ts";
+import type { Survey } from "./survey.ts";
+
+/** What a host works with. */
+export interface HostContext {
+  program: Program;
+  collector: Collector;
+  survey: Survey;
+  /** Gives the scanner, once it knows of the elements that the kernels have opened and closed by themselves. */
+  scanner(): Scanner;
+}
+
+const NEWLINE = 0x0a;
+
+export class ProgramHost implements Host {
+  readonly #context: HostContext;
+  readonly #program: Program;
+  /** Why the last step failed, and then why its field did. */
+  #failure!: ValueError;
+  #renew: ((id: number) => number) | undefined;
+
+  constructor(context: HostContext) {
+    this.#context = context;
+    this.#program = context.program;
+  }
+
+  resolve(cache: number, subject: number): number {
+    return this.#program.resolve(cache, subject);
+  }
+
+  branch(transition: number, passed: number): number {
+    return this.#program.tools.branches.get(transition)!(passed > 0);
+  }
+
+  matchesName(test: number, name: number): boolean {
+    return this.#program.tools.nameTests.matches(test, name, () => this.#context.scanner().nesting.scope);
+  }
+
+  renewName(name: number): number {
+    return this.#renew!(name);
+  }
+
+  /** Brings the program up to date with names that have been numbered anew. */
+  renewNames(renew: (id: number) => number): void {
+    this.#renew = renew;
+    this.#program.space.kernels.renewNames();
+    this.#program.forgetNames();
+  }
+
+  innerXml(element: number, value: number): void {
+    this.#program.values.write(value, this.#sourceText().inner(element));
+  }
+
+  runStep(step: number, value: number): boolean {
+    const { values } = this.#program;
+    try {
+      values.write(value, this.#program.stepAt(step).run(values.read(value)));
+      return true;
+    } catch (error) {
+      return this.#noteFailure(error);
+    }
+  }
+
+  meets(condition: number, value: number): number {
+    try {
+      return Number(this.#program.conditionAt(condition).holds(this.#program.values.read(value)));
+    } catch (error) {
+      this.#noteFailure(error);
+      return -1;
+    }
+  }
+
+  failField(address: number, why: number, detail: number): void {
+    const field = this.#program.fieldAt(address);
+    const { reason, hint } = this.#problemOf(field, why, detail);
+    const notes = field.where ? [`field: ${field.where}`] : [];
+    const prefix = why === P.ANCESTOR_FAILED ? "" : `field ${quote(field.fullName)}: `;
+    this.#failure = new ValueError(prefix + reason, { hint, notes });
+  }
+
+  describeFailure(value: number): void {
+    const { reason, hint } = this.#failure;
+    this.#program.values.writeFailure(value, JSON.stringify({ reason, hint }));
+  }
+
+  warnLate(address: number): void {
+    const { field, up } = this.#program.outerPathAt(address);
+    const advice = up === Infinity ? "; a path within the record starts with a name or .//" : "";
+    const reason =
+      `field ${quote(field.fullName)}: ${quote(field.path)} turns up only after a record that needed it, ` +
+      `and a record gets only what came before it${advice}`;
+    this.#context.collector.add({ kind: "warning", reason, at: this.#context.scanner().input.locate() });
+  }
+
+  checkSize(capture: number): void {
+    this.refuseIfLarge(captureAt(this.#program.space, capture));
+  }
+
+  /** For a capture whose element is longer than the limit. One that takes only a little of it may go on. */
+  refuseIfLarge({ element, size, depth }: Capture): void {
+    const { settings, faults, input } = this.#context.scanner();
+    if (element > 0 || size > settings.limits.record) throw faults.limit(input.placeOf(depth), "record");
+  }
+
+  finishDeep(capture: number): void {
+    try {
+      this.#program.space.kernels.finishCapture(capture);
+    } catch (error) {
+      this.#noteFailure(error);
+      if (captureAt(this.#program.space, capture).table === undefined) throw new TooLarge(this.#failure.reason);
+      this.refuseRecord(capture);
+    }
+  }
+
+  noteRepeat(table: number, depth: number): void {
+    this.#context.scanner();
+    this.#context.survey.noteRecord(table, depth);
+    this.#program.setMatched(table, true);
+  }
+
+  refuseRecord(capture: number): void {
+    this.#context.collector.add(refusal(this.#originOf(capture), this.#failure));
+  }
+
+  deferRecord(capture: number, value: number): void {
+    const { space, scratch } = this.#program;
+    space.kernels.emptyBuffer(scratch);
+    space.kernels.appendJson(scratch, value);
+    const [start, end] = bufferAt(space, scratch);
+    const json = space.bytes.slice(start, end + 1).fill(NEWLINE, -1);
+    const { line, column, offset, xml } = this.#originOf(capture);
+    const points = Float64Array.of(line, column, offset);
+    this.#context.collector.addUnfinished(
+      captureAt(space, capture).table!,
+      json,
+      points,
+      xml === undefined ? [] : [xml],
+    );
+  }
+
+  reportRecord(capture: number, count: number): void {
+    const { table, element } = captureAt(this.#program.space, capture);
+    this.#context.collector.addXml(table!, this.#sourceText().outer(element), count);
+  }
+
+  reportTable(): void {
+    this.#context.collector.endBatch();
+  }
+
+  #problemOf({ path }: FieldPlan, why: number, detail: number): { reason: string; hint?: string } {
+    switch (why) {
+      case P.NO_MATCH:
+        return { reason: `it is required, but ${quote(path)} matches nothing` };
+      case P.EMPTY_MATCH:
+        return { reason: `it is required, but ${quote(path)} is empty` };
+      case P.MANY_MATCHES: {
+        const hint = "take them all with list: true, or the first with [1]";
+        return { reason: `${quote(path)} matches ${detail} times, expected once`, hint };
+      }
+      case P.ANCESTOR_FAILED:
+        return JSON.parse(this.#program.values.read(detail) as string);
+      default:
+        return this.#failure;
+    }
+  }
+
+  /** Throws again what is no fault of the record's. */
+  #noteFailure(error: unknown): false {
+    if (error instanceof OutOfMemory) throw error;
+    this.#failure = asValueError(error);
+    return false;
+  }
+
+  #originOf(address: number): Origin {
+    const { depth, element } = captureAt(this.#program.space, address);
+    const at = this.#context.scanner().input.placeOf(depth);
+    return this.#program.job.recipe.errors.rejects === undefined
+      ? at
+      : { ...at, xml: this.#sourceText().outer(element) };
+  }
+
+  #sourceText(): SourceText {
+    return new SourceText(this.#program, this.#context.scanner().input);
+  }
+}

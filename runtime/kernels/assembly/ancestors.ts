@@ -1,0 +1,154 @@
+// Holds the values that records take from outside themselves. Each open element has a store for each outer path.
+// The values are JSON, so that they need no arena and a worker can be sent them.
+import { LIST } from "../program";
+import { COMMA } from "./ascii";
+import * as host from "./host";
+import { depth, innermost } from "./open_elements";
+import { address, Buffer } from "./memory";
+import { readJson } from "./read_json";
+import type { OuterPath, PathGroup } from "./structures";
+import { allocateValues, type Value } from "./values";
+import { appendJson } from "./write_json";
+
+/** Each value has a comma before it. */
+@unmanaged
+export class Store extends Buffer {
+  /** Those before it are hidden. */
+  visibleFrom: usize;
+  /** A record has looked here in vain. */
+  isMissed: i32;
+  count: usize;
+}
+
+/**
+ * While a path runs through an element, its store starts afresh, so that a record inside doesn't get the values of that
+ * element's earlier siblings. This is the store as it was before.
+ */
+@unmanaged
+export class Hidden {
+  outerPath: OuterPath;
+  anchor: i32;
+  visibleFrom: usize;
+  isMissed: i32;
+  count: usize;
+  /** Whether the element, if it is a record, sees the fresh store itself. */
+  isSeen: i32;
+}
+
+const STORE_SIZE: usize = 24;
+const HIDDEN_SIZE: usize = 24;
+
+const stores = changetype<Buffer>(memory.data(16, 16));
+export const hidden = changetype<Buffer>(memory.data(16, 16));
+let outerPathCount: usize = 0;
+
+export function resetAncestors(outerPaths: usize): void {
+  stores.clear();
+  hidden.clear();
+  outerPathCount = outerPaths;
+}
+
+export function storeOf(outerPath: OuterPath, anchor: i32): Store {
+  const offset = (usize(anchor) * outerPathCount + outerPath.index) * STORE_SIZE;
+  if (offset >= stores.length) {
+    const more = offset + STORE_SIZE - stores.length;
+    memory.fill(stores.push(more), 0, more);
+  }
+  return changetype<Store>(stores.start + offset);
+}
+
+/** Empties the stores of the element that has just opened. */
+export function openStores(group: PathGroup): void {
+  for (let outerPath = group.outerPaths; outerPath; outerPath = outerPath.nextOfGroup) {
+    const held = storeOf(outerPath, depth);
+    held.length = held.visibleFrom = held.count = 0;
+    held.isMissed = 0;
+  }
+}
+
+function findHidden(outerPath: OuterPath, anchor: i32): Hidden {
+  for (let at = innermost.hiddenFrom; at < hidden.length; at += HIDDEN_SIZE) {
+    const entry = changetype<Hidden>(hidden.start + at);
+    if (entry.outerPath == outerPath && entry.anchor == anchor) return entry;
+  }
+  return changetype<Hidden>(0);
+}
+
+export function hide(outerPath: OuterPath, anchor: i32, isSeen: bool): void {
+  let entry = findHidden(outerPath, anchor);
+  if (entry) {
+    entry.isSeen |= i32(isSeen);
+    return;
+  }
+  const held = storeOf(outerPath, anchor);
+  entry = changetype<Hidden>(hidden.push(HIDDEN_SIZE));
+  entry.outerPath = outerPath;
+  entry.anchor = anchor;
+  entry.visibleFrom = held.visibleFrom;
+  entry.isMissed = held.isMissed;
+  entry.count = held.count;
+  entry.isSeen = i32(isSeen);
+  held.visibleFrom = held.length;
+  held.isMissed = 0;
+  held.count = 0;
+}
+
+/** The depth of the ancestor that a record in the innermost element takes an outer path from. Below 0 there is none. */
+export function anchorOf(outerPath: OuterPath): i32 {
+  return outerPath.up < 0 ? 0 : depth - outerPath.up;
+}
+
+/** Brings back what the innermost element has hidden, and adds the values found in it. */
+export function unhide(): void {
+  while (hidden.length > innermost.hiddenFrom) {
+    const entry = changetype<Hidden>(hidden.start + (hidden.length -= HIDDEN_SIZE));
+    const held = storeOf(entry.outerPath, entry.anchor);
+    if (held.count && entry.isMissed) host.warnLate(address(entry.outerPath));
+    held.isMissed = held.count ? 0 : entry.isMissed;
+    if (held.count && !entry.outerPath.field.isList) {
+      memory.copy(held.start + entry.visibleFrom, held.start + held.visibleFrom, held.length - held.visibleFrom);
+      held.length -= held.visibleFrom - entry.visibleFrom;
+    } else held.count += entry.count;
+    held.visibleFrom = entry.visibleFrom;
+  }
+}
+
+export function storeValue(outerPath: OuterPath, anchor: i32, value: Value): void {
+  const held = storeOf(outerPath, anchor);
+  if (held.isMissed) host.warnLate(address(outerPath));
+  held.isMissed = 0;
+  if (!outerPath.field.isList) {
+    held.length = held.visibleFrom;
+    held.count = 0;
+  }
+  store<u8>(held.push(1), COMMA);
+  appendJson(held, value);
+  held.count++;
+}
+
+/** For restoring a state: makes room for a value's JSON, and gives its place. */
+export function addToStore(outerPath: OuterPath, anchor: i32, size: usize, count: usize, isMissed: bool): usize {
+  const held = storeOf(outerPath, anchor);
+  held.count = count;
+  held.isMissed = i32(isMissed);
+  return held.push(size);
+}
+
+/** Makes `values` the list of what an outer path has for the record in the innermost element. */
+export function lookUp(outerPath: OuterPath, values: Value): void {
+  const anchor = anchorOf(outerPath);
+  values.set(LIST, 0, 0);
+  if (anchor < 0) return;
+  const held = storeOf(outerPath, anchor);
+  const before = findHidden(outerPath, anchor);
+  const isEarlier = address(before) != 0 && !before.isSeen;
+  const count = isEarlier ? before.count : held.count;
+  if (!count && isEarlier) before.isMissed = 1;
+  else if (!count) held.isMissed = 1;
+  let at = held.start + (isEarlier ? before.visibleFrom : held.visibleFrom);
+  const end = held.start + (isEarlier ? held.visibleFrom : held.length);
+  const first = allocateValues(count);
+  let top = first;
+  for (; at < end; top = top.next) at = readJson(at + 1, end, top);
+  values.setItems(LIST, first, top);
+}

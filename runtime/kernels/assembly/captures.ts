@@ -1,0 +1,112 @@
+// A capture gathers what one open element gives: a record, or a value that later records take from it.
+// Each has an arena of its own, which is cleared when the element ends.
+import { COLUMNS } from "../protocol";
+import { NOTES_ORIGINS } from "../program";
+import { countLines } from "./lines";
+import { depth, tagFrom } from "./open_elements";
+import { address, allocateIn, Arena, type Buffer, clearArena, programArena, useArena } from "./memory";
+import { register } from "./regions";
+import type { OuterPath, Table } from "./structures";
+
+/** Most records fit this much, which a capture keeps from one use to the next. */
+const OWN_SPACE: usize = 8 * 1024;
+const CAPTURE_SIZE: usize = 128;
+
+@unmanaged
+export class Capture extends Arena {
+  depth: i32;
+  /** One of these. */
+  table: Table;
+  outerPath: OuterPath;
+  /** The depth of the ancestor that an outer path's value is kept for. */
+  anchor: i32;
+  frame: usize;
+  /** Kept nodes: the outermost element, the innermost that is open, and the last node. */
+  root: usize;
+  open: usize;
+  last: usize;
+  /** The depth of the deepest kept element. */
+  deepest: i32;
+  /** Set if it ends before the lexer goes on, so that its values may point into the lexer's text. */
+  isBrief: i32;
+  /** The bytes read or expanded before it. */
+  start: f64;
+  /** The offset from which it needs the input as written, or Infinity. */
+  sourceFrom: f64;
+  line: f64;
+  column: f64;
+  offset: f64;
+  /** The first kept node. */
+  first: usize;
+}
+
+/** What the host tells about the input before each call. */
+@unmanaged
+export class Reading {
+  /** The offset of the input's index 0. */
+  base: f64;
+  /** The bytes that entities have given so far. */
+  expanded: f64;
+  /** How often the scanner has departed from the input as written, or -1 for a tag that isn't in it. */
+  rewrites: f64;
+  recordLimit: f64;
+  /** A place in the input, from which lines are counted on. */
+  index: f64;
+  line: f64;
+  column: f64;
+  offset: f64;
+}
+
+export const reading = changetype<Reading>(memory.data(64, 16));
+/** Those that are open, outermost first, and behind them those that wait to be used again. */
+export const captures = changetype<Buffer>(memory.data(16, 16));
+let madeLength: usize = 0;
+export let programSettings: i32 = 0;
+
+export function resetCaptures(settings: i32): void {
+  captures.clear();
+  madeLength = 0;
+  programSettings = settings;
+}
+
+export function captureAt(offset: usize): Capture {
+  return load<Capture>(captures.start + offset);
+}
+
+// @inline
+export function openCapture(isBrief: bool): Capture {
+  if (captures.length == madeLength) {
+    store<usize>(captures.reserve(4), allocateIn(programArena, CAPTURE_SIZE + OWN_SPACE + 16));
+    madeLength += 4;
+  }
+  const capture = captureAt(captures.length);
+  captures.length += 4;
+  capture.top = address(capture) + CAPTURE_SIZE;
+  capture.end = capture.top + OWN_SPACE;
+  capture.deepest = capture.depth = depth;
+  capture.first =
+    capture.root =
+    capture.open =
+    capture.last =
+      0;
+  capture.isBrief = i32(isBrief);
+  capture.start = reading.base + reading.expanded + f64(tagFrom);
+  capture.sourceFrom = Infinity;
+  useArena(capture);
+  return capture;
+}
+
+export function noteOrigin(capture: Capture): void {
+  if (!(programSettings & NOTES_ORIGINS)) return;
+  const lines = countLines(usize(reading.index), tagFrom);
+  capture.line = reading.line += f64(lines);
+  capture.column = reading.column = (lines ? 1 : reading.column) + f64(register(COLUMNS));
+  capture.offset = reading.offset += f64(tagFrom) - reading.index;
+  reading.index = f64(tagFrom);
+}
+
+/** Ends the captures from an offset on. */
+export function closeCaptures(from: usize): void {
+  for (let at = from; at < captures.length; at += 4) if (captureAt(at).blocks) clearArena(captureAt(at));
+  captures.length = from;
+}

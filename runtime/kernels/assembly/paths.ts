@@ -1,0 +1,205 @@
+// Follows all of a recipe's paths into an element, and does what they ask for there.
+import * as P from "../program";
+import { ATTRIBUTE_NAME, VALUE_FROM, VALUE_TO } from "../protocol";
+import { anchorOf, hide, openStores } from "./ancestors";
+import { type Capture, captures, closeCaptures, noteOrigin, openCapture } from "./captures";
+import {
+  addMatch,
+  ELEMENT_PLACE,
+  KEPT_ELEMENT,
+  type Match,
+  NAME_PLACE,
+  NESTED_FRAME,
+  newFrame,
+  type Slot,
+  slotAt,
+} from "./fields";
+import * as host from "./host";
+import {
+  attributesFrom,
+  attributesTo,
+  counters,
+  CURSOR_SIZE,
+  cursorAt,
+  depth,
+  elementAt,
+  innermost,
+  pushCursor,
+} from "./open_elements";
+import { address, isSameBytes, none, useArena } from "./memory";
+import { ATTRIBUTE_BYTES, keepElement, keepSource, setAttributeValue } from "./nodes";
+import { finishCapture } from "./records";
+import { text } from "./regions";
+import { setName } from "./shapes";
+import type { Action, Field, Link, NameTest, OuterPath, PathGroup, Table, Test, Transition } from "./structures";
+
+/** Set for an element that is whole on the tape and has no children, with its text. */
+let isLeaf = false;
+let leafFrom: usize = 0;
+let leafTo: usize = 0;
+
+export function setLeaf(isWhole: bool, from: usize, to: usize): void {
+  isLeaf = isWhole;
+  leafFrom = from;
+  leafTo = to;
+}
+
+/** Moves the parent's cursors, which lie between two offsets, into the element that has just opened. */
+// @inline
+export function followPaths(from: usize, to: usize, name: i32): void {
+  for (let at = from; at < to; at += CURSOR_SIZE) {
+    const cursor = cursorAt(at);
+    if (!cursor.state) continue;
+    let transition = changetype<Transition>(cursor.state.get(name));
+    while (transition.test) {
+      const passed = passes(transition.test, cursor.countersAt);
+      const known = passed ? transition.passed : transition.failed;
+      transition = known ? known : changetype<Transition>(host.branch(address(transition), passed));
+    }
+    const frame = cursor.frame;
+    const capture = cursor.capture;
+    if (address(transition.state) && !isLeaf) pushCursor(transition.state, cursor.group, frame, capture);
+    if (transition.actions) perform(transition.actions, frame, changetype<Capture>(capture));
+  }
+}
+
+function hasName(test: NameTest, name: i32): bool {
+  if (test.id >= 0) return test.id == name;
+  const namespaces = test.isByUri ? innermost.namespaces : 1;
+  let answer = test.peek(name);
+  if (answer >> 1 != namespaces) answer = test.set(name, namespaces << 1 | u32(host.matchesName(address(test), name)));
+  return bool(answer & 1);
+}
+
+function passes(test: Test, countersAt: usize): bool {
+  if (test.kind == P.HAS_NAME) return hasName(test.name, innermost.name);
+  if (test.kind == P.HAS_POSITION) {
+    const counter = counters.start + countersAt + test.counter * 4;
+    const count = load<i32>(counter);
+    // A counter stops at its position, so that the state is the same anywhere further on.
+    if (count < test.position) store<i32>(counter, count + 1);
+    return count + 1 == test.position;
+  }
+  for (let at = attributesFrom; at < attributesTo; at += ATTRIBUTE_BYTES) {
+    if (!hasName(test.name, load<i32>(at, ATTRIBUTE_NAME * 4))) continue;
+    const from = text + load<usize>(at, VALUE_FROM * 4);
+    const to = text + load<usize>(at, VALUE_TO * 4);
+    if (!test.value || isSameBytes(from, to, test.value.from, test.value.to)) return true;
+  }
+  return false;
+}
+
+export function perform(first: Action, frame: usize, capture: Capture): void {
+  for (let action = first; action; action = action.next) {
+    const kind = action.kind;
+    if (kind <= P.MATCH_NAME) {
+      const field = changetype<Field>(action.subject);
+      const slot = slotAt(frame, action.slot);
+      useArena(capture);
+      if (kind == P.MATCH_ATTRIBUTES) matchAttributes(field, slot, changetype<NameTest>(action.detail), capture);
+      else if (kind == P.MATCH_ELEMENT) matchElement(field, slot, capture);
+      else matchName(field, slot);
+    } else if (kind == P.OPEN_RECORD) openRecord(changetype<Table>(action.subject));
+    else if (kind == P.OPEN_LINK) {
+      const group = changetype<PathGroup>(action.subject);
+      useArena(capture);
+      startGroup(group, newFrame(1), capture, true);
+    } else if (kind == P.OPEN_ANCESTOR) {
+      openStores(changetype<PathGroup>(action.subject));
+      startGroup(changetype<PathGroup>(action.subject), depth, none<Capture>(), true);
+    } else if (kind <= P.CAPTURE_AT_END) openOuterPath(action, frame as i32);
+    else hide(changetype<OuterPath>(action.subject), frame as i32, kind == P.HIDE_EARLIER_FROM_SELF);
+  }
+}
+
+/** `isSought` keeps a cursor even where no step is left, so that the group's frame can be found. */
+function startGroup(group: PathGroup, frame: usize, capture: Capture, isSought: bool): void {
+  if (!isLeaf && (isSought || address(group.state) != 0)) pushCursor(group.state, group, frame, address(capture));
+  if (group.actions) perform(group.actions, frame, capture);
+}
+
+// @inline
+function keep(match: Match, from: usize, to: usize, capture: Capture): void {
+  if (capture.isBrief) match.set(P.STRING, from, to);
+  else match.setCopiedText(from, to);
+}
+
+// @inline
+function matchAttributes(field: Field, slot: Slot, names: NameTest, capture: Capture): void {
+  const only = names.next ? -1 : names.id;
+  for (let at = attributesFrom; at < attributesTo; at += ATTRIBUTE_BYTES) {
+    const name = load<i32>(at, ATTRIBUTE_NAME * 4);
+    if (only >= 0 ? name != only : !hasAnyName(names, name)) continue;
+    const match = addMatch(field, slot, at);
+    if (match) {
+      setAttributeValue(match, at, text);
+      if (!capture.isBrief) match.setCopiedText(match.from, match.to);
+    }
+    if (only >= 0) return;
+  }
+}
+
+function hasAnyName(first: NameTest, name: i32): bool {
+  for (let test = first; test; test = test.next) if (hasName(test, name)) return true;
+  return false;
+}
+
+function matchName(field: Field, slot: Slot): void {
+  const match = addMatch(field, slot, NAME_PLACE);
+  if (!match) return;
+  setName(match, innermost.name, field.shape);
+  match.setCopiedText(match.from, match.to);
+}
+
+function matchElement(field: Field, slot: Slot, capture: Capture): void {
+  const match = addMatch(field, slot, ELEMENT_PLACE);
+  if (!match || field.takes == P.TAKES_EXISTENCE) return;
+  if (field.takes == P.TAKES_TEXT && isLeaf) keep(match, leafFrom, leafTo, capture);
+  else if (field.takes == P.TAKES_FIELDS) {
+    const frame = newFrame(field.group.slotCount);
+    match.set(NESTED_FRAME, frame, 0);
+    for (let link = field.group.links; link; link = link.next) {
+      slotAt(frame, link.slot).first = changetype<Match>(findLinked(link, capture));
+    }
+    startGroup(field.group, frame, capture, false);
+  } else {
+    match.set(KEPT_ELEMENT, address(keepElement(capture)), 0);
+    if (field.takes == P.TAKES_XML) keepSource(capture);
+  }
+}
+
+/** The frame of the link's group that a link leads to. The plan opens one at every element that a link can reach. */
+function findLinked(link: Link, capture: Capture): usize {
+  let at = elementAt(depth - link.up).cursorsFrom;
+  while (cursorAt(at).group != link.group || cursorAt(at).capture != address(capture)) at += CURSOR_SIZE;
+  return cursorAt(at).frame;
+}
+
+function openRecord(table: Table): void {
+  // What the record's own content adds to a store did not come before the record.
+  for (let outerPath = table.outerPaths; outerPath; outerPath = outerPath.nextOfTable) {
+    if (anchorOf(outerPath) >= 0) hide(outerPath, anchorOf(outerPath), false);
+  }
+  const capture = openCapture(isLeaf);
+  capture.table = table;
+  noteOrigin(capture);
+  if (table.keepsElement) capture.root = address(keepElement(capture));
+  if (table.keepsSource) keepSource(capture);
+  if (!table.group) return;
+  capture.frame = newFrame(table.group.slotCount);
+  startGroup(table.group, capture.frame, capture, false);
+}
+
+function openOuterPath(action: Action, anchor: i32): void {
+  const from = captures.length;
+  const isNow = action.kind == P.CAPTURE_NOW;
+  const capture = openCapture(isNow || isLeaf);
+  capture.table = none<Table>();
+  capture.outerPath = changetype<OuterPath>(action.subject);
+  capture.anchor = anchor;
+  capture.frame = newFrame(1);
+  perform(changetype<Action>(action.detail), capture.frame, capture);
+  if (!isNow) return;
+  finishCapture(capture);
+  closeCaptures(from);
+}

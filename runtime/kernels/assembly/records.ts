@@ -1,0 +1,136 @@
+// Finishes the captures of an element that ends: builds each record, runs its rules and appends it to its buffer.
+import * as P from "../program";
+import { storeValue } from "./ancestors";
+import { type Capture, captureAt, captures, closeCaptures, programSettings, reading } from "./captures";
+import { buildMatch, buildObject, type Slot } from "./fields";
+import * as host from "./host";
+import { depth, tagTo } from "./open_elements";
+import { address, allocate, type Buffer, none, useArena } from "./memory";
+import type { Element } from "./nodes";
+import { appendLine, appendRow, type RecordBuffer } from "./record_buffers";
+import { applyRules } from "./rules";
+import { compactObject, treeObject } from "./shapes";
+import type { Table } from "./structures";
+import { allocateValues, type Value, VALUE_SIZE } from "./values";
+
+/** Building recurses. From this depth on the host makes the call and takes the record, so that it can catch an overflow. */
+const DEEP = 256;
+
+/** The index of each record's table, in reading order. */
+export const tableOrder = changetype<Buffer>(memory.data(16, 16));
+let lastTable: Table = none<Table>();
+/** The least depth at which an element has opened since the last record, and the one at which records repeat. */
+let shallowest: i32 = 0;
+let repeatDepth: i32 = 0;
+
+export function resetRecords(): void {
+  tableOrder.clear();
+  lastTable = none<Table>();
+}
+
+/** Starts to look for the outermost elements with records that repeat, above a depth at which some are known to. */
+export function watchRepeats(known: i32): void {
+  shallowest = 0;
+  repeatDepth = known;
+}
+
+export function noteElement(): void {
+  shallowest = min(shallowest, depth);
+}
+
+/** Writes the element as a record, and only then keeps it for the records that follow. */
+export function finishCaptures(from: usize): void {
+  let hasOuterPaths = false;
+  for (let at = from; at < captures.length; at += 4) {
+    const capture = captureAt(at);
+    if (reading.base + reading.expanded + f64(tagTo) - capture.start > reading.recordLimit) {
+      host.checkSize(address(capture));
+    }
+    if (capture.table) finishGuarded(capture);
+    else hasOuterPaths = true;
+  }
+  for (let at = from; hasOuterPaths && at < captures.length; at += 4) {
+    if (!captureAt(at).table) finishGuarded(captureAt(at));
+  }
+  closeCaptures(from);
+}
+
+function isDeep(capture: Capture): bool {
+  return capture.deepest - capture.depth > DEEP;
+}
+
+function finishGuarded(capture: Capture): void {
+  if (isDeep(capture)) host.finishDeep(address(capture));
+  else finishCapture(capture);
+}
+
+export function finishCapture(capture: Capture): void {
+  useArena(capture);
+  if (capture.table) finishRecord(capture, capture.table);
+  else finishOuterPath(capture);
+}
+
+function finishOuterPath(capture: Capture): void {
+  const field = capture.outerPath.field;
+  const value = allocateValues(1);
+  for (let match = changetype<Slot>(capture.frame).first; match; match = match.later) {
+    if (field.takes == P.TAKES_EXISTENCE) value.setBoolean(true);
+    else if (!buildMatch(field, match, value)) host.describeFailure(address(value));
+    storeValue(capture.outerPath, capture.anchor, value);
+  }
+}
+
+function finishRecord(capture: Capture, table: Table): void {
+  const repeats = shallowest > 0 && shallowest <= depth && shallowest < repeatDepth;
+  if (repeats) repeatDepth = shallowest;
+  if (repeats || !table.hasMatched) host.noteRepeat(table.index, repeats ? shallowest : 0);
+  shallowest = depth + 1;
+
+  const record = allocateValues(2);
+  const element = changetype<Element>(capture.root);
+  if (table.group) {
+    if (!buildObject(table.group, capture.frame, record)) return host.refuseRecord(address(capture));
+  } else if (table.shape.nameKey) treeObject(element, table.shape, record);
+  else compactObject(element, table.shape, record);
+
+  const result = record.next;
+  result.assign(record);
+  if (isDeep(capture) || !applyRules(table.rules, result)) return host.deferRecord(address(capture), address(record));
+  if (result.kind == P.ABSENT) return;
+  const first = result.kind == P.LIST ? result.first : result;
+  const end = result.kind == P.LIST ? result.end : result.next;
+  for (let each = first; address(table.label) && each != end; each = each.next) {
+    if (!addLabel(each, table.label)) return host.deferRecord(address(capture), address(record));
+  }
+  if (table != lastTable && programSettings & P.REPORTS_TABLES) host.reportTable();
+  lastTable = table;
+  for (let each = first; each != end; each = each.next) emit(capture, table, each);
+  if (programSettings & P.REPORTS_RECORDS) {
+    host.reportRecord(address(capture), (address(end) - address(first)) / VALUE_SIZE);
+  }
+}
+
+/** False for a record that has such a key of its own. */
+function addLabel(record: Value, label: Value): bool {
+  const first = changetype<Value>(allocate(record.size + VALUE_SIZE));
+  let top = first;
+  top.assignWithKey(label);
+  for (let member = record.first; member != record.end; member = member.next) {
+    if (member.key == label.key) return false;
+    (top = top.next).assignWithKey(member);
+  }
+  record.setItems(P.OBJECT, first, top.next);
+  return true;
+}
+
+function emit(capture: Capture, table: Table, record: Value): void {
+  const records = changetype<RecordBuffer>(table.records);
+  if (programSettings & P.WRITES_COLUMNS) appendRow(records, record);
+  else appendLine(records, record);
+  store<i32>(tableOrder.push(4), table.index);
+  if (!(programSettings & P.NOTES_ORIGINS)) return;
+  const origin = records.origins.push(24);
+  store<f64>(origin, capture.line);
+  store<f64>(origin, capture.column, 8);
+  store<f64>(origin, capture.offset, 16);
+}

@@ -1,0 +1,224 @@
+// The structures of a compiled recipe. runtime/plan/ writes them word by word, in the order of their fields.
+import type { Key, TextTable } from "./keys";
+import { Cache } from "./memory";
+import type { Value } from "./values";
+
+// Paths
+
+/** A set of steps that wait for an element. It caches a `Transition` for each name. */
+@unmanaged
+export class State extends Cache {
+  /** How many of its steps' tests count siblings. */
+  counterCount: usize;
+}
+
+/** Either a test with its two outcomes, which the host fills in when they first come up, or the result. */
+@unmanaged
+export class Transition {
+  test: Test;
+  failed: Transition;
+  passed: Transition;
+  /** Null if no path goes on inside the element. */
+  state: State;
+  actions: Action;
+}
+
+/** It caches the host's answers, each with the namespaces that it holds for. */
+@unmanaged
+export class NameTest extends Cache {
+  /** Of the one name that matches, or -1. */
+  id: i32;
+  isByUri: i32;
+  /** An alternative. */
+  next: NameTest;
+}
+
+@unmanaged
+export class Test {
+  kind: i32;
+  name: NameTest;
+  /** What the attribute must equal, if anything. */
+  value: Value;
+  position: i32;
+  counter: i32;
+}
+
+@unmanaged
+export class Action {
+  kind: i32;
+  next: Action;
+  /** The `Field`, `Table`, `PathGroup` or `OuterPath` that it is about. */
+  subject: usize;
+  /** For a match, its place in the frame. */
+  slot: usize;
+  /** For `MATCH_ATTRIBUTES` a `NameTest`, and for a capture the `Action` that matches. */
+  detail: usize;
+}
+
+/** Paths that start at one element. A frame gathers their matches, in a slot for each field. */
+@unmanaged
+export class PathGroup {
+  slotCount: usize;
+  /** For the element itself. */
+  state: State;
+  actions: Action;
+  fields: Field;
+  fieldCount: usize;
+  /** The slots that stand for matches of a link's group. */
+  links: Link;
+  /** For an ancestor's group. */
+  outerPaths: OuterPath;
+}
+
+/** Ties a nested field to the paths that it follows from an element above its own. */
+@unmanaged
+export class Link {
+  next: Link;
+  field: Field;
+  slot: usize;
+  up: i32;
+  group: PathGroup;
+}
+
+/** A field's alternatives that start at one ancestor of the record. */
+@unmanaged
+export class OuterPath {
+  nextOfField: OuterPath;
+  nextOfGroup: OuterPath;
+  nextOfTable: OuterPath;
+  index: usize;
+  /** How far above the record, or -1 for the document. */
+  up: i32;
+  field: Field;
+}
+
+// Records
+
+/** Caches the key for each name. */
+@unmanaged
+export class Shape {
+  attributeKeys: Cache;
+  childKeys: Cache;
+  textKey: Key;
+  /** For the tree shape: `tagName`, `attributes` and `children`. */
+  nameKey: Key;
+  attributesKey: Key;
+  childrenKey: Key;
+}
+
+@unmanaged
+export class Field {
+  next: Field;
+  key: Key;
+  takes: i32;
+  isList: i32;
+  isRequired: i32;
+  /** False where a second match needs only to be counted. */
+  keepsAll: i32;
+  isLinked: i32;
+  conversion: ValueStep;
+  fallback: Value;
+  shape: Shape;
+  group: PathGroup;
+  outerPaths: OuterPath;
+}
+
+@unmanaged
+export class Table {
+  index: i32;
+  /** Null without `fields`. */
+  group: PathGroup;
+  shape: Shape;
+  keepsElement: i32;
+  keepsSource: i32;
+  outerPaths: OuterPath;
+  /** Its `_table` member, if records start with one. */
+  label: Value;
+  /** The `RecordBuffer` that its records go to. */
+  records: usize;
+  rules: Instruction;
+  /** Until then the host hears of its records. */
+  hasMatched: i32;
+}
+
+// Rules
+
+@unmanaged
+export class ValueStep {
+  kind: i32;
+  next: ValueStep;
+  /** A `Value`, `Key`, `KeyRule`, `TextTable` or `Separators`, as the kind needs. */
+  operand: usize;
+  textKey: Key;
+}
+
+/** 256 flags for the bytes that a separator starts with follow it. */
+@unmanaged
+export class Separators {
+  /** A list of strings, the longest first. */
+  texts: Value;
+}
+
+/** One or more rules that work key by key. It caches an `Effect` for each key. */
+@unmanaged
+export class KeyRule extends Cache {
+  /** Set once any key is renamed or added. */
+  checksKeys: i32;
+  /** An object. */
+  additions: Value;
+}
+
+@unmanaged
+export class Effect {
+  /** Null drops the member. */
+  key: Key;
+  steps: ValueStep;
+}
+
+@unmanaged
+export class KeyPath {
+  key: Key;
+  next: KeyPath;
+}
+
+@unmanaged
+export class Instruction {
+  kind: i32;
+  next: Instruction;
+  /** A `KeyRule`, `Condition`, `Move` or `TemplatePart`, as the kind needs. */
+  operand: usize;
+  path: KeyPath;
+  textKey: Key;
+}
+
+@unmanaged
+export class Move {
+  next: Move;
+  key: Key;
+  path: KeyPath;
+}
+
+@unmanaged
+export class TemplatePart {
+  next: TemplatePart;
+  /** One of these. */
+  text: Value;
+  path: KeyPath;
+}
+
+@unmanaged
+export class Condition {
+  kind: i32;
+  next: Condition;
+  path: KeyPath;
+  ifAbsent: i32;
+  ifNull: i32;
+  isNegated: i32;
+  /** For `IS_ONE_OF`, the strings and integers that meet it, and whether text is also read as a number or boolean. */
+  strings: TextTable;
+  integers: TextTable;
+  readsText: i32;
+  /** For a comparison. */
+  bound: Value;
+  orders: i32;
+}

@@ -1,0 +1,150 @@
+/**
+ * Turns the paths that start at one element into states and transitions. A state is the set of steps that wait for a
+ * child. States and transitions are made when the input first needs them, since there could be very many.
+ */
+import type { Predicate, Step } from "../paths/path.ts";
+import * as P from "../kernels/program.ts";
+import type { NameTests } from "./name_tests.ts";
+import type { ProgramWriter, Words } from "./writer.ts";
+
+/** A place in a path: before one of its steps, or without a step at its end. */
+export interface Item<Target> {
+  target: Target;
+  step: Step | undefined;
+}
+
+/** What the paths have come to in an element. */
+export interface Progress<Target> {
+  /** The items behind the steps that the element has passed. */
+  reached: Item<Target>[];
+  /** The items that wait for its children. */
+  waiting: Item<Target>[];
+}
+
+export interface Paths<Target> {
+  paths: { steps: Step[]; target: Target }[];
+  /** Writes the actions for an element, and gives the first. It may take items out of `waiting`. */
+  actions(progress: Progress<Target>): number;
+}
+
+/** What all automata of a program share. */
+export interface Tools {
+  writer: ProgramWriter;
+  nameTests: NameTests;
+  /** For each transition that is a test, what makes the transition behind an outcome. */
+  branches: Map<number, (passed: boolean) => number>;
+  /** The items of each state, by its address. */
+  states: Map<number, number[]>;
+}
+
+// The words of a transition.
+const [FAILED, PASSED] = [1, 2];
+
+const isPosition = (predicate: Predicate): boolean => "position" in predicate;
+
+export class Automaton<Target> {
+  /** The indexes of the items that wait at the start, and the actions for the paths that have no step. */
+  readonly start: number[];
+  readonly startActions: number;
+  readonly #tools: Tools;
+  readonly #actions: Paths<Target>["actions"];
+  readonly #items: Item<Target>[] = [];
+  readonly #states = new Map<string, number>();
+
+  constructor({ paths, actions }: Paths<Target>, tools: Tools) {
+    this.#tools = tools;
+    this.#actions = actions;
+    const firsts = paths.map(({ steps, target }) =>
+      this.#items.push(...[...steps, undefined].map((step) => ({ target, step }))) - steps.length - 1
+    );
+    this.start = firsts.filter((index) => this.#items[index].step);
+    this.startActions = actions({
+      reached: firsts.map((i) => this.#items[i]).filter(({ step }) => !step),
+      waiting: [],
+    });
+  }
+
+  /** The state with these items, which are in rising order. Null if there is none. */
+  state(indexes: number[]): number {
+    if (indexes.length === 0) return 0;
+    let address = this.#states.get(indexes.join());
+    if (address !== undefined) return address;
+    const { writer, nameTests, states } = this.#tools;
+    // Names that the same steps match share their transition.
+    const transitions = new Map<string, number>();
+    address = writer.cache((name) => {
+      const candidates = indexes.filter((index) => nameTests.mayMatch(this.#items[index].step!.name, name));
+      const key = candidates.join();
+      if (!transitions.has(key)) transitions.set(key, this.#transition(indexes, candidates, []));
+      return transitions.get(key)!;
+    }, { counterCount: this.counterCount(indexes) });
+    this.#states.set(indexes.join(), address);
+    states.set(address, indexes);
+    return address;
+  }
+
+  counterCount(indexes: number[]): number {
+    return indexes.flatMap((index) => this.#items[index].step!.predicates).filter(isPosition).length;
+  }
+
+  /** Goes through the candidates' tests with the outcomes known so far, and stops at the first test that has none. */
+  #transition(indexes: number[], candidates: number[], outcomes: boolean[]): number {
+    const { writer, branches } = this.#tools;
+    const passed: number[] = [];
+    let used = 0;
+    for (const index of candidates) {
+      let isPassed = true;
+      for (const { write, isNegated } of this.#testsOf(index, indexes)) {
+        if (used === outcomes.length) {
+          const address = writer.structure({ test: writer.structure(write()), failed: 0, passed: 0 });
+          branches.set(address, (outcome) => {
+            const next = this.#transition(indexes, candidates, [...outcomes, outcome]);
+            return writer.space.words[address / 4 + (outcome ? PASSED : FAILED)] = next;
+          });
+          return address;
+        }
+        if (!(isPassed = outcomes[used++] !== isNegated)) break;
+      }
+      if (isPassed) passed.push(index + 1);
+    }
+    return this.#result(indexes, passed);
+  }
+
+  #testsOf(index: number, indexes: number[]): { write(): Words; isNegated: boolean }[] {
+    const { writer, nameTests } = this.#tools;
+    const { name, predicates } = this.#items[index].step!;
+    let counter = this.counterCount(indexes.filter((other) => other < index));
+    const tests = predicates.map((predicate) => {
+      if ("position" in predicate) {
+        const position = Math.min(predicate.position, 2 ** 31 - 1);
+        const test = { kind: P.HAS_POSITION, name: 0, value: 0, position, counter: counter++ };
+        return { write: (): Words => test, isNegated: false };
+      }
+      const { attribute, value, isNegated } = predicate;
+      const write = (): Words => ({
+        kind: P.HAS_ATTRIBUTE,
+        name: nameTests.ofAttribute(attribute),
+        value: value === undefined ? 0 : writer.withArena((values) => values.add(value)),
+      });
+      return { write, isNegated };
+    });
+    if (!nameTests.isByUri(name)) return tests;
+    return [
+      { write: (): Words => ({ kind: P.HAS_NAME, name: nameTests.ofElement(name) }), isNegated: false },
+      ...tests,
+    ];
+  }
+
+  #result(indexes: number[], passed: number[]): number {
+    const items = this.#items;
+    const going = new Set([
+      ...indexes.filter((i) => items[i].step!.isDescendant),
+      ...passed.filter((i) => items[i].step),
+    ]);
+    const progress = { reached: passed.map((i) => items[i]), waiting: [...going].map((i) => items[i]) };
+    const actions = this.#actions(progress);
+    const kept = new Set(progress.waiting);
+    const state = this.state([...going].filter((i) => kept.has(items[i])).sort((a, b) => a - b));
+    return this.#tools.writer.structure({ test: 0, failed: 0, passed: 0, state, actions });
+  }
+}

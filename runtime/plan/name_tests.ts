@@ -1,0 +1,81 @@
+/** The names in paths: `a`, `p:a`, `*`, `*:a` and `p:*`, where a prefix that the recipe binds matches by URI. */
+import type { Name } from "../kernels/names.ts";
+import { type Scope, uriOf } from "../xml/namespaces.ts";
+import type { ProgramWriter } from "./writer.ts";
+
+/** A name in a path, taken apart. */
+interface Pattern {
+  /** The one name that matches, if there is only one. */
+  exact?: string;
+  prefix: string;
+  local: string;
+  uri?: string;
+}
+
+export class NameTests {
+  readonly #writer: ProgramWriter;
+  /** The recipe's: prefix to URI. */
+  readonly #namespaces: Record<string, string>;
+  readonly #written = new Map<number, { pattern: Pattern; isAttribute: boolean }>();
+
+  constructor(writer: ProgramWriter, namespaces: Record<string, string>) {
+    this.#writer = writer;
+    this.#namespaces = namespaces;
+  }
+
+  /** Gives the name of an attribute its id now, so that the id is among those that are never forgotten. */
+  pin(test: string): void {
+    const { exact } = this.#parse(test);
+    if (exact) this.#writer.space.names.intern(exact);
+  }
+
+  isByUri(test: string): boolean {
+    return this.#parse(test).uri !== undefined;
+  }
+
+  /** Whether an element's name matches, or may do so under the right namespaces. */
+  mayMatch(test: string, id: number): boolean {
+    return fitsSpelling(this.#parse(test), this.#writer.space.names.byId[id]);
+  }
+
+  ofElement(test: string): number {
+    return this.#write(test, false, 0);
+  }
+
+  /** `next` is the test for an alternative. */
+  ofAttribute(test: string, next = 0): number {
+    return this.#write(test, true, next);
+  }
+
+  /** The answer to the test at an address. `scope` is asked only if the answer depends on it. */
+  matches(address: number, id: number, scope: () => Scope): boolean {
+    const { pattern, isAttribute } = this.#written.get(address)!;
+    const name = this.#writer.space.names.byId[id];
+    if (!fitsSpelling(pattern, name) || (isAttribute && name.declaresNamespace)) return false;
+    // The default namespace is for elements only.
+    return pattern.uri === undefined ||
+      pattern.uri === (isAttribute && !name.prefix ? "" : uriOf(name.prefix, scope()) ?? "");
+  }
+
+  #write(test: string, isAttribute: boolean, next: number): number {
+    const pattern = this.#parse(test);
+    const id = pattern.exact ? this.#writer.space.names.intern(pattern.exact).id : -1;
+    // The kernel fills this cache itself, through `matches`.
+    const address = this.#writer.cache(() => 0, { id, isByUri: pattern.uri !== undefined, next });
+    this.#written.set(address, { pattern, isAttribute });
+    return address;
+  }
+
+  #parse(test: string): Pattern {
+    const colon = test.indexOf(":");
+    const prefix = colon < 0 ? "*" : test.slice(0, colon);
+    const uri = colon >= 0 && Object.hasOwn(this.#namespaces, prefix) ? this.#namespaces[prefix] : undefined;
+    const exact = test.includes("*") || uri !== undefined ? undefined : test;
+    return { exact, prefix, local: test.slice(colon + 1), uri };
+  }
+}
+
+function fitsSpelling({ exact, prefix, local, uri }: Pattern, name: Name): boolean {
+  if (exact) return name.text === exact;
+  return (local === "*" || name.local === local) && (uri !== undefined || prefix === "*" || name.prefix === prefix);
+}

@@ -1,0 +1,261 @@
+/** Compiles a job's recipe to a program in a workspace's memory. */
+import { parseSelect, type Path, type Step } from "../paths/path.ts";
+import * as P from "../kernels/program.ts";
+import { ValueStore } from "../kernels/value_store.ts";
+import { Workspace } from "../kernels/workspace.ts";
+import type { Table } from "../recipe/checked.ts";
+import type { Condition, ValueStep } from "../rules/rule.ts";
+import type { Tools } from "./automaton.ts";
+import { type FieldPlan, type OuterPath, planFields, someField } from "./fields.ts";
+import { firstFunction, type Job, needsObjects } from "./job.ts";
+import { NameTests } from "./name_tests.ts";
+import { RuleWriter } from "./rules.ts";
+import { type PathGroup, PathGroups } from "./path_groups.ts";
+import { ProgramWriter } from "./writer.ts";
+
+/** The words of a table that change while the program runs. */
+const [TABLE_RULES, TABLE_HAS_MATCHED] = [8, 9];
+/** What the cache of attributes' keys has for `xmlns` declarations. */
+const NO_KEY = 1;
+const BUFFER_SIZE = 12;
+
+let spare: Program | undefined;
+
+export class Program {
+  readonly job: Job;
+  readonly space: Workspace;
+  readonly values: ValueStore;
+  readonly tools: Tools;
+  readonly selects: Step[][][];
+  readonly outerPaths: OuterPath[] = [];
+  readonly groups: PathGroup[];
+  /** The groups that start at the document: that of the selects, then those of all ancestors. */
+  readonly outermost: PathGroup[];
+  /** For each table, how many of its rules the kernels apply. */
+  readonly rulesDone: number[];
+  /** One for each table if their records are kept apart, or else one for all. */
+  readonly recordBuffers: number[];
+  /** A buffer for JSON that is no part of an output. */
+  readonly scratch: number;
+  /** How many names have ids that the program holds. */
+  readonly pinnedNames: number;
+  readonly notesOrigins: boolean;
+  readonly #writer: ProgramWriter;
+  /** The fields' conversions. */
+  readonly #conversions: RuleWriter;
+  /** The rules are written anew whenever keys are forgotten. */
+  #rules!: RuleWriter;
+  #ruleCaches!: ProgramWriter;
+  readonly #addresses = new Map<FieldPlan | OuterPath | Table, number>();
+  readonly #fields = new Map<number, FieldPlan>();
+
+  /** Small inputs take less time than compiling, so the last program released is used again for the same job. */
+  static acquire(job: Job): Program {
+    const last = spare;
+    spare = undefined;
+    if (last?.job === job) return last;
+    last?.space.release();
+    return new Program(job, Workspace.acquire());
+  }
+
+  private constructor(job: Job, space: Workspace) {
+    const { tables, namespaces } = job.recipe;
+    this.job = job;
+    this.space = space;
+    this.selects = tables.map(({ select }) => parseSelect(select));
+    this.rulesDone = tables.map(({ rules }, index) => {
+      const first = firstFunction(tables[index]);
+      return first ? rules.indexOf(first) : rules.length;
+    });
+    const fields = tables.map(({ fields }, index) => fields && planFields(fields, index, this.outerPaths));
+
+    this.notesOrigins = job.needsOrigins || needsObjects(job);
+    space.kernels.beginProgram(settingsOf(job, this.notesOrigins), this.outerPaths.length);
+    this.values = new ValueStore(space, !job.writesColumns);
+    const writer = this.#writer = new ProgramWriter(space, this.values, space.statics.programArena);
+    this.#conversions = new RuleWriter(writer);
+    this.tools = { writer, nameTests: new NameTests(writer, namespaces), branches: new Map(), states: new Map() };
+    this.recordBuffers = (job.order === "apart" ? tables : [tables]).map(() => space.kernels.newRecordBuffer() >>> 0);
+    this.scratch = writer.structure({}, BUFFER_SIZE);
+
+    const groups = new PathGroups(this.tools, {
+      field: (field) => this.addressOf(field),
+      outerPath: (outerPath) => this.addressOf(outerPath),
+      table: (index) => this.addressOf(tables[index]),
+    });
+    tables.forEach((table, index) => this.#writeTable(table, index, fields[index], groups));
+    const ancestors = this.#writeOuterPaths().map((outerPaths) => groups.ofAncestor(outerPaths));
+    this.outermost = [groups.ofSelects(this.selects, ancestors), ...ancestors];
+    this.groups = groups.all;
+    this.selects.flat().forEach((steps) => this.#pinNames({ steps }));
+    this.pinnedNames = space.names.count;
+    space.kernels.pinKeys();
+    this.#writeRules();
+  }
+
+  addressOf(part: FieldPlan | OuterPath | Table): number {
+    if (!this.#addresses.has(part)) this.#addresses.set(part, this.#writer.reserve());
+    return this.#addresses.get(part)!;
+  }
+
+  fieldAt(address: number): FieldPlan {
+    return this.#fields.get(address)!;
+  }
+
+  outerPathAt(address: number): OuterPath {
+    return this.outerPaths.find((outerPath) => this.addressOf(outerPath) === address)!;
+  }
+
+  stepAt(address: number): ValueStep {
+    return this.#conversions.steps.get(address) ?? this.#rules.steps.get(address)!;
+  }
+
+  conditionAt(address: number): Condition {
+    return this.#rules.conditions.get(address)!;
+  }
+
+  resolve(cache: number, subject: number): number {
+    return this.#writer.resolve(cache, subject) ?? this.#ruleCaches.resolve(cache, subject)!;
+  }
+
+  setMatched(table: number, hasMatched: boolean): void {
+    this.space.words[this.addressOf(this.job.recipe.tables[table]) / 4 + TABLE_HAS_MATCHED] = Number(hasMatched);
+  }
+
+  /** Nothing that points into its memory may be used afterwards. */
+  release(): void {
+    if (!this.space.isWorthKeeping) return;
+    this.space.clearText();
+    this.space.host = undefined;
+    spare?.space.release();
+    spare = this;
+  }
+
+  /** Empties the caches that go by the ids of names. */
+  forgetNames(): void {
+    this.#writer.clearCaches();
+  }
+
+  /** Frees all that depends on the input's keys. No record may be half built, and the record buffers must be empty. */
+  forgetKeys(): void {
+    const { kernels, statics } = this.space;
+    for (const records of this.recordBuffers) kernels.forgetColumns(records);
+    this.forgetNames();
+    kernels.clearArena(statics.cacheArena);
+    kernels.forgetKeys();
+    this.values.forgetKeys();
+    this.#writeRules();
+  }
+
+  #writeRules(): void {
+    this.#ruleCaches = new ProgramWriter(this.space, this.values, this.space.statics.cacheArena);
+    this.#rules = new RuleWriter(this.#ruleCaches);
+    this.job.recipe.tables.forEach((table, index) => {
+      const first = this.#rules.instructions(
+        table.rules.slice(0, this.rulesDone[index]).map((rule) => rule.instruction!),
+      );
+      this.space.words[this.addressOf(table) / 4 + TABLE_RULES] = first;
+    });
+  }
+
+  #writeTable(table: Table, index: number, fields: FieldPlan[] | undefined, groups: PathGroups): void {
+    const { job, values } = this;
+    const keepsSource = job.recipe.errors.rejects !== undefined;
+    const compact = this.#shape(table.shape, false);
+    if (fields) this.#writeFields(fields, compact, groups);
+    const label = job.order === "labelled" && this.#writer.withArena(() => values.addObject([["_table", table.name!]]));
+    this.#writer.fill(this.addressOf(table), {
+      index,
+      group: fields && groups.ofFields(fields, true),
+      shape: table.shape.kind === "tree" ? this.#shape(table.shape, true) : compact,
+      keepsElement: keepsSource || !fields,
+      keepsSource,
+      outerPaths: this.#first(this.outerPaths.filter((outerPath) => outerPath.table === index)),
+      label: label && values.spanOf(label)[0],
+      records: this.recordBuffers[job.order === "apart" ? index : 0],
+    });
+  }
+
+  #writeFields(fields: FieldPlan[], shape: number, groups: PathGroups): void {
+    const writer = this.#writer;
+    const takes = { text: P.TAKES_TEXT, exists: P.TAKES_EXISTENCE, xml: P.TAKES_XML, object: P.TAKES_OBJECT };
+    fields.forEach((field, index) => {
+      const { links, outerPaths, default: fallback } = field;
+      for (const path of [field.own, ...[...links, ...outerPaths].map(({ paths }) => paths)].flat()) {
+        this.#pinNames(path);
+      }
+      if (field.fields) this.#writeFields(field.fields, shape, groups);
+      this.#fields.set(this.addressOf(field), field);
+      writer.fill(this.addressOf(field), {
+        next: this.#first(fields.slice(index + 1, index + 2)),
+        key: writer.withArena((values) => values.key(field.name)),
+        takes: field.fields ? P.TAKES_FIELDS : takes[field.take],
+        isList: field.list,
+        isRequired: field.required,
+        keepsAll: field.list || links.length + outerPaths.length > 0,
+        isLinked: links.length > 0,
+        conversion: field.convert && this.#conversions.step(field.convert),
+        fallback: fallback !== undefined && writer.withArena((values) => values.add(fallback)),
+        shape,
+        group: field.fields && groups.ofFields(field.fields, outerPaths.length > 0),
+        outerPaths: this.#first(outerPaths),
+      });
+    });
+  }
+
+  /** Gives them in groups that start at the same ancestor. */
+  #writeOuterPaths(): OuterPath[][] {
+    const groups = new Map<string, OuterPath[]>();
+    for (const outerPath of this.outerPaths) {
+      const { index, table, field, up } = outerPath;
+      const ofTable = this.outerPaths.filter((other) => other.table === table && other.index > index);
+      this.#writer.fill(this.addressOf(outerPath), {
+        nextOfField: this.#first(field.outerPaths.filter((other) => other.index > index)),
+        nextOfGroup: this.#first(ofTable.filter((other) => other.up === up)),
+        nextOfTable: this.#first(ofTable),
+        index,
+        up: up === Infinity ? -1 : up,
+        field: this.addressOf(field),
+      });
+      groups.set(`${table} ${up}`, [...groups.get(`${table} ${up}`) ?? [], outerPath]);
+    }
+    return [...groups.values()];
+  }
+
+  #shape({ attributes, text }: Table["shape"], isTree: boolean): number {
+    const { names } = this.space;
+    const writer = this.#writer;
+    const key = (name: string): number => this.values.key(name);
+    return writer.structure({
+      attributeKeys: writer.cache((id) =>
+        names.byId[id].declaresNamespace ? NO_KEY : key(attributes + names.byId[id].text)
+      ),
+      childKeys: writer.cache((id) => key(names.byId[id].text)),
+      ...writer.withArena(() => ({
+        textKey: key(text),
+        nameKey: isTree && key("tagName"),
+        attributesKey: isTree && key("attributes"),
+        childrenKey: isTree && key("children"),
+      })),
+    });
+  }
+
+  #first(parts: (FieldPlan | OuterPath)[]): number {
+    return parts.length > 0 ? this.addressOf(parts[0]) : 0;
+  }
+
+  #pinNames({ steps, attribute }: Pick<Path, "steps" | "attribute">): void {
+    const tested = steps.flatMap(({ predicates }) =>
+      predicates.flatMap((test) => "attribute" in test ? test.attribute : [])
+    );
+    for (const name of attribute === undefined ? tested : [...tested, attribute]) this.tools.nameTests.pin(name);
+  }
+}
+
+function settingsOf({ recipe: { tables, errors }, writesColumns, order }: Job, notesOrigins: boolean): number {
+  const keepsRejects = errors.rejects !== undefined;
+  const takesXml = tables.some(({ fields }) => someField(fields, ({ take }) => take === "xml"));
+  return (writesColumns ? P.WRITES_COLUMNS : P.TEXT_IS_ESCAPED) | (notesOrigins ? P.NOTES_ORIGINS : 0) |
+    (keepsRejects || takesXml ? P.NOTES_SOURCE : 0) | (keepsRejects && notesOrigins ? P.REPORTS_RECORDS : 0) |
+    (order === "runs" && tables.length > 1 ? P.REPORTS_TABLES : 0);
+}

@@ -1,0 +1,125 @@
+import assert from "node:assert/strict";
+import process from "node:process";
+import { test } from "node:test";
+import fc from "fast-check";
+import { UsageError } from "../../mod.ts";
+import { toJson } from "../../runtime/base/json.ts";
+import { columnBatchOf } from "../../runtime/columns/batch.ts";
+import { batchesIn } from "../../runtime/extract/events.ts";
+import { Extractor } from "../../runtime/extract/extractor.ts";
+import { columnsOf, jsonOf, objectsOf } from "../../runtime/extract/json_lines.ts";
+import { finishRules } from "../../runtime/extract/object_path.ts";
+import { checkRecipe } from "../../runtime/recipe/mod.ts";
+import { utf8 } from "../xml/read.ts";
+import { recipe, xml } from "./generators.ts";
+import { reference } from "./reference.ts";
+
+/** For a long run: XMLADLE_RUNS=20000 XMLADLE_SEED=7. */
+const RUNS = { seed: Number(process.env.XMLADLE_SEED ?? 1), numRuns: Number(process.env.XMLADLE_RUNS ?? 1000) };
+
+/** The reference doesn't follow a path from the root inside a match that itself lies outside the record. */
+function isPlain(fields = [], isOutside = false) {
+  return fields.every(({ path, fields }) =>
+    !(isOutside && /(^|\|)\//.test(path)) && isPlain(fields, isOutside || /(^|\|)(\/|\.\.)/.test(path))
+  );
+}
+
+const checked = recipe.map((written) => {
+  try {
+    return { written, checked: checkRecipe(written) };
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+  }
+}).filter((made) => made?.checked.tables.every(({ fields }) => isPlain(fields))).map(({ written, checked }) => ({
+  ...checked,
+  [fc.toStringMethod]: () => fc.stringify(written),
+}));
+
+const cellsOf = ({ length, columns }) =>
+  Object.fromEntries(
+    columns.filter(({ tags }) => tags.some(Boolean)).map(({ key, tags, offsets, data }) => [
+      key,
+      [[...tags], Array.from({ length }, (_, row) => data.subarray(offsets[row], offsets[row + 1]).join())],
+    ]),
+  );
+
+/** A line for each of a batch's records. All its forms must agree. */
+function linesOf(batch) {
+  const lines = new TextDecoder().decode(jsonOf(batch)).split("\n").slice(0, -1);
+  assert.deepEqual(objectsOf(batch).map(toJson), lines);
+  assert.deepEqual(cellsOf(columnsOf(batch)), cellsOf(columnBatchOf(objectsOf(batch))));
+  assert.equal(batch.points.length, 3 * lines.length);
+  return lines.map((line) => batch.isLabelled ? line : `${batch.name} ${line}`);
+}
+
+/** Reads a document in chunks. At a cut before a tag, another extractor goes on from the state there, if there is one. */
+function extract(job, bytes, cuts) {
+  const result = { lines: [], deferred: 0 };
+  function* counting(parts) {
+    for (const events of parts) {
+      result.deferred += events.flatMap(batchesIn).filter((batch) =>
+        batch.rulesDone < job.recipe.tables[batch.table].rules.length
+      ).length;
+      yield events;
+    }
+  }
+  function take(parts) {
+    for (const events of finishRules(counting(parts), job, () => Infinity)) {
+      for (const event of events) {
+        if (event.kind === "failure") throw event.error;
+        if (event.kind === "refusal") result.lines.push(event.reason);
+        const lines = new Map(batchesIn(event).map((batch) => [batch.table, linesOf(batch)]));
+        if (event.kind === "records") result.lines.push(...lines.get(event.table));
+        for (const table of event.order ?? []) result.lines.push(lines.get(table).shift());
+      }
+    }
+  }
+  let extractor = new Extractor(job, "in.xml");
+  let from = 0;
+  for (const to of [...cuts, bytes.length]) {
+    take(extractor.push(bytes.subarray(from, from = to)));
+    let state;
+    if (bytes[to] === 0x3c) take(extractor.pause((found) => state = JSON.parse(JSON.stringify(found))));
+    if (!state) continue;
+    extractor.release();
+    extractor = new Extractor(job, "in.xml");
+    extractor.restore(state);
+  }
+  take(extractor.end());
+  extractor.release();
+  return result;
+}
+
+const cut = fc.record({ at: fc.noBias(fc.nat()), isAtTag: fc.boolean() });
+
+test("the program gives what the plain reference does, as JSON and as columns, however the input is cut", () => {
+  const seen = { records: 0, errors: 0 };
+  const property = (recipe, xml, cuts, writesColumns, order) => {
+    const bytes = utf8(xml);
+    const expected = reference(recipe, xml);
+    const hasOwnLabel = expected.some(({ record }) => record && Object.hasOwn(record, "_table"));
+    if (recipe.tables.length === 1 || (order === "labelled" && hasOwnLabel)) order = "runs";
+    const offsets = cuts.map(({ at, isAtTag }) =>
+      isAtTag ? Math.max(0, bytes.indexOf(0x3c, at % bytes.length)) : at % bytes.length
+    );
+    const job = { recipe, needsOrigins: true, needsJson: true, writesColumns, order };
+    const { lines, deferred } = extract(job, bytes, offsets.filter(Boolean).sort((a, b) => a - b));
+
+    const unlabelled = (line) => line.replace(/^\{"_table":"(\d)",?/, "$1 {");
+    assert.deepEqual(
+      lines.map(unlabelled),
+      expected.map(({ table, record, error }) => error ?? `${table} ${toJson(record)}`),
+    );
+    // Only a template may leave a record to the object path that no rule refuses.
+    const errors = expected.filter(({ error }) => error).length;
+    const hasTemplate = recipe.tables.some(({ rules }) =>
+      rules.some(({ instruction }) => instruction.kind === "template")
+    );
+    assert.ok(hasTemplate || deferred <= errors, `${deferred} records were deferred`);
+    seen.errors += errors;
+    seen.records += expected.length - errors;
+  };
+  const order = fc.constantFrom("runs", "labelled", "apart");
+  fc.assert(fc.property(checked, xml, fc.array(cut, { maxLength: 8 }), fc.boolean(), order, property), RUNS);
+  assert.ok(seen.records > RUNS.numRuns && seen.errors > RUNS.numRuns / 10, JSON.stringify(seen));
+});
