@@ -51,7 +51,60 @@ function kindOfItem(value: Value): number {
   if (typeof value === "number") return Number.isSafeInteger(value) ? INTEGER : FRACTION;
   if (typeof value === "boolean") return BOOLEAN;
   if (typeof value === "bigint") return BIG_INTEGER;
-  return value === null ? 0 : NESTED;
+  return value === null || value === undefined ? 0 : NESTED;
+}
+
+/** The kinds of all these cells together. */
+export function kindsIn(tags: Uint32Array): number {
+  let all = 0;
+  for (let row = 0; row < tags.length; row++) all |= tags[row];
+  return all & KINDS;
+}
+
+/** The rows whose cells pass a test, given a cell's tag and its bounds in the column's data. */
+export function rowsWhere(
+  { tags, offsets }: TextColumn,
+  test: (tag: number, from: number, to: number) => boolean,
+): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < tags.length; row++) if (test(tags[row], offsets[row], offsets[row + 1])) rows.push(row);
+  return rows;
+}
+
+/** Some rows, by their rising indexes. They share the batch's memory if they are consecutive. */
+export function pickRows(batch: ColumnBatch, rows: number[]): ColumnBatch {
+  const { length } = rows;
+  if (rows[length - 1] - rows[0] === length - 1) return sliceRows(batch, rows[0], rows[0] + length);
+  const columns = batch.columns.map((column): TextColumn => {
+    const [tags, offsets] = [new Uint32Array(length), new Uint32Array(length + 1)];
+    rows.forEach((row, index) => {
+      tags[index] = column.tags[row];
+      offsets[index + 1] = offsets[index] + column.offsets[row + 1] - column.offsets[row];
+    });
+    const data = new Uint8Array(offsets[length]);
+    for (let first = 0, end = 1; first < length; first = end++) {
+      while (rows[end] === rows[end - 1] + 1) end++;
+      data.set(column.data.subarray(column.offsets[rows[first]], column.offsets[rows[end - 1] + 1]), offsets[first]);
+    }
+    return { key: column.key, tags, offsets, data };
+  });
+  return { length, columns };
+}
+
+/** The batch with one more key at the start of each record, always with the same text. */
+export function withFirstColumn({ length, columns }: ColumnBatch, key: string, text: string): ColumnBatch {
+  const bytes = new TextEncoder().encode(text);
+  const data = new Uint8Array(length * bytes.length);
+  const offsets = new Uint32Array(length + 1);
+  for (let row = 0; row < length; row++) {
+    data.set(bytes, offsets[row]);
+    offsets[row + 1] = offsets[row] + bytes.length;
+  }
+  const first = { key, tags: new Uint32Array(length).fill(TEXT | 1 << PLACE), offsets, data };
+  const moved = columns.filter((column) => column.key !== key).map((column) => (
+    { ...column, tags: column.tags.map((tag) => tag === 0 || tag >>> PLACE === 0xffff ? tag : tag + (1 << PLACE)) }
+  ));
+  return { length, columns: [first, ...moved] };
 }
 
 /** The rows from `first` up to `end`. It shares the batch's memory. */

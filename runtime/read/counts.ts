@@ -218,6 +218,7 @@ export class RunCounts {
       isLabelled: records.isLabelled,
       json: () => jsonOf(records),
       records: () => objectsOf(records),
+      isColumnar: records.columns !== undefined,
       columnar: () => columnsOf(records),
       origin: (index) =>
         order === "apart" ? { ...originOf(records, index), turn: turnOf(index) } : originOf(records, index),

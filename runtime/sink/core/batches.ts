@@ -3,7 +3,7 @@ import { concat } from "../../base/bytes.ts";
 import { ValueError } from "../../base/errors.ts";
 import type { XmlRecord } from "../../base/value.ts";
 import { asValueError } from "../../base/value_error.ts";
-import { type ColumnBatch, columnBatchOf } from "../../columns/batch.ts";
+import { type ColumnBatch, columnBatchOf, pickRows } from "../../columns/batch.ts";
 import type { Output } from "./file_format.ts";
 import type { Batch, SinkContext } from "./sink.ts";
 
@@ -86,8 +86,10 @@ export function picker(batch: Batch): (indexes: number[]) => Batch {
       columns: batch.columns,
       length: indexes.length,
       isLabelled: batch.isLabelled,
+      isColumnar: batch.isColumnar,
       json: () => concat(indexes.map((index) => (lines ??= linesOf(batch.json()))[index])),
       records: () => indexes.map((index) => batch.records()[index]),
+      columnar: () => pickRows(asColumns(batch), indexes),
       origin: (index) => batch.origin(indexes[index]),
     };
 }

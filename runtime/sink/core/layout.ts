@@ -1,6 +1,25 @@
 /** The columns of one table in a tabular sink: those the recipe promises, and those that turn up. */
 import { quote, ValueError } from "../../base/errors.ts";
 import { keysOf, type Value, type XmlRecord } from "../../base/value.ts";
+import {
+  BIG_INTEGER,
+  BOOLEAN,
+  type ColumnBatch,
+  FRACTION,
+  INTEGER,
+  ITEMS,
+  KINDS,
+  kindsIn,
+  kindsOf,
+  LIST,
+  NESTED,
+  pickRows,
+  recordAt,
+  rowsWhere,
+  sliceRows,
+  TEXT,
+  type TextColumn,
+} from "../../columns/batch.ts";
 import type { Column, Columns, ScalarType } from "../../columns/types.ts";
 import { inField, show } from "./cells.ts";
 
@@ -27,11 +46,26 @@ export interface LayoutRules<Cell> {
   cell(value: Value, slot: Slot): Cell;
   /** Sees each new column with its first value, and may refuse it with a `ValueError`. */
   admit?(slot: Slot, first: Value, others: Slot[]): void;
+  /** The rows of a column that `cell` might refuse or must see. `kinds` are those of all its cells together. */
+  suspects?(column: TextColumn, kinds: number, slot: Slot): number[];
 }
 
-const TEXT = 1, INTEGER = 2, BIG_INTEGER = 4, FRACTION = 8, BOOLEAN = 16, NESTED = 32, LIST = 64;
-/** The kinds of a list's items are kept this many bits further up. */
-const ITEMS = 8;
+/** Rows that a layout has taken. */
+export interface Rows {
+  length: number;
+  /** By the index of their slots. Undefined stands for a column that the batch lacks. */
+  columns: (TextColumn | undefined)[];
+}
+
+/** What a sink adds to the checking of one batch. Rows count from the batch's start. */
+export interface BatchChecks {
+  /** Hears of the refused rows in order. If it throws, the layout has seen no later row. */
+  refuse(row: number, why: ValueError): void;
+  /** More rows to examine, in any order. */
+  suspects?: number[];
+  /** Stands in for `Layout.row` on each suspect row. It must call that last, unless it throws a `ValueError`. */
+  examine?(record: XmlRecord, row: number): void;
+}
 
 /** The order matters: the first type that takes all kinds seen is the one chosen. */
 const TAKES: Record<ColumnType["base"], number> = {
@@ -43,24 +77,6 @@ const TAKES: Record<ColumnType["base"], number> = {
   datetime: TEXT,
   date: TEXT,
 };
-
-function kindOf(value: Value): number {
-  if (!Array.isArray(value)) return kindOfItem(value);
-  let kind = LIST;
-  for (const item of value) kind |= kindOfItem(item) << ITEMS;
-  return kind;
-}
-
-function kindOfItem(value: Value): number {
-  if (typeof value === "string") return TEXT;
-  if (typeof value === "number") {
-    if (!Number.isFinite(value)) throw new ValueError(`expected a finite number, found ${value}`);
-    return Number.isSafeInteger(value) ? INTEGER : FRACTION;
-  }
-  if (typeof value === "boolean") return BOOLEAN;
-  if (typeof value === "bigint") return BIG_INTEGER;
-  return value === null || value === undefined ? 0 : NESTED;
-}
 
 function fits(kind: number, { base, list }: ColumnType): boolean {
   if (base === "json" && !list) return true;
@@ -82,7 +98,7 @@ function typeTaking(kinds: number): ColumnType | undefined {
 
 /** The declared type, else the narrowest that takes every value seen, else text. */
 export function typeOf(slot: Slot, value: Value = null): ColumnType {
-  return slot.declared ?? typeTaking(slot.seen | kindOf(value)) ?? { base: "string", list: false };
+  return slot.declared ?? typeTaking(slot.seen | kindsOf(value)) ?? { base: "string", list: false };
 }
 
 export function mayHoldBigint({ seen }: Slot): boolean {
@@ -151,6 +167,79 @@ export class Layout<Cell> {
     this.#byKey.set(slot.key, slot);
   }
 
+  /** Takes all rows of a batch that aren't refused. The result shares the batch's memory if none is. */
+  take(batch: ColumnBatch, checks: BatchChecks): Rows {
+    const kept = [...this.#keptRanges(batch, checks)];
+    if (kept.length === 1) return this.#bySlot(sliceRows(batch, ...kept[0]));
+    const rows = kept.flatMap(([first, end]) => Array.from({ length: end - first }, (_, index) => first + index));
+    return this.#bySlot(pickRows(batch, rows));
+  }
+
+  /** Like `take`, but copies nothing, and gives the rows before each refusal first, so that they can still be written. */
+  *runs(batch: ColumnBatch, checks: BatchChecks): Generator<Rows> {
+    for (const [first, end] of this.#keptRanges(batch, checks)) yield this.#bySlot(sliceRows(batch, first, end));
+  }
+
+  #bySlot({ length, columns }: ColumnBatch): Rows {
+    const bySlot = new Array<TextColumn | undefined>(this.slots.length).fill(undefined);
+    for (const column of columns) {
+      const slot = this.#byKey.get(column.key);
+      if (slot) bySlot[slot.index] = column;
+    }
+    return { length, columns: bySlot };
+  }
+
+  /** Only the suspect rows, and those that bring a new column, are made into records and go through `row`. */
+  *#keptRanges(batch: ColumnBatch, checks: BatchChecks): Generator<[first: number, end: number]> {
+    const { length, columns } = batch;
+    const isSuspect = new Uint8Array(length);
+    for (const row of checks.suspects ?? []) isSuspect[row] = 1;
+    const known: { column: TextColumn; slot: Slot; kinds: number }[] = [];
+    /** Marks a column's suspects from a row on. Without a slot that is its next cell, and the result is false. */
+    const screen = (column: TextColumn, from: number): boolean => {
+      const slot = this.#byKey.get(column.key);
+      if (!slot) {
+        while (from < length && column.tags[from] === 0) from++;
+        if (from < length) isSuspect[from] = 1;
+        return from === length;
+      }
+      const kinds = kindsIn(column.tags);
+      for (const row of this.#suspectsIn(column, kinds, slot)) isSuspect[row] = 1;
+      known.push({ column, slot, kinds });
+      return true;
+    };
+    let unknown = columns.filter((column) => !screen(column, 0));
+    let first = 0;
+    for (let from = 0; from < length;) {
+      const next = isSuspect.indexOf(1, from);
+      const row = next < 0 ? length : next;
+      for (const { column, slot, kinds } of known) {
+        if (kinds & ~slot.seen) slot.seen |= kindsIn(column.tags.subarray(from, row));
+      }
+      if (row === length) break;
+      from = row + 1;
+      try {
+        const record = recordAt(batch, row);
+        if (checks.examine) checks.examine(record, row);
+        else this.row(record);
+      } catch (error) {
+        if (!(error instanceof ValueError)) throw error;
+        if (first < row) yield [first, row];
+        first = from;
+        checks.refuse(row, error);
+      }
+      unknown = unknown.filter((column) => column.tags[row] === 0 || !screen(column, from));
+    }
+    if (first < length) yield [first, length];
+  }
+
+  #suspectsIn(column: TextColumn, kinds: number, slot: Slot): number[] {
+    const { declared } = slot;
+    const suspects = this.#rules.suspects?.(column, kinds, slot) ?? [];
+    if (!declared || fits(kinds, declared)) return suspects;
+    return suspects.concat(rowsWhere(column, (tag) => !fits(tag & KINDS, declared)));
+  }
+
   /** A cell for each column known so far, its own new ones included. A `ValueError` leaves the layout as it was. */
   row(record: XmlRecord): (Cell | null)[] {
     const cells = new Array<Cell | null>(this.slots.length).fill(null);
@@ -168,7 +257,8 @@ export class Layout<Cell> {
           cells.push(null);
         }
         if (value === null) continue;
-        const kind = kindOf(value);
+        const kind = kindsOf(value);
+        if ((kind | kind >> ITEMS) & FRACTION) checkFinite(value);
         if (kind & ~slot.seen) {
           if (slot.declared && !fits(kind, slot.declared)) throw wrongType(slot.declared, value);
           (news ??= []).push([slot, kind]);
@@ -182,6 +272,11 @@ export class Layout<Cell> {
     if (news) { for (const [slot, kind] of news) slot.seen |= kind; }
     return cells;
   }
+}
+
+function checkFinite(value: Value): void {
+  const infinite = [value].flat().find((item) => typeof item === "number" && !Number.isFinite(item));
+  if (infinite !== undefined) throw new ValueError(`expected a finite number, found ${infinite}`);
 }
 
 export function wrongType({ base, list }: ColumnType, value: Value): ValueError {

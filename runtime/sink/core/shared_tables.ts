@@ -2,8 +2,9 @@
 import { concat } from "../../base/bytes.ts";
 import { quote, ValueError } from "../../base/errors.ts";
 import { hasKeyOrder, keysOf, setKey, type XmlRecord } from "../../base/value.ts";
+import { rowsWhere, withFirstColumn } from "../../columns/batch.ts";
 import type { Column, Columns } from "../../columns/types.ts";
-import { linesOf, picker, utf8 } from "./batches.ts";
+import { asColumns, linesOf, picker, utf8 } from "./batches.ts";
 import type { Batch, SinkContext } from "./sink.ts";
 
 const KEY = "_table";
@@ -59,6 +60,7 @@ function withTableKey(whole: Batch, columns: Columns, context: SharingContext): 
     length: batch.length,
     origin: (index) => batch.origin(index),
     records: () => records ??= batch.records().map((record) => startingWithTable(batch.table, record)),
+    columnar: () => withFirstColumn(asColumns(batch), KEY, batch.table),
     json() {
       const start = `{"${KEY}":${JSON.stringify(batch.table)}`;
       const [alone, leading] = [utf8(start), utf8(`${start},`)];
@@ -93,15 +95,20 @@ const knownClashes = new WeakMap<Batch, Set<number>>();
 function clashesIn(batch: Batch): Set<number> {
   let clashes = knownClashes.get(batch);
   if (clashes) return clashes;
-  const { complete, known } = batch.columns;
-  const mayClash = complete
-    ? known.some(({ name }) => name === KEY)
-    : new TextDecoder().decode(batch.json()).includes(`"${KEY}":`);
-  clashes = new Set(
-    mayClash ? batch.records().flatMap((record, index) => Object.hasOwn(record, KEY) ? index : []) : [],
-  );
+  clashes = new Set(findClashes(batch));
   knownClashes.set(batch, clashes);
   return clashes;
+}
+
+function findClashes(batch: Batch): number[] {
+  const { complete, known } = batch.columns;
+  if (complete && !known.some(({ name }) => name === KEY)) return [];
+  if (batch.isColumnar) {
+    const column = asColumns(batch).columns.find(({ key }) => key === KEY);
+    return column ? rowsWhere(column, (tag) => tag > 0) : [];
+  }
+  if (!complete && !new TextDecoder().decode(batch.json()).includes(`"${KEY}":`)) return [];
+  return batch.records().flatMap((record, index) => Object.hasOwn(record, KEY) ? index : []);
 }
 
 /** Cuts a named table's batch before each record with its own `_table`, so that all before it go out before its error. */

@@ -24,6 +24,8 @@ export interface Batch {
   records(): XmlRecord[];
   /** The records as columns, shared like those, if there is a quicker way to them than through the objects. */
   columnar?(): ColumnBatch;
+  /** True if the records were made as columns, so that the other forms are slow. */
+  isColumnar?: boolean;
   /** Where a record came from. Unlike the batch, the result may be kept. */
   origin(index: number): Origin;
 }
