@@ -1,8 +1,8 @@
 /** The scanner, set to accept what each of the older tools' parsers does. */
 import { formatPosition, InputError, type Position, quote } from "../../runtime/base/errors.ts";
 import { type EventHandler, EventReader, type EventSettings } from "../../runtime/xml/events.ts";
-import type { RepairKind } from "../../runtime/xml/handler.ts";
 import { DEFAULT_LIMITS } from "../../runtime/xml/settings.ts";
+import { type RepairKind, XmlError } from "../../runtime/xml/xml_error.ts";
 import { HTML, LooseXml } from "../tag_soup/html.ts";
 import { unescapingNames } from "../tag_soup/names.ts";
 import { LenientNesting } from "../tag_soup/nesting.ts";
@@ -28,7 +28,9 @@ const ALLOWED_BY_SAX: RepairKind[] = [
   "cdata-end-in-text",
   "repeated-attribute",
   "misplaced-declaration",
+  "misplaced-doctype",
 ];
+const CUT_OFF: RepairKind[] = ["cut-off", "cut-off-markup"];
 
 /** The strict mode of sax: HTML's entities but no DTD, and blanks as written. */
 export function saxReader(handler: EventHandler, entity: EventSettings["entity"]): Reader {
@@ -62,7 +64,7 @@ function upperCasing(handler: EventHandler): EventHandler {
 /** Haskell's tagsoup, except that tags must nest and the input must be whole. */
 export function tagsoupReader(handler: EventHandler, source: string): Reader {
   const reader = new EventReader(unescapingNames(handler), {
-    ...repairingOnly((kind) => kind !== "cut-off" && kind !== "encoding"),
+    ...repairingOnly((kind) => !CUT_OFF.includes(kind) && kind !== "encoding"),
     source,
     bareAttributes: true,
     keepRepeatedAttributes: true,
@@ -78,7 +80,7 @@ export function htmlReader(handler: EventHandler, source: string, warn: Warn): R
     keepRepeatedAttributes: true,
     structure: (scanner) => new LenientNesting(scanner, "drop"),
     onRepair({ kind, at, reason }) {
-      if (kind === "cut-off") warn(`${formatPosition(at)}: ${reason}`);
+      if (CUT_OFF.includes(kind)) warn(`${formatPosition(at)}: ${reason}`);
     },
   });
   return new TagRewriter(reader, HTML);
@@ -97,25 +99,20 @@ export function sgmlReader(handler: EventHandler, source: string, warn: Warn): R
 }
 
 /** Makes the allowed repairs, and none to the nesting. Other damage is an error. */
-function repairingOnly(isAllowed: (kind: RepairKind) => boolean): EventSettings {
-  return {
-    ...LENIENT,
-    structure: (scanner) => scanner.nesting,
-    onRepair({ kind, reason, at }) {
-      if (!isAllowed(kind)) throw new InputError(reason.replace(/; repair [^;]*$/, ""), { at });
-    },
-  };
+function repairingOnly(mayRepair: (kind: RepairKind) => boolean): EventSettings {
+  return { ...LENIENT, structure: (scanner) => scanner.nesting, mayRepair };
 }
 
 /** Whether the error says that the input has no element. Some of the tools accept such input. */
 export function isEmptyInput(error: unknown): boolean {
-  return error instanceof InputError && error.reason.startsWith("the input is empty");
+  return error instanceof InputError && error.code === "empty-input";
 }
 
-/** The scanner's hints name options of xmladle's own command, which these tools don't have. */
+/** Hints about XML and encodings name options of xmladle's own command, which these tools don't have. */
 export function withoutHint(error: unknown): unknown {
-  if (!(error instanceof InputError) || !/--(mode|encoding|dtd)|in a recipe/.test(error.hint ?? "")) return error;
-  return new InputError(error.reason, { at: positionOf(error), cause: error });
+  const namesOptions = error instanceof XmlError || (error instanceof InputError && error.code === "invalid-encoding");
+  if (!namesOptions || error.hint === undefined) return error;
+  return new InputError(error.reason, { code: error.code, at: positionOf(error), cause: error });
 }
 
 export function positionOf({ source, line, column, offset }: InputError): Position | undefined {

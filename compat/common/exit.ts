@@ -16,8 +16,12 @@ export async function exitCodeOf(command: () => Promise<void>): Promise<number> 
   }
 }
 
+/**
+ * JavaScript engines throw a plain `RangeError` for a full stack, a string too long and a lack of memory. One that a
+ * runtime's API throws for a wrong argument has a `code`.
+ */
 function isEngineLimit(error: unknown): error is RangeError {
-  return error instanceof RangeError && /call stack|string length|memory/i.test(error.message);
+  return error instanceof RangeError && !("code" in error);
 }
 
 export function warn(message: string): void {

@@ -40,5 +40,5 @@ export async function readAll(
 /** An error of the source, such as a cut-off gzip file, has no position. The reader knows where the text ended. */
 function withPosition(error: unknown, reader: Reader): unknown {
   if (!(error instanceof InputError) || error.source !== undefined) return error;
-  return new InputError(error.reason, { at: reader.interrupt(), hint: error.hint, cause: error });
+  return new InputError(error.reason, { code: error.code, at: reader.interrupt(), hint: error.hint, cause: error });
 }

@@ -147,7 +147,7 @@ export class TagRewriter {
       return at + 2 >= text.length && !isFinal ? INCOMPLETE : this.#grammar.read(text, at, isFinal);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      throw new InputError(error.reason, { at: this.#position(), hint: error.hint, cause: error });
+      throw new InputError(error.reason, { code: error.code, at: this.#position(), hint: error.hint, cause: error });
     }
   }
 

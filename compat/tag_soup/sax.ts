@@ -23,6 +23,7 @@ export const SAX: Grammar = {
     // Without a `>` the input is merely cut off. With one, a missing quote or `?` has swallowed the rest.
     if (token !== INCOMPLETE || !isFinal || !text.includes(">", at)) return token;
     throw new InputError(`the markup ${quote(text.slice(at, at + 400))} never ends`, {
+      code: "malformed-xml",
       hint: "look for a missing quote",
     });
   },

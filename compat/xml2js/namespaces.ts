@@ -22,7 +22,7 @@ export class Namespaces {
       if (prefix !== "xmlns") continue;
       const reserved = RESERVED.get(declared);
       if (reserved && reserved !== attributes[i + 1]) {
-        throw new InputError(`the prefix ${quote(declared)} must be bound to ${reserved}`);
+        throw new InputError(`the prefix ${quote(declared)} must be bound to ${reserved}`, { code: "malformed-xml" });
       }
       if (scope === outer) scope = new Map(outer);
       scope.set(declared, attributes[i + 1]);
@@ -48,6 +48,7 @@ export class Namespaces {
     const uri = this.#scopes.at(-1)!.get(prefix);
     if (uri || !prefix || !this.#strict) return uri || prefix;
     throw new InputError(`the prefix ${quote(prefix)} is bound to no namespace`, {
+      code: "malformed-xml",
       hint: `declare xmlns:${prefix}, or parse without the option xmlns`,
     });
   }

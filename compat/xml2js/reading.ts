@@ -76,6 +76,7 @@ function refuseUnreadableRoot(xml: string): void {
   const lines = xml.slice(0, at).split("\n");
   const offset = new TextEncoder().encode(xml.slice(0, at)).length;
   throw new InputError(`the root's name ${quote(name)} can't be read: it must start with a letter`, {
+    code: "malformed-xml",
     at: { source: "input", line: lines.length, column: [...lines.at(-1)!].length + 1, offset },
   });
 }

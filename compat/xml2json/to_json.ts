@@ -1,24 +1,23 @@
 // deno-lint-ignore-file no-explicit-any -- the result's shape follows the document.
 import { InputError } from "../../runtime/base/errors.ts";
+import { type FaultKind, XmlError } from "../../runtime/xml/xml_error.ts";
 import { expatReader, positionOf } from "../common/dialects.ts";
 import { checkOptions, type ToJsonOptions } from "./options.ts";
 import { TreeBuilder } from "./tree.ts";
 
-/** The scanner's reasons, and expat's for the same faults. Callers test for these words. */
-const EXPAT_REASONS: [RegExp, string][] = [
-  [/^found <\/.*expected <\//, "mismatched tag"],
-  [/^the entity .* is not declared/, "undefined entity"],
-  [/^the entity .* contains itself/, "recursive entity reference"],
-  [/^the attribute .* comes a second time/, "duplicate attribute"],
-  [
-    /^XML 1.0 doesn't allow the character &|refers to (no|the halves of a) character$/,
-    "reference to invalid character number",
-  ],
-  [/^(the|found an) XML declaration (must|inside)/, "XML or text declaration not at start of entity"],
-  [/^the XML declaration is malformed/, "XML declaration not well-formed"],
-  [/^the input ends inside/, "unclosed token"],
-  [/^the input (is empty|ends)/, "no element found"],
-];
+/** What expat says of each kind of fault. Callers test for these words. */
+const EXPAT_REASONS: Partial<Record<FaultKind, string>> = {
+  "mismatched-tag": "mismatched tag",
+  "unknown-entity": "undefined entity",
+  "recursive-entity": "recursive entity reference",
+  "repeated-attribute": "duplicate attribute",
+  "character-reference": "reference to invalid character number",
+  "misplaced-declaration": "XML or text declaration not at start of entity",
+  "malformed-declaration": "XML declaration not well-formed",
+  "cut-off-markup": "unclosed token",
+  "cut-off": "no element found",
+  "empty": "no element found",
+};
 
 /** Converts XML to an object. Throws on bad XML or options. */
 export function toJson(xml: string | Uint8Array, options: ToJsonOptions & { object: true }): Record<string, any>;
@@ -59,8 +58,9 @@ export function stringify(value: object): string {
 /** The message is the real package's. The scanner's own is its `cause`, and the position is in its fields. */
 function inExpatsWords(cause: unknown, hasRoot: boolean): unknown {
   if (!(cause instanceof InputError)) return cause;
-  const isAfterRoot = /second root|outside the root|after the root/.test(cause.reason) && hasRoot;
-  const known = EXPAT_REASONS.find(([pattern]) => pattern.test(cause.reason))?.[1];
-  const reason = isAfterRoot ? "junk after document element" : known ?? "not well-formed (invalid token)";
+  const kind = cause instanceof XmlError ? cause.kind : "syntax";
+  const reason = kind === "outside-root" && hasRoot
+    ? "junk after document element"
+    : EXPAT_REASONS[kind] ?? "not well-formed (invalid token)";
   return Object.assign(new Error(`There are errors in your xml file: ${reason}`, { cause }), positionOf(cause));
 }

@@ -80,7 +80,7 @@ class DtdReader {
 
   doctype(): void {
     if (!this.#take(/<!DOCTYPE/y)) {
-      this.#scanner.faults.untidy(this.#here(), "expected DOCTYPE in capitals");
+      this.#scanner.faults.strictOnly("syntax", this.#here(), "expected DOCTYPE in capitals");
       this.#expect(/<!DOCTYPE/iy, "DOCTYPE");
     }
     this.#space();
@@ -171,7 +171,7 @@ class DtdReader {
     if (keyword === "INCLUDE") this.#openSections++;
     else if (keyword === "IGNORE") {
       for (let open = 1; open > 0;) open += this.#expect(/[^]*?(?:<!\[|\]\]>)/y, '"]]>"').endsWith("[") ? 1 : -1;
-    } else throw this.#scanner.faults.fatal(where, `expected INCLUDE or IGNORE, found ${quote(keyword)}`);
+    } else throw this.#scanner.faults.fatal("syntax", where, `expected INCLUDE or IGNORE, found ${quote(keyword)}`);
   }
 
   #element(): void {
@@ -244,7 +244,9 @@ class DtdReader {
       let value: string | Entity = reference;
       if (character) value = entities.character(character, where);
       else if (parameter && this.#isFile) value = this.#parameter(parameter, where);
-      else if (parameter || bare) throw faults.fatal(where, `found ${quote(reference)} in the value of an entity`);
+      else if (parameter || bare) {
+        throw faults.fatal("syntax", where, `found ${quote(reference)} in the value of an entity`);
+      }
       return { value, length: reference.length, where };
     });
   }
@@ -263,7 +265,7 @@ class DtdReader {
 
   #parameter(name: string, where: Position): Entity {
     const entity = this.#dtd.parameters.get(name);
-    if (!entity) throw this.#scanner.faults.fatal(where, `the entity %${name}; is not declared`);
+    if (!entity) throw this.#scanner.faults.fatal("unknown-entity", where, `the entity %${name}; is not declared`);
     return entity;
   }
 
@@ -280,7 +282,7 @@ class DtdReader {
   #nameWithoutColon(): string {
     const name = this.#expect(A_NAME, "a name");
     if (name.includes(":") && !this.#scanner.settings.ignoreNamespaces) {
-      this.#scanner.faults.untidy(this.#here(), `expected a name without a colon, found "${name}"`);
+      this.#scanner.faults.strictOnly("syntax", this.#here(), `expected a name without a colon, found "${name}"`);
     }
     return name;
   }
@@ -315,7 +317,7 @@ class DtdReader {
 
   #unexpected(what: string): Error {
     const found = this.#at < this.#text.length ? quote(this.#text.slice(this.#at, this.#at + 20)) : "its end";
-    return this.#scanner.faults.fatal(this.#here(), `in the DTD: expected ${what}, found ${found}`);
+    return this.#scanner.faults.fatal("syntax", this.#here(), `in the DTD: expected ${what}, found ${found}`);
   }
 
   #here(): Position {

@@ -12,6 +12,8 @@ export interface EntityContext extends ScanContext {
 const PREDEFINED = new Map([["lt", "<"], ["gt", ">"], ["amp", "&"], ["quot", '"'], ["apos", "'"]]);
 /** Also takes both halves of a surrogate pair, as exports from UTF-16 programs write them. */
 const REFERENCE = new RegExp(`&(?:(${NAME})|#(x[0-9a-fA-F]+|[0-9]+)(?:;&#(x[dD][c-fC-F]\\w\\w|5[67]\\d{3}))?);`, "uy");
+/** A caller may know entities whose names XML refuses. */
+const ANY_NAMED_REFERENCE = /&([^\s&;<#]+);/y;
 
 /** Whether XML 1.0 has a character with this code. */
 export function isXmlCharacter(code: number): boolean {
@@ -42,6 +44,8 @@ export class Entities {
 
   /** Resolves the reference at the `&` at an index of a string. */
   resolve(text: string, index: number, where: Where): Resolved {
+    const given = this.#fromCaller(text, index);
+    if (given) return given;
     REFERENCE.lastIndex = index;
     const [written, name, first, second] = REFERENCE.exec(text) ?? [];
     if (name) return { value: this.#named(name, where), length: name.length + 2 };
@@ -53,7 +57,11 @@ export class Entities {
     }
     const [high, low] = [Number(`0${first}`), Number(`0${second}`)];
     if (high >> 10 === 0x36 && low >> 10 === 0x37 && high <= 0xffff) {
-      this.#scanner.faults.untidy(where, `${quote(written)} refers to the halves of a character`);
+      this.#scanner.faults.strictOnly(
+        "character-reference",
+        where,
+        `${quote(written)} refers to the halves of a character`,
+      );
       return { value: String.fromCharCode(high, low), length: written.length };
     }
     return { value: this.character(`&#${first};`, where), length: first.length + 3 };
@@ -64,10 +72,12 @@ export class Entities {
     const code = Number(`0${reference.slice(2, -1)}`);
     if (code > 0x10ffff || code >> 11 === 0x1b) {
       const reason = `${quote(reference)} refers to no character`;
-      this.#scanner.faults.damage("unknown-entity", where, reason, "keeps it as written");
+      this.#scanner.faults.damage("character-reference", where, reason, "keeps it as written");
       return reference;
     }
-    if (!isXmlCharacter(code)) this.#scanner.faults.untidy(where, `XML 1.0 doesn't allow the character ${reference}`);
+    if (!isXmlCharacter(code)) {
+      this.#scanner.faults.strictOnly("character-reference", where, `XML 1.0 doesn't allow the character ${reference}`);
+    }
     return String.fromCodePoint(code);
   }
 
@@ -76,9 +86,11 @@ export class Entities {
     const { faults, settings } = this.#scanner;
     if (entity.text === undefined) {
       const hint = "nothing outside the input is read; declare its text in a file given with --dtd, or in the input";
-      throw faults.fatal(where, `${entity.reference} is an external entity`, hint);
+      throw faults.fatal("syntax", where, `${entity.reference} is an external entity`, hint);
     }
-    if (this.#expanding.has(entity)) throw faults.fatal(where, `the entity ${entity.reference} contains itself`);
+    if (this.#expanding.has(entity)) {
+      throw faults.fatal("recursive-entity", where, `the entity ${entity.reference} contains itself`);
+    }
     if (this.#expanding.size === settings.limits.depth) throw faults.limit(where, "depth");
     this.charge(entity.text.length + 1, where);
     this.#expanding.add(entity);
@@ -145,6 +157,17 @@ export class Entities {
     });
   }
 
+  /** The setting `entity` is asked about a name before the DTD and HTML's entities. */
+  #fromCaller(text: string, index: number): Resolved | undefined {
+    const { entity } = this.#scanner.settings;
+    if (!entity) return;
+    ANY_NAMED_REFERENCE.lastIndex = index;
+    const name = ANY_NAMED_REFERENCE.exec(text)?.[1];
+    if (!name) return;
+    const value = entity(name);
+    return value === undefined ? undefined : { value, length: name.length + 2 };
+  }
+
   #named(name: string, where: Where): string | Entity {
     const { faults, prolog: { dtd }, settings } = this.#scanner;
     const declared = PREDEFINED.get(name) ?? dtd.entities.get(name);
@@ -156,7 +179,9 @@ export class Entities {
     const hint = dtd.external !== undefined && !settings.dtd
       ? `the input names the DTD ${quote(dtd.external)}, which is read only if given with --dtd FILE`
       : undefined;
-    if (html !== written) throw faults.fatal(where, reason, hint ?? "--mode tolerant knows HTML's entities");
+    if (html !== written) {
+      throw faults.fatal("unknown-entity", where, reason, hint ?? "--mode tolerant knows HTML's entities");
+    }
     faults.damage("unknown-entity", where, reason, "keeps it as written", hint);
     return written;
   }

@@ -3,12 +3,9 @@ import { Buffer } from "node:buffer";
 import { InputError, type Position } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { Workspace } from "../kernels/workspace.ts";
-import { Entities, type Resolved } from "./entities.ts";
-import type { Where } from "./faults.ts";
 import type { Handler } from "./handler.ts";
 import { Scanner, type ScannerOptions } from "./scanner.ts";
 import { DEFAULT_LIMITS } from "./settings.ts";
-import type { StartTagSettings } from "./start_tag.ts";
 
 type Aside = Parameters<NonNullable<Handler["aside"]>>[0];
 
@@ -22,17 +19,12 @@ export interface EventHandler {
   aside?(kind: Aside): void;
 }
 
-export interface EventSettings extends Partial<Omit<StartTagSettings & ScannerOptions, "escapeJson">> {
-  /** Gives the text of an entity, or nothing to leave it to the scanner. The text is not read as markup. */
-  entity?(name: string): string | undefined;
-}
+export type EventSettings = Partial<Omit<ScannerOptions, "escapeJson">>;
 
 /** How many UTF-16 units of a string are encoded at once. Each takes at most three bytes. */
 const TEXT_CHUNK = 256 * 1024;
 /** How many bytes of text become one string. A slice keeps it alive, so it is small. */
 const WINDOW = 16 * 1024;
-
-const NAMED_REFERENCE = /&([^\s&;<#]+);/y;
 
 const encoder = new TextEncoder();
 let encoded: Buffer | undefined;
@@ -47,7 +39,7 @@ export class EventReader {
 
   constructor(handler: EventHandler, settings: EventSettings = {}) {
     const space = Workspace.acquire();
-    this.#scanner = new EventScanner(space, new Strings(space, handler), {
+    this.#scanner = new Scanner(space, new Strings(space, handler), {
       ...settings,
       source: settings.source ?? "input",
       mode: settings.mode ?? "tolerant",
@@ -105,35 +97,16 @@ export class EventReader {
   }
 }
 
-/** Asks `EventSettings.entity` about a name before the DTD and HTML's entities. */
-class CallersEntities extends Entities {
-  readonly #scanner: Scanner;
-
-  constructor(scanner: Scanner) {
-    super(scanner);
-    this.#scanner = scanner;
-  }
-
-  override resolve(text: string, index: number, where: Where): Resolved {
-    const { entity }: EventSettings = this.#scanner.settings;
-    NAMED_REFERENCE.lastIndex = index;
-    const name = entity && NAMED_REFERENCE.exec(text)?.[1];
-    const value = name ? entity(name) : undefined;
-    return value === undefined ? super.resolve(text, index, where) : { value, length: name!.length + 2 };
-  }
-}
-
-class EventScanner extends Scanner {
-  override readonly entities: Entities = new CallersEntities(this);
-}
-
 /** The result is valid until the next call. Half a surrogate pair is refused, since it would become U+FFFD. */
 function encode(text: string): Uint8Array {
   const { written } = encoder.encodeInto(text, encoded ??= Buffer.alloc(3 * (TEXT_CHUNK + 1)));
   const bytes = encoded.subarray(0, written);
   // U+FFFD starts with 0xEF, and Node 20 finds that ten times as fast as it checks the string.
   if (written === text.length || bytes.indexOf(0xef) < 0 || text.isWellFormed()) return bytes;
-  throw new InputError("the text holds half of a surrogate pair", { hint: "toWellFormed() replaces such halves" });
+  throw new InputError("the text holds half of a surrogate pair", {
+    code: "invalid-encoding",
+    hint: "toWellFormed() replaces such halves",
+  });
 }
 
 class Strings implements Handler {

@@ -1,7 +1,9 @@
-import { InputError, type Position } from "../base/errors.ts";
-import type { RepairKind, ScannerSettings } from "./handler.ts";
+/** Turns faults of the input into errors or repairs, as the mode asks. */
+import type { Position } from "../base/errors.ts";
+import type { ScannerSettings } from "./handler.ts";
 import type { InputBuffer } from "./input_buffer.ts";
 import type { InputSettings } from "./settings.ts";
+import { type FaultKind, type RepairKind, XmlError } from "./xml_error.ts";
 
 /** An index of the input buffer, or a position already worked out. */
 export type Where = number | Position;
@@ -29,25 +31,26 @@ export class Faults {
   }
 
   /** A fault in every mode. */
-  fatal(where: Where, reason: string, hint?: string): InputError {
-    return new InputError(reason, { at: this.#locate(where), hint });
+  fatal(kind: FaultKind, where: Where, reason: string, hint?: string): XmlError {
+    return new XmlError(kind, reason, { at: this.#locate(where), hint });
   }
 
   /** A fault only in `strict`. */
-  untidy(where: Where, reason: string): void {
-    if (this.isStrict) throw this.fatal(where, reason, "--mode tolerant reads this");
+  strictOnly(kind: FaultKind, where: Where, reason: string): void {
+    if (this.isStrict) throw this.fatal(kind, where, reason, "--mode tolerant reads this");
   }
 
-  /** A fault that `repair` goes on past. `mend` says how, and reads on from "repair". */
+  /** A fault that `repair` goes on past. `mend` says how, in words that can follow "repair", such as "adds it". */
   damage(kind: RepairKind, where: Where, reason: string, mend: string, hint?: string): void {
-    if (!this.isRepair) throw this.fatal(where, reason, `${hint ? `${hint}; ` : ""}--mode repair ${mend}`);
+    if (!this.isRepair) throw this.fatal(kind, where, reason, `${hint ? `${hint}; ` : ""}--mode repair ${mend}`);
+    if (this.#settings.mayRepair?.(kind) === false) throw this.fatal(kind, where, reason);
     this.rewrites++;
     this.#settings.onRepair?.({ kind, reason: `${reason}; repair ${mend}`, at: this.#locate(where) });
   }
 
-  limit(where: Where, name: keyof InputSettings["limits"]): InputError {
+  limit(where: Where, name: keyof InputSettings["limits"]): XmlError {
     const reason = `${LIMITS[name]} ${this.#settings.limits[name]}`;
-    return this.fatal(where, reason, `raise it in a recipe, with input: { limits: { ${name}: N } }`);
+    return this.fatal("limit", where, reason, `raise it in a recipe, with input: { limits: { ${name}: N } }`);
   }
 
   #locate(where: Where): Position {

@@ -1,6 +1,7 @@
-/** What the scanner is told, and what it tells. */
+/** The scanner's settings, and the interfaces through which it passes on what it reads. */
 import type { Position } from "../base/errors.ts";
 import type { InputSettings, Mode } from "./settings.ts";
+import type { RepairKind } from "./xml_error.ts";
 
 /** Hears a document's elements and text. Names are ids, and spans point into the scanner's workspace. */
 export interface Content {
@@ -34,22 +35,6 @@ export interface Structure extends Content {
   end(): void;
 }
 
-export type RepairKind =
-  | "encoding"
-  | "bare-ampersand"
-  | "unknown-entity"
-  | "bare-less-than"
-  | "less-than-in-attribute"
-  | "cdata-end-in-text"
-  | "unquoted-attribute"
-  | "missing-space"
-  | "repeated-attribute"
-  | "hyphens-in-comment"
-  | "misplaced-declaration"
-  | "stray-text"
-  | "nesting"
-  | "cut-off";
-
 export interface Repair {
   kind: RepairKind;
   /** What was wrong and what was done. */
@@ -75,5 +60,11 @@ export interface ScannerSettings {
   ignoreDtd?: boolean;
   /** Reads `<a k>` as `<a k="">`. */
   bareAttributes?: boolean;
+  /** Passes on an attribute that comes a second time, instead of treating it as damage. */
+  keepRepeatedAttributes?: boolean;
+  /** Gives the text of an entity, or nothing to leave it to the scanner. The text is not read as markup. */
+  entity?(name: string): string | undefined;
+  /** Narrows `repair` mode: a fault for which this gives false is an error. */
+  mayRepair?(kind: RepairKind): boolean;
   onRepair?(repair: Repair): void;
 }

@@ -51,7 +51,12 @@ export class Markup {
     if (this.#startsWith("<![CDATA[", at, end)) {
       this.#scanner.handler.aside?.("cdata");
       if (nesting.depth > 0 || faults.isRepair) return this.#enter("CDATA section", at, 9);
-      throw faults.fatal(at, "found CDATA outside the root element", "--mode repair passes over stray text");
+      throw faults.fatal(
+        "outside-root",
+        at,
+        "found CDATA outside the root element",
+        "--mode repair passes over stray text",
+      );
     }
     const start = input.read(at, Math.min(end, at + 9));
     if (start.toUpperCase() === "<!DOCTYPE") return this.#doctype(at, end);
@@ -84,7 +89,7 @@ export class Markup {
     const ahead = input.read(faultAt, Math.min(end, faultAt + 200));
     const [found] = (stop === P.EXPECTED_NAME && /^[^\0- /<=>"'&]+/.exec(ahead)) || /^[^]/u.exec(ahead)!;
     const reason = `malformed tag: expected ${what}, found ${quote(found)}`;
-    if (mend && !faults.isRepair) throw faults.fatal(faultAt, reason, `--mode repair ${mend}`);
+    if (mend && !faults.isRepair) throw faults.fatal("syntax", faultAt, reason, `--mode repair ${mend}`);
     return this.bareLessThan(at, reason);
   }
 
@@ -110,7 +115,7 @@ export class Markup {
     const isDeclaration = target.toLowerCase() === "xml";
     if (isDeclaration) prolog.declaration(written, at);
     if (target.includes(":") && !settings.ignoreNamespaces) {
-      faults.untidy(at, `expected a name without a colon, found "${target}"`);
+      faults.strictOnly("syntax", at, `expected a name without a colon, found "${target}"`);
     }
     handler.aside?.(isDeclaration ? "declaration" : "instruction");
     return after;

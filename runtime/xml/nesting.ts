@@ -127,13 +127,19 @@ export class Nesting implements Structure {
     const scope = this.mayDeclare ? bind(this.#scanner, outer, from, to) : outer;
     this.mayDeclare = false;
     const fault = this.checksNamespaces && namespaceFault(this.#scanner, name, from, to, scope);
-    if (fault) this.#scanner.faults.untidy(this.#input.tokenFrom, fault);
+    if (fault) this.#scanner.faults.strictOnly("syntax", this.#input.tokenFrom, fault);
     return scope;
   }
 
   #refuseEndTag(name: number): never {
     const found = `found </${this.#scanner.space.names.byId[name].text}>`;
     const reason = this.depth > 0 ? `${found}, expected ${this.expectedEndTag()}` : `${found}, but no element is open`;
-    throw this.#scanner.faults.fatal(this.#input.tokenFrom, reason, "--mode repair mends missing and misspelt tags");
+    const kind = this.depth > 0 ? "mismatched-tag" : "syntax";
+    throw this.#scanner.faults.fatal(
+      kind,
+      this.#input.tokenFrom,
+      reason,
+      "--mode repair mends missing and misspelt tags",
+    );
   }
 }

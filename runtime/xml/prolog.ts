@@ -49,8 +49,12 @@ export class Prolog {
     if (nesting.depth > 0 || input.pinned) {
       return faults.damage("misplaced-declaration", at, "found an XML declaration inside an element", "passes over it");
     }
-    if (input.base + at !== this.start) faults.untidy(at, "the XML declaration must be at the very start");
-    if (!DECLARATION.test(written)) faults.untidy(at, `the XML declaration is malformed: ${quote(written)}`);
+    if (input.base + at !== this.start) {
+      faults.strictOnly("misplaced-declaration", at, "the XML declaration must be at the very start");
+    }
+    if (!DECLARATION.test(written)) {
+      faults.strictOnly("malformed-declaration", at, `the XML declaration is malformed: ${quote(written)}`);
+    }
     this.#checkEncoding(/encoding\s*=\s*["']([^"']*)/i.exec(written)?.[1], at);
     if (!this.state.hasRoot) return;
     this.state.isConcatenated = true;
@@ -60,16 +64,16 @@ export class Prolog {
   doctype(written: string, at: number): void {
     const { faults, input, nesting } = this.#scanner;
     if (nesting.depth > 0 || input.pinned || (this.state.doctype !== undefined && !this.state.hasRoot)) {
-      return faults.damage("misplaced-declaration", at, "found a DOCTYPE where none may stand", "passes over it");
+      return faults.damage("misplaced-doctype", at, "found a DOCTYPE where none may stand", "passes over it");
     }
-    if (this.state.hasRoot) faults.untidy(at, "found a DOCTYPE after the root element");
+    if (this.state.hasRoot) faults.strictOnly("outside-root", at, "found a DOCTYPE after the root element");
     this.#beginDocument(written, at);
   }
 
   /** Called for each element at the top, before its attributes are finished. */
   beginRoot(): void {
     const { faults, input } = this.#scanner;
-    if (this.state.hasRoot) faults.untidy(input.tokenFrom, "found a second root element");
+    if (this.state.hasRoot) faults.strictOnly("outside-root", input.tokenFrom, "found a second root element");
     this.state.hasRoot = this.state.hadRoot = true;
   }
 
@@ -82,12 +86,17 @@ export class Prolog {
     const at = input.tokenFrom + new TextEncoder().encode(written.slice(0, index)).length;
     const hint = this.state.hadRoot ? "--mode repair passes over stray text" : "is this XML? If so, try --mode repair";
     const found = quote(String.fromCodePoint(written.codePointAt(index)!));
-    throw faults.fatal(at, `expected a tag, found text outside the root element, starting with ${found}`, hint);
+    throw faults.fatal(
+      "outside-root",
+      at,
+      `expected a tag, found text outside the root element, starting with ${found}`,
+      hint,
+    );
   }
 
   end(): void {
     const { faults, input } = this.#scanner;
-    if (!this.state.hadRoot) throw faults.fatal(input.end, "the input is empty: it has no element");
+    if (!this.state.hadRoot) throw faults.fatal("empty", input.end, "the input is empty: it has no element");
     if (!this.state.hasRoot) faults.damage("cut-off", input.end, "the last document has no element", "passes over it");
   }
 
@@ -118,6 +127,6 @@ export class Prolog {
     const plain = (label: string): string => label.toLowerCase().replace(/[-_]/g, "");
     if (settings.ignoreEncoding || plain(declared) === plain(first) || /^utf|ascii/i.test(first)) return;
     const hint = "split the file, or name the encoding of all of it with --encoding";
-    throw faults.fatal(at, `this document is in ${declared}, but the input began in ${first}`, hint);
+    throw faults.fatal("encoding", at, `this document is in ${declared}, but the input began in ${first}`, hint);
   }
 }

@@ -1,4 +1,4 @@
-import { type InputError, type Position, quote } from "../base/errors.ts";
+import { InputError, type Position, quote } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { TooLarge, type Workspace } from "../kernels/workspace.ts";
 import type { Entity } from "./declarations.ts";
@@ -223,7 +223,13 @@ export class Scanner {
     } catch (error) {
       if (!(error instanceof TooLarge)) throw error;
       const hint = "a record must fit in about 2 GB as JSON, and whatever is needed as text in a string";
-      throw this.faults.fatal(this.input.tokenFrom, `this is too large to read: ${error.message}`, hint);
+      const at = this.input.locate();
+      throw new InputError(`this is too large to read: ${error.message}`, {
+        code: "limit-exceeded",
+        at,
+        hint,
+        cause: error,
+      });
     }
   }
 
@@ -237,7 +243,7 @@ export class Scanner {
       yield* this.#scan(0); // an earlier fault comes first
       if (input.end < valid) {
         const code = input.read(input.end, input.end + 3).charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
-        faults.untidy(input.end, `XML 1.0 doesn't allow the character U+${code}`);
+        faults.strictOnly("syntax", input.end, `XML 1.0 doesn't allow the character U+${code}`);
       }
       const byte = input.bytes[valid];
       const hint = "name the file's encoding, as in --encoding windows-1252";
@@ -453,7 +459,11 @@ export class Scanner {
   }
 
   #unbalancedEntity(): InputError {
-    return this.faults.fatal(0, "the text of this entity is not balanced: its markup must begin and end inside it");
+    return this.faults.fatal(
+      "syntax",
+      0,
+      "the text of this entity is not balanced: its markup must begin and end inside it",
+    );
   }
 
   *#refuseUnfinished(): Scan {
@@ -464,13 +474,13 @@ export class Scanner {
       const rest = quote(input.read(input.at, Math.min(input.end, input.at + 400)));
       const reason = `the input ends inside the markup ${rest}`;
       if (!faults.isRepair || input.indexOf(0x3e, input.at, input.end) < 0) {
-        return faults.damage("cut-off", input.at, reason, "leaves it out", hint);
+        return faults.damage("cut-off-markup", input.at, reason, "leaves it out", hint);
       }
       input.at = yield* this.#run(markup.bareLessThan(input.at, reason), input.end, P.FINAL);
     }
     if (!markup.section) return;
     const reason = `the input ends inside a ${markup.section}${input.onLine(" that starts", markup.sectionLine)}`;
-    faults.damage("cut-off", input.end, reason, "closes what is open", hint);
+    faults.damage("cut-off-markup", input.end, reason, "closes what is open", hint);
   }
 }
 

@@ -3,12 +3,6 @@ import { quote } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import type { AttributeDeclaration } from "./declarations.ts";
 import type { DtdContext } from "./dtd.ts";
-import type { ScannerSettings } from "./handler.ts";
-
-export interface StartTagSettings extends ScannerSettings {
-  /** Passes on an attribute that comes a second time, instead of treating it as damage. */
-  keepRepeatedAttributes?: boolean;
-}
 
 const SPACE = 0x20;
 const encoder = new TextEncoder();
@@ -16,7 +10,7 @@ const encoder = new TextEncoder();
 /** Gives the span of the tag's attributes, which may have moved. */
 export function finishStartTag(scanner: DtdContext, element: number, from: number, to: number): [number, number] {
   const { space, input, faults, store } = scanner;
-  const { keepRepeatedAttributes }: StartTagSettings = scanner.settings;
+  const { keepRepeatedAttributes } = scanner.settings;
   const seen = new Set<number>();
   let kept = from;
   for (let at = from; at < to; at += P.ATTRIBUTE_SIZE) {

@@ -85,3 +85,26 @@ test(
     assert.match(bad.err, /:1:4: found <\/b>/);
   }),
 );
+
+test("toJson words each fault as expat does, whatever the document's own text says", () => {
+  const cases = [
+    ["<a></b>", "mismatched tag"],
+    ["<a>&e;</a>", "undefined entity"],
+    ["<a>&nbsp;</a>", "undefined entity"],
+    ['<!DOCTYPE a [<!ENTITY e "&e;">]><a>&e;</a>', "recursive entity reference"],
+    ['<a k="1" k="second root"/>', "duplicate attribute"],
+    ['<a><b/><b k="1" k="after the root"/></a>', "duplicate attribute"],
+    ["<a>&#1;</a>", "reference to invalid character number"],
+    ["<a>&#x110000;</a>", "reference to invalid character number"],
+    [' <?xml version="1.0"?><a/>', "XML or text declaration not at start of entity"],
+    ["<?xml what?><a/>", "XML declaration not well-formed"],
+    ["<a><b", "unclosed token"],
+    ["<a>", "no element found"],
+    ["", "no element found"],
+    ["<a/><a/>", "junk after document element"],
+    ["<a><!DOCTYPE a></a>", "not well-formed (invalid token)"],
+  ];
+  for (const [xml, reason] of cases) {
+    assert.throws(() => toJson(xml), { message: `There are errors in your xml file: ${reason}` }, xml);
+  }
+});
