@@ -3,19 +3,20 @@ import { spawnSync } from "node:child_process";
 import { setTimeout as sleep } from "node:timers/promises";
 import { quote, reasonOf, UsageError, XmladleError } from "../../runtime/base/errors.ts";
 import { codeOf } from "../../runtime/platform/descriptor.ts";
-import type { Batch } from "./scripts.ts";
+import type { BatchJob } from "./scripts.ts";
 import type { Submission } from "./work_folder.ts";
 
-/** The wait between two looks at the queue is a tenth of the time waited so far, within these milliseconds. */
+/** The wait between two polls of the queue is a tenth of the time waited so far, within these milliseconds. */
 const [SHORTEST_WAIT, LONGEST_WAIT] = [1000, 60_000];
-/** A controller may be away for a while, as when it is restarted. */
-const FAILED_LOOKS = 10;
+/** Slurm's controller may not answer for a while, as when it is restarted. */
+const MOST_FAILED_POLLS = 10;
 
 function call(program: string, args: string[], input = "", Failure = XmladleError): string {
   const { status, stdout, stderr, error } = spawnSync(program, args, { input, encoding: "utf8", maxBuffer: 2 ** 28 });
   if (status === 0) return stdout;
   if (codeOf(error) === "ENOENT") {
     throw new UsageError(`${program} is not on the PATH`, {
+      code: "unsupported-runtime",
       hint: "run this where Slurm is installed; --dry-run shows the jobs, and --shard I/N suits other schedulers",
     });
   }
@@ -23,11 +24,11 @@ function call(program: string, args: string[], input = "", Failure = XmladleErro
 }
 
 /** Has Slurm judge the options without submitting anything. */
-export function validate({ options, script }: Batch): void {
+export function validate({ options, script }: BatchJob): void {
   call("sbatch", ["--test-only", ...options], script, UsageError);
 }
 
-export function submit({ options, script }: Batch, more: string[] = []): { id: string; cluster?: string } {
+export function submit({ options, script }: BatchJob, more: string[] = []): { id: string; cluster?: string } {
   const answer = call("sbatch", [...options, ...more], script);
   const [, id, cluster] = /^(\d+)(?:;(.+))?$/m.exec(answer) ?? [];
   if (!id) throw new XmladleError(`sbatch: expected a job's number, found ${quote(answer)}`);
@@ -52,7 +53,7 @@ export async function waitFor(submission: Submission): Promise<void> {
       if (!isQueued(submission)) return;
       failures = 0;
     } catch (error) {
-      if (++failures === FAILED_LOOKS) throw error;
+      if (!(error instanceof XmladleError) || ++failures === MOST_FAILED_POLLS) throw error;
     }
   }
 }

@@ -1,4 +1,4 @@
-/** Brings together the files of one name that the shards wrote. The shards' files stay, so it can be done again. */
+/** Brings together the files of one name that the shards wrote. The shards' files stay, so a failed join can be run again. */
 import { copyFileSync, linkSync, mkdirSync, readdirSync, renameSync, rmSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { UsageError } from "../../runtime/base/errors.ts";
@@ -10,12 +10,12 @@ import { StagedFile } from "../../runtime/sink/file/staged_file.ts";
 import { nextTurn } from "../../runtime/source/io/turn.ts";
 
 /** A destination that is ready to take its place. */
-export interface Staged {
+export interface StagedOutput {
   commit(): void | Promise<void>;
   abort(): void | Promise<void>;
 }
 
-const PIECE_BYTES = 8 * 2 ** 20;
+const COPY_BYTES = 8 * 2 ** 20;
 const PART = /^part-\d+\.parquet$/;
 
 /** The paths below a folder, if it is there. */
@@ -36,9 +36,9 @@ export function stageFile(name: string, inputs: string[]): StagedFile {
 export async function append(file: StagedFile, path: string, signal: AbortSignal): Promise<void> {
   const { size } = writing(path, () => statSync(path));
   const source = new RangeFile(path);
-  const buffer = new Uint8Array(Math.min(size, PIECE_BYTES));
+  const buffer = new Uint8Array(Math.min(size, COPY_BYTES));
   try {
-    for (let at = 0; at < size; at += PIECE_BYTES) {
+    for (let at = 0; at < size; at += COPY_BYTES) {
       const piece = buffer.subarray(0, size - at);
       source.read(piece, at);
       file.write(piece);
@@ -62,7 +62,7 @@ export function checkPartsFolder(name: string, inputs: string[]): void {
 }
 
 /** `parts` are paths by the shard's index. */
-export function stageParts(name: string, parts: Map<number, string>, count: number, inputs: string[]): Staged {
+export function stageParts(name: string, parts: Map<number, string>, count: number, inputs: string[]): StagedOutput {
   checkPartsFolder(name, inputs);
   const path = resolve(name);
   const [staged, old] = [beside(path, "parts", true), beside(path, "old", true)];

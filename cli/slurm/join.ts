@@ -1,4 +1,4 @@
-/** The job that follows the array: checks that the shards are all there and meet, and puts their work in place. */
+/** The job that follows the array: checks that the shards are all done and leave no gap, and puts their work in place. */
 import { join, normalize } from "node:path";
 import { InputError, RecordError } from "../../runtime/base/errors.ts";
 import { isSameSeek } from "../../runtime/parallel/seekable.ts";
@@ -14,7 +14,7 @@ import type { StagedFile } from "../../runtime/sink/file/staged_file.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
 import { nextTurn } from "../../runtime/source/io/turn.ts";
 import { summaryOf } from "../kit/figures.ts";
-import { append, filesIn, type Staged, stageFile, stageParts } from "./gather.ts";
+import { append, filesIn, type StagedOutput, stageFile, stageParts } from "./gather.ts";
 import { failureOf, warningsOf } from "./logs.ts";
 import { type NamedSink, type Plan, sinksBy } from "./plan.ts";
 import { readRecordSpool } from "./record_spool.ts";
@@ -34,22 +34,23 @@ export async function runJoin(
 }
 
 /** Each input must be covered from its start to its end, every shard going on where the one before stopped. */
-function checkMeeting(receipts: Receipt[], { entries, shards }: Plan): void {
+function checkCoverage(receipts: Receipt[], { entries, shards }: Plan): void {
   const hint = "all tasks must run the same release of xmladle; delete the work folder and start again";
+  const details = { code: "false-cut", hint } as const;
   let entry = 0;
   let reached: Receipt["spans"][number]["end"];
   for (const [before, { spans }] of receipts.entries()) {
     for (const { source, start, end } of spans) {
       if (source !== entries[entry]?.name || !isSameSeek(start, reached)) {
-        throw new InputError(`shard ${before + 1}/${shards} doesn't start where those before it end`, { hint });
+        throw new InputError(`shard ${before + 1}/${shards} doesn't start where those before it end`, details);
       }
       if (!(reached = end)) entry++;
     }
   }
-  if (entry < entries.length) throw new InputError(`no shard has read ${entries[entry].name} to its end`, { hint });
+  if (entry < entries.length) throw new InputError(`no shard has read ${entries[entry].name} to its end`, details);
 }
 
-/** Whether a shard's file of this name has any. That of a table under `tables` is made even if it has none. */
+/** Whether a shard's file of this name has records. The file of a table under `tables` is made even without any. */
 function hasRecords({ tables }: Receipt, names: FileNames, name: string): boolean {
   if (names.fields.length > 0 || names.template.keys.includes("part")) return tables.length > 0;
   return tables.some((table) => normalize(names.series(table)) === name);
@@ -63,7 +64,7 @@ class Join {
   readonly #counts: RunCounts;
   readonly #context: SinkContext;
   /** In the order of their commits. */
-  readonly #staged: Staged[] = [];
+  readonly #staged: StagedOutput[] = [];
 
   constructor(plan: Plan, work: WorkFolder, signal: AbortSignal, warn: (message: string) => void) {
     this.#plan = plan;
@@ -76,7 +77,7 @@ class Join {
 
   async run(): Promise<string> {
     const { job: { recipe }, report: reportName } = this.#plan;
-    checkMeeting(this.#receipts, this.#plan);
+    checkCoverage(this.#receipts, this.#plan);
     for await (const warning of warningsOf(this.#work)) this.#context.warn(warning);
     this.#addUp();
     let report: Report;
@@ -106,7 +107,9 @@ class Join {
     }
     const { max } = this.#plan.job.recipe.errors;
     if (sum.skipped <= max) return;
-    throw new RecordError(`the shards skipped ${sum.skipped} records, more than errors.max allows (${max})`);
+    throw new RecordError(`the shards skipped ${sum.skipped} records, more than errors.max allows (${max})`, {
+      code: "too-many-skipped",
+    });
   }
 
   /** A record that a shard wrote counts, unless a sink refused it in the replay. */

@@ -25,7 +25,7 @@ export interface Plan {
   job: Job;
   inputs: string[];
   entries: Entry[];
-  /** The local ones among them. */
+  /** The paths of the entries that are local files. */
   files: string[];
   identity: Identity;
   shards: number;

@@ -1,21 +1,21 @@
 /** The two batch scripts and their `sbatch` options. Every name reaches the shell as one quoted word. */
-import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import process from "node:process";
+import { ownCommand } from "../../runtime/platform/own_command.ts";
 import { ATTEMPT } from "./logs.ts";
 import type { WorkFolder } from "./work_folder.ts";
 
 /** Tells `xmladle slurm` inside a job which step it is. */
 export const STEP_VARIABLE = "XMLADLE_SLURM_STEP";
 
-export interface Batch {
+export interface BatchJob {
   options: string[];
   script: string;
 }
 
 /** What the user asked for. */
-export interface Request {
-  /** Those of `xmladle slurm`, up to `--`. */
+export interface UserRequest {
+  /** The arguments of `xmladle slurm`, up to `--`. */
   args: string[];
   sbatch: string[];
   jobs?: number;
@@ -27,32 +27,24 @@ export function shellWord(text: string): string {
   return `'${text.replaceAll("'", `'\\''`).replaceAll("\n", "''\n''")}'`;
 }
 
-/** Starts this same program, on the runtime that runs it now. */
-function self(): string[] {
-  const { execPath, execArgv, argv } = process;
-  const deno = (globalThis as { Deno?: { mainModule: string; build: { standalone?: boolean } } }).Deno;
-  if (deno?.build.standalone || argv[1].startsWith("/$bunfs/")) return [execPath];
-  return deno ? [execPath, "run", "-A", "--quiet", deno.mainModule] : [execPath, ...execArgv, realpathSync(argv[1])];
-}
-
-/** Where Slurm itself reports a time limit or a lack of memory. Its patterns can't hold a backslash as text. */
+/** Names the file where Slurm reports a time limit or a lack of memory. Slurm can't name one with a backslash. */
 function outputOption(log: string, ending = ""): string {
   const path = resolve(log);
   return `--output=${path.includes("\\") ? "/dev/null" : path.replaceAll("%", "%%") + ending}`;
 }
 
-function script(step: "task" | "join", { args }: Request, ...preamble: string[]): string {
+function script(step: "task" | "join", { args }: UserRequest, ...preamble: string[]): string {
   return [
     "#!/bin/sh",
     `cd ${shellWord(process.cwd())} || exit 1`,
     ...preamble,
     `export ${STEP_VARIABLE}=${step}`,
-    `exec ${[...self(), "slurm", ...args].map(shellWord).join(" ")}`,
+    `exec ${[...ownCommand(), "slurm", ...args].map(shellWord).join(" ")}`,
     "",
   ].join("\n");
 }
 
-/** `1-3,7`. */
+/** Rising indexes as `--array` takes them, such as `1-3,7`. */
 function rangesOf(indexes: number[]): string {
   return indexes.map((index, at) => {
     const [follows, isFollowed] = [indexes[at - 1] === index - 1, indexes[at + 1] === index + 1];
@@ -63,7 +55,7 @@ function rangesOf(indexes: number[]): string {
 const COMMON = ["--parsable", "--requeue", "--open-mode=append"];
 
 /** The user's options come after those that they may override, since the last one counts. */
-export function arrayBatch(request: Request, work: WorkFolder, indexes: number[]): Batch {
+export function arrayJob(request: UserRequest, work: WorkFolder, indexes: number[]): BatchJob {
   const cpus = request.jobs ? [`--cpus-per-task=${request.jobs}`] : [];
   const defaults = [...COMMON, "--job-name=xmladle", outputOption(work.path, "/%a.log"), ...cpus];
   const log = `${shellWord(`${resolve(work.path)}/`)}"$SLURM_ARRAY_TASK_ID".log`;
@@ -73,8 +65,8 @@ export function arrayBatch(request: Request, work: WorkFolder, indexes: number[]
   };
 }
 
-/** It must follow the array with `afterany`, not `afterok`, so that it runs to say which shards failed. */
-export function joinBatch(request: Request, work: WorkFolder): Batch {
+/** The join must follow the array with `afterany`, not `afterok`, so that it runs to say which shards failed. */
+export function joinJob(request: UserRequest, work: WorkFolder): BatchJob {
   return {
     options: [...COMMON, "--job-name=xmladle-join", outputOption(work.joinLog), ...request.sbatch],
     script: script("join", request, `exec >>${shellWord(resolve(work.joinLog))} 2>&1`),

@@ -1,4 +1,4 @@
-/** What `xmladle slurm` does where it is typed. */
+/** What `xmladle slurm` does outside a job: checking the destinations, submitting the jobs and waiting for them. */
 import { rmSync } from "node:fs";
 import { UsageError, XmladleError } from "../../runtime/base/errors.ts";
 import { RunCounts } from "../../runtime/read/counts.ts";
@@ -12,13 +12,13 @@ import type { Log } from "../kit/log.ts";
 import { print } from "../kit/stdio.ts";
 import { isQueued, onCluster, submit, validate, waitFor } from "./client.ts";
 import { checkPartsFolder, stageFile } from "./gather.ts";
-import { JOINED, linesOf } from "./logs.ts";
+import { JOINED, logLines } from "./logs.ts";
 import { isSharedIndex, type NamedSink, type Plan, sinksBy } from "./plan.ts";
-import { arrayBatch, type Batch, joinBatch, type Request, shellWord } from "./scripts.ts";
+import { arrayJob, type BatchJob, joinJob, shellWord, type UserRequest } from "./scripts.ts";
 import type { Submission, WorkFolder } from "./work_folder.ts";
 
 /** Submits what is missing, unless the jobs of an earlier call are still in the queue. */
-export async function submitJobs(plan: Plan, work: WorkFolder, request: Request, log: Log): Promise<Submission> {
+export async function submitJobs(plan: Plan, work: WorkFolder, request: UserRequest, log: Log): Promise<Submission> {
   const earlier = work.read("jobs");
   if (earlier && isQueued(earlier)) {
     work.check();
@@ -27,7 +27,7 @@ export async function submitJobs(plan: Plan, work: WorkFolder, request: Request,
   }
   if (work.holdsWork) work.check();
   const missing = work.holdsWork ? work.missing() : work.indexes;
-  const [array, join] = [arrayBatch(request, work, missing), joinBatch(request, work)];
+  const [array, join] = [arrayJob(request, work, missing), joinJob(request, work)];
   if (!work.read("joined")) await checkDestinations(plan);
   validate(missing.length > 0 ? array : join);
   if (!work.holdsWork) work.remove();
@@ -82,7 +82,7 @@ async function prepareIndexes(plan: Plan, work: WorkFolder): Promise<void> {
 export async function awaitJobs(submission: Submission, work: WorkFolder, log: Log): Promise<number> {
   await waitFor(submission);
   let last: string | undefined;
-  for await (const line of linesOf(work.joinLog)) {
+  for await (const line of logLines(work.joinLog)) {
     if ((last = line).startsWith(JOINED)) log.say("info", line);
     else print(`${line}\n`, "stderr");
   }
@@ -90,19 +90,20 @@ export async function awaitJobs(submission: Submission, work: WorkFolder, log: L
   if (last !== undefined) return last.startsWith(JOINED) ? 0 : 1;
   if (!work.read("plan")) return 0; // another call that waited has taken the log
   throw new XmladleError("the join job was cancelled or never started", {
+    code: "worker-died",
     hint: "the same command does only what is missing",
   });
 }
 
 /** Prints the calls of sbatch and their scripts, without passwords. */
-export function showJobs(work: WorkFolder, request: Request): void {
+export function showJobs(work: WorkFolder, request: UserRequest): void {
   if (work.holdsWork) work.check();
   const missing = work.holdsWork ? work.missing() : work.indexes;
   const shown = { ...request, args: request.args.filter((arg) => arg !== "--dry-run").map(withoutSecret) };
-  const show = ({ options, script }: Batch, more = "") =>
+  const show = ({ options, script }: BatchJob, more = "") =>
     `sbatch ${options.map(shellWord).join(" ")}${more} <<'END'\n${script}END\n`;
-  if (missing.length === 0) return print(show(joinBatch(shown, work)));
-  print(`${show(arrayBatch(shown, work, missing))}\n${show(joinBatch(shown, work), " --dependency=afterany:ARRAY")}`);
+  if (missing.length === 0) return print(show(joinJob(shown, work)));
+  print(`${show(arrayJob(shown, work, missing))}\n${show(joinJob(shown, work), " --dependency=afterany:ARRAY")}`);
 }
 
 function withoutSecret(arg: string): string {

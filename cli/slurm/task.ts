@@ -25,7 +25,7 @@ export async function runTask(plan: Plan, work: WorkFolder, index: number, optio
 
   const staged: unknown[] = [];
   const tables = new Set<string>();
-  const openers = [...openersOf(recipe, shard, work, staged), noting(tables)];
+  const openers = [...openersOf(recipe, shard, work, staged), tableRecorder(tables)];
   if (spool) openers.push((context) => openRecordSpool(spool, context));
   // The spool is listed so that a record which JSON can't hold is refused in its turn.
   const sinks = spool ? [...recipe.sinks, { to: spool, format: "jsonl" }] : recipe.sinks;
@@ -52,6 +52,7 @@ function openersOf(recipe: CheckedRecipe, shard: Shard, work: WorkFolder, staged
       return {
         write: (batches) => sink.write(batches),
         checkpoint: () => sink.checkpoint(),
+        // The rows stay in their staging tables, which the join puts in place.
         finish: async () => void staged.push(await sink.checkpoint()),
         commit: () => sink.abort(),
         abort: () => sink.abort(),
@@ -61,7 +62,7 @@ function openersOf(recipe: CheckedRecipe, shard: Shard, work: WorkFolder, staged
 }
 
 /** A sink that only notes which tables have had records. */
-function noting(tables: Set<string>): Opener {
+function tableRecorder(tables: Set<string>): Opener {
   return ({ resume }) => {
     for (const table of resume!.state as string[] | undefined ?? []) tables.add(table);
     return {
@@ -74,6 +75,7 @@ function noting(tables: Set<string>): Opener {
   };
 }
 
+/** One sink over all that `openers` give, which keeps their states in one list. */
 async function openAll(openers: Opener[], context: SinkContext): Promise<Sink> {
   const states = context.resume!.state as unknown[] | undefined;
   const sinks: Sink[] = [];

@@ -15,9 +15,10 @@ const VERSION = 1;
 
 /** What a finished shard leaves. */
 export interface Receipt {
+  /** The shard's counts. The key's name is part of the stored layout. */
   ledger: Totals;
   spans: PartBounds[];
-  /** Those that had records. */
+  /** The tables that had records. */
   tables: string[];
   /** The state of each staged sink. */
   staged: unknown[];
@@ -30,7 +31,7 @@ export interface Submission {
 }
 
 /** The folder's JSON files. */
-interface Notes {
+interface JsonFiles {
   plan: Identity & { version: number; shards: number; created: number };
   jobs: Submission;
   /** The shared indexes are ready. */
@@ -43,7 +44,7 @@ interface Notes {
 export class WorkFolder {
   /** Hidden, so that a folder of inputs that holds it doesn't count its files among them. */
   readonly path: string;
-  /** Outside the folder, since it outlasts it. */
+  /** The join's log is outside the folder, since the join deletes the folder. */
   readonly joinLog: string;
   readonly #plan: Plan;
 
@@ -66,7 +67,7 @@ export class WorkFolder {
     return join(this.path, `${index}.log`);
   }
 
-  read<Name extends keyof Notes>(name: Name): Notes[Name] | undefined {
+  read<Name extends keyof JsonFiles>(name: Name): JsonFiles[Name] | undefined {
     const path = join(this.path, `${name}.json`);
     try {
       return existsSync(path) ? JSON.parse(readFileSync(path, "utf8")) : undefined;
@@ -75,7 +76,7 @@ export class WorkFolder {
     }
   }
 
-  save<Name extends keyof Notes>(name: Name, note: Notes[Name]): void {
+  save<Name extends keyof JsonFiles>(name: Name, note: JsonFiles[Name]): void {
     saveJson(join(this.path, `${name}.json`), note);
   }
 
@@ -95,6 +96,7 @@ export class WorkFolder {
       : changeBetween(before, identity, entries);
     if (!change) return;
     throw new UsageError(`can't resume from ${this.path}: ${change}`, {
+      code: "cannot-resume",
       hint: "run the command as it was, or delete that folder to start again",
     });
   }
@@ -110,7 +112,7 @@ export class WorkFolder {
     this.save("plan", { version: VERSION, ...this.#plan.identity, shards: this.#plan.shards, created: Date.now() });
   }
 
-  /** NFS keeps a stand-in for a deleted file that is still open, hence the retries. */
+  /** NFS keeps a placeholder for a deleted file that is still open, hence the retries. */
   remove(): void {
     writing(this.path, () => rmSync(this.path, { recursive: true, force: true, maxRetries: 5 }));
   }

@@ -13,7 +13,7 @@ export const SMALLEST_REQUEST_BYTES = 128 * 1024;
 const IDS_PER_SEARCH = 1000;
 const CONFLICT = 409;
 
-/** These say nothing about the document that they come with, and neither do the statuses. */
+/** These errors and statuses come with a document, but mean that the index takes no documents at all. */
 const INDEX_ERRORS = [
   "cluster_block_exception",
   "index_closed_exception",
@@ -32,7 +32,7 @@ export interface Document {
 }
 
 /** What became of the documents so far. */
-export interface Tally {
+export interface DocumentCounts {
   stored: number;
   /** Those among the stored that took another's place. */
   replaced: number;
@@ -44,7 +44,7 @@ export interface Tally {
   hasRepeats: boolean;
 }
 
-export function newTally(): Tally {
+export function newCounts(): DocumentCounts {
   return { stored: 0, replaced: 0, dropped: 0, unverified: 0, hasRepeats: false };
 }
 
@@ -61,27 +61,32 @@ export function isIllegal(error: ServerError | undefined): boolean {
 }
 
 export class BulkSender {
-  /** Set as long as the server has turned every document away as an illegal argument, which points at the index. */
-  suspicion: ServerError | undefined;
+  /** The server's error, as long as it has refused every document as an illegal argument. Then the index is at fault. */
+  indexError: ServerError | undefined;
   readonly #client: Client;
   readonly #index: string;
-  readonly #tally: Tally;
-  readonly #hasOwnIds: boolean;
-  /** A data stream takes only `create`. Trying shows that also behind an alias, and to a user who may only write. */
+  readonly #counts: DocumentCounts;
+  readonly #hasGeneratedIds: boolean;
+  /** A data stream takes only `create`. It is found by trying, which works behind an alias and for a user who may only write. */
   #action: "index" | "create" | undefined;
   /** Whether a killed attempt may have sent the next documents. */
   #isCatchingUp: boolean;
-  #hasJudged = false;
+  #hasHadResults = false;
   #requestBytes = REQUEST_BYTES;
 
-  /** `hasOwnIds` says that the ids are made up, so that no other document has one of them. */
-  constructor(client: Client, index: string, tally: Tally, { hasOwnIds = false, isResumed = false } = {}) {
+  /** `hasGeneratedIds` says that xmladle makes the ids, so that no other document has one of them. */
+  constructor(
+    client: Client,
+    index: string,
+    counts: DocumentCounts,
+    { hasGeneratedIds = false, isResumed = false } = {},
+  ) {
     this.#client = client;
     this.#index = index;
-    this.#tally = tally;
-    this.#hasOwnIds = hasOwnIds;
+    this.#counts = counts;
+    this.#hasGeneratedIds = hasGeneratedIds;
     this.#isCatchingUp = isResumed;
-    tally.hasRepeats ||= isResumed;
+    counts.hasRepeats ||= isResumed;
   }
 
   /** Calls `refuse` for each refused document in reading order, after the request that it belongs to. */
@@ -100,7 +105,7 @@ export class BulkSender {
     let action = this.#action ?? "index";
     for (let attempt = 1; documents.length > 0;) {
       const missing = action === "create" && mayBeStored ? await this.#notYetStored(documents) : documents;
-      const isPastEarlierWork = missing?.length === documents.length;
+      const isAllNew = missing?.length === documents.length;
       documents = missing ?? documents;
       if (documents.length === 0) return;
       const body = concat(
@@ -109,7 +114,7 @@ export class BulkSender {
       const answer = await this.#client.requestOnce("POST", [this.#index, "_bulk"], body);
       if (answer.status === 413) return this.#sendInHalves(documents, body.length, mayBeStored);
       if (isBusy(answer.status)) {
-        if (answer.status !== 429) mayBeStored = this.#tally.hasRepeats = true;
+        if (answer.status !== 429) mayBeStored = this.#counts.hasRepeats = true;
         await this.#client.backOff(answer, attempt++);
         continue;
       }
@@ -120,11 +125,11 @@ export class BulkSender {
         continue;
       }
       if (!items) throw this.#client.failure(answer, "the bulk request failed");
-      this.suspicion = isAllIllegal && (this.suspicion || !this.#hasJudged) ? items[0].error : undefined;
-      this.#hasJudged = true;
+      this.indexError = isAllIllegal && (this.indexError || !this.#hasHadResults) ? items[0].error : undefined;
+      this.#hasHadResults = true;
       if (items.some(({ status }) => status < 300)) {
         this.#action = action;
-        if (isPastEarlierWork) this.#isCatchingUp = false;
+        if (isAllNew) this.#isCatchingUp = false;
       }
       const busy = this.#account(documents, items, action, missing === undefined);
       documents = documents.filter((document) => busy.has(document));
@@ -142,24 +147,24 @@ export class BulkSender {
     action: string,
     isUnverified: boolean,
   ): Map<Document, ServerError | undefined> {
-    const tally = this.#tally;
+    const counts = this.#counts;
     const busy = new Map<Document, ServerError | undefined>();
     const storedIds = new Set<string>();
     for (let at = documents.length - 1; at >= 0; at--) {
       const [document, { status, result, error, failure_store }] = [documents[at], items[at]];
       if (failure_store === "used") {
         document.refusal = new ValueError("the server put the document in the data stream's failure store");
-      } else if (result === "noop") tally.dropped++;
+      } else if (result === "noop") counts.dropped++;
       else if (status < 300) {
         storedIds.add(document.id);
-        tally.stored++;
-        if (result === "updated" && !this.#hasOwnIds) tally.replaced++;
-      } else if (status === CONFLICT && action === "create" && (this.#hasOwnIds || isUnverified)) {
-        tally.stored++;
-        if (!this.#hasOwnIds) tally.unverified++;
+        counts.stored++;
+        if (result === "updated" && !this.#hasGeneratedIds) counts.replaced++;
+      } else if (status === CONFLICT && action === "create" && (this.#hasGeneratedIds || isUnverified)) {
+        counts.stored++;
+        if (!this.#hasGeneratedIds) counts.unverified++;
       } else if (isBusy(status)) {
         // Sent again, it would overwrite the later record with its id.
-        if (action === "index" && storedIds.has(document.id)) tally.replaced++;
+        if (action === "index" && storedIds.has(document.id)) counts.replaced++;
         else busy.set(document, error);
       } else if (INDEX_STATUSES.includes(status) || INDEX_ERRORS.includes(error?.type ?? "")) {
         throw new SinkError(`${this.#client.name}: the index ${this.#index} takes no documents: ${describe(error)}`);
@@ -169,25 +174,25 @@ export class BulkSender {
   }
 
   /**
-   * Leaves out what an attempt that was cut short has stored. A data stream knows an id only until it rolls over, and
-   * can't say whose a known one is, so this takes a search. Undefined if the stream can't be searched.
+   * Leaves out what an attempt that was cut short has stored. A data stream refuses a repeated id only until it rolls
+   * over, and doesn't say which document has it, so this takes a search. Undefined if the stream can't be searched.
    */
   async #notYetStored(documents: Document[]): Promise<Document[] | undefined> {
-    // Without a refresh the search misses the latest documents. Made-up ids are then told by their conflict.
+    // Without a refresh the search misses the latest documents. A generated id that is stored already then shows as a conflict.
     const isFresh = (await this.#client.request("POST", [this.#index, "_refresh"])).status === 200;
     const stored = new Map<string, unknown>();
     for (let at = 0; at < documents.length;) {
       const values = documents.slice(at, at += IDS_PER_SEARCH).map(({ id }) => id);
-      const search = { query: { ids: { values } }, size: 10 * IDS_PER_SEARCH, _source: !this.#hasOwnIds };
+      const search = { query: { ids: { values } }, size: 10 * IDS_PER_SEARCH, _source: !this.#hasGeneratedIds };
       const answer = await this.#client.request("POST", [this.#index, "_search"], search);
       const hits = bodyOf<{ hits?: { hits?: { _id: string; _source?: unknown }[] } }>(answer)?.hits?.hits;
-      if (!hits || (!isFresh && !this.#hasOwnIds)) return undefined;
+      if (!hits || (!isFresh && !this.#hasGeneratedIds)) return undefined;
       for (const { _id, _source } of hits) stored.set(_id, _source);
     }
     const isSame = ({ id, source }: Document) =>
-      this.#hasOwnIds || isDeepStrictEqual(stored.get(id), JSON.parse(new TextDecoder().decode(source)));
+      this.#hasGeneratedIds || isDeepStrictEqual(stored.get(id), JSON.parse(new TextDecoder().decode(source)));
     const missing = documents.filter((one) => !(stored.has(one.id) && isSame(one) && stored.delete(one.id)));
-    this.#tally.stored += documents.length - missing.length;
+    this.#counts.stored += documents.length - missing.length;
     return missing;
   }
 

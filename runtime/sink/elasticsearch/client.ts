@@ -45,8 +45,9 @@ export function describe(error: ServerError | string | undefined): string {
 export function bodyOf<T>({ text }: Answer): T | undefined {
   try {
     return JSON.parse(text) ?? undefined;
-  } catch {
-    return undefined;
+  } catch (error) {
+    if (error instanceof SyntaxError) return undefined;
+    throw error;
   }
 }
 

@@ -1,19 +1,20 @@
 /** One index or data stream in a run: finding it, making or replacing it, and saying what became of its documents. */
 import { quote, reasonOf, SinkError, UsageError } from "../../base/errors.ts";
+import { START_AGAIN } from "../core/growing_file.ts";
 import type { SinkContext, SinkSpec } from "../core/sink.ts";
-import { BulkSender, type Document, isIllegal, newTally, type Tally } from "./bulk.ts";
+import { BulkSender, type Document, type DocumentCounts, isIllegal, newCounts } from "./bulk.ts";
 import { type Answer, bodyOf, Client, describe, errorOf } from "./client.ts";
 import { type Definition, definitionOf, simulate } from "./definition.ts";
 import { NumberCheck } from "./numbers.ts";
 
 /** What a checkpoint holds of the sink. */
-export interface Saved {
+export interface SavedElasticsearchSink {
   run: string;
   count: number;
   /** The indexes that are ready, and so must not be replaced again. */
   ready: string[];
   /** By index, once it has been offered a document. Absent in the checkpoints of version 0.1.0. */
-  tallies?: Record<string, Tally>;
+  tallies?: Record<string, DocumentCounts>;
 }
 
 const OLD_ONE_STAYS = "can't make the new index, so the old one stays";
@@ -29,22 +30,22 @@ export class Index {
   readonly #client: Client;
   readonly #spec: SinkSpec;
   readonly #context: SinkContext;
-  readonly #state: Saved;
-  readonly #tally: Tally;
+  readonly #state: SavedElasticsearchSink;
+  readonly #counts: DocumentCounts;
   readonly #sender: BulkSender;
   #wasThere = false;
-  /** The old index's, kept where its successor could not be tried. */
-  #earlier: Definition | undefined;
+  /** The old index's definition, saved for `#restore` where the new one could not be tried first. */
+  #oldDefinition: Definition | undefined;
 
-  constructor(name: string, client: Client, spec: SinkSpec, context: SinkContext, state: Saved) {
+  constructor(name: string, client: Client, spec: SinkSpec, context: SinkContext, state: SavedElasticsearchSink) {
     this.#name = name;
     this.#client = client;
     this.#spec = spec;
     this.#context = context;
     this.#state = state;
-    this.#tally = this.#wasOffered ? state.tallies![name] : newTally();
+    this.#counts = this.#wasOffered ? state.tallies![name] : newCounts();
     const isResumed = context.resume?.state !== undefined;
-    this.#sender = new BulkSender(client, name, this.#tally, { hasOwnIds: spec.id === undefined, isResumed });
+    this.#sender = new BulkSender(client, name, this.#counts, { hasGeneratedIds: spec.id === undefined, isResumed });
   }
 
   get #wasOffered(): boolean {
@@ -63,7 +64,7 @@ export class Index {
     return this.#spec.ifExists === "replace" && this.#wasThere && !this.#isReady;
   }
 
-  async look(): Promise<void> {
+  async checkExistence(): Promise<void> {
     const { ifExists = "append" } = this.#spec;
     const answer = await this.#client.request("HEAD", this.#name);
     // A user who may only write gets 403 here. If writing is forbidden too, the first bulk request says so.
@@ -71,17 +72,16 @@ export class Index {
     if (answer.status !== 200 && answer.status !== 404 && !mayBeThere) {
       throw this.#client.failure(answer, "can't look for the index");
     }
-    // A killed attempt may have made it without living to save that.
+    // On resuming, the index may be one that a killed attempt made after its last checkpoint.
     if (answer.status === 200 && ifExists === "fail" && this.#context.resume?.state === undefined) {
-      throw new SinkError(`the index ${quote(this.#name)} already exists`, { hint: "use ifExists: append or replace" });
+      throw new SinkError(`the index ${quote(this.#name)} already exists`, {
+        code: "destination-exists",
+        hint: "use ifExists: append or replace",
+      });
     }
-    if (answer.status === 404 && this.#tally.stored > 0) {
-      throw new SinkError(
-        `can't resume: the index ${quote(this.#name)} is gone, and the documents sent so far with it`,
-        {
-          hint: "delete the checkpoint to start again",
-        },
-      );
+    if (answer.status === 404 && this.#counts.stored > 0) {
+      const reason = `can't resume: the index ${quote(this.#name)} is gone, and the documents sent so far with it`;
+      throw new SinkError(reason, { code: "cannot-resume", hint: START_AGAIN });
     }
     this.#wasThere = answer.status !== 404;
     if (this.#awaitsReplacing && await this.#isDataStream()) {
@@ -97,7 +97,7 @@ export class Index {
   }
 
   async store(documents: Document[]): Promise<void> {
-    (this.#state.tallies ??= {})[this.#name] = this.#tally;
+    (this.#state.tallies ??= {})[this.#name] = this.#counts;
     if (this.#awaitsReplacing) {
       if (!await this.#passesTrial(documents)) return;
       documents = documents.filter(({ refusal }) => !refusal);
@@ -112,9 +112,9 @@ export class Index {
    */
   async #passesTrial(documents: Document[]): Promise<boolean> {
     const { mapping, settings } = this.#spec;
-    const tally = newTally();
+    const counts = newCounts();
     const sendTo = (name: string, some = documents) =>
-      new BulkSender(this.#client, name, tally).send(some, this.#context.refuse);
+      new BulkSender(this.#client, name, counts).send(some, this.#context.refuse);
     // The name starts alike so that the same templates and privileges are likely to apply.
     const trial = `${[...this.#name].slice(0, 56).join("")}-xmladle-${this.#state.run}`;
     if (documents.length > 0 && documents.every(({ refusal }) => refusal)) await sendTo(trial);
@@ -136,14 +136,14 @@ export class Index {
       // With no new mapping to try, the index that is about to go serves.
       await sendTo(this.#name);
     }
-    return documents.length === 0 || tally.stored > 0;
+    return documents.length === 0 || counts.stored > 0;
   }
 
   /** The old index can't judge documents that are meant for a new mapping, so they go untried. */
   async #checkWithoutTrial(trial: string): Promise<void> {
     const verdict = await simulate(this.#client, trial, this.#definition);
     if (verdict?.status === 400) throw this.#client.failure(verdict, OLD_ONE_STAYS);
-    this.#earlier = await definitionOf(this.#client, this.#name);
+    this.#oldDefinition = await definitionOf(this.#client, this.#name);
     const unchecked = verdict?.status === 200 ? "the documents" : "the mapping, the settings and the documents";
     this.#context.warn(
       `${this.#name} is deleted without a check that the server takes ${unchecked}, ` +
@@ -151,20 +151,20 @@ export class Index {
     );
   }
 
-  /** After the new index was refused. Says what is left of the old one. */
+  /** Makes the old index again after the new one was refused, if it can. Says what is left of the old one. */
   async #restore(): Promise<string> {
-    const isBack = this.#earlier && isMade(await this.#client.request("PUT", this.#name, this.#earlier));
+    const isBack = this.#oldDefinition && isMade(await this.#client.request("PUT", this.#name, this.#oldDefinition));
     return isBack ? "the old one is back with its mapping and settings, but empty" : "the old one is gone";
   }
 
-  /** False if the user may not. One that a killed attempt left is taken over. */
+  /** False if the user may not make the trial index. One that a killed attempt left is used again. */
   async #makeTrial(trial: string): Promise<boolean> {
     const answer = await this.#create(trial);
     if (isMade(answer) || answer.status === 403) return isMade(answer);
     throw this.#client.failure(answer, OLD_ONE_STAYS);
   }
 
-  /** Also after Ctrl-C, hence a client without the signal. A failure must not hide the run's own error. */
+  /** This must work after Ctrl-C too, so its client has no signal. A failure must not hide the run's own error. */
   async #deleteTrial(trial: string): Promise<void> {
     try {
       await deleteIndex(new Client({ ...this.#spec, attempts: 3 }), trial);
@@ -202,9 +202,9 @@ export class Index {
   }
 
   async finish(): Promise<void> {
-    const { suspicion } = this.#sender;
-    if (suspicion && this.#tally.stored === 0) {
-      throw new SinkError(`${this.#client.name}: the index ${this.#name} took no document: ${describe(suspicion)}`);
+    const { indexError } = this.#sender;
+    if (indexError && this.#counts.stored === 0) {
+      throw new SinkError(`${this.#client.name}: the index ${this.#name} took no document: ${describe(indexError)}`);
     }
     if (!this.#awaitsReplacing) await this.#prepare();
     else if (this.#wasOffered || (this.#state.ready.length === 0 && this.#context.skipped?.())) {
@@ -221,7 +221,7 @@ export class Index {
   }
 
   async #report(): Promise<void> {
-    const { replaced, dropped, unverified, hasRepeats } = this.#tally;
+    const { replaced, dropped, unverified, hasRepeats } = this.#counts;
     const warn = (count: number, what: string) =>
       count > 0 && this.#context.warn(`${this.#name}: ${count} ${count === 1 ? "document" : "documents"} ${what}`);
     warn(

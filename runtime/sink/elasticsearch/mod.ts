@@ -10,13 +10,13 @@ import { sharing } from "../core/shared_tables.ts";
 import type { Batch, OpenSink, Sink, SinkContext, SinkSpec } from "../core/sink.ts";
 import { type Document, SMALLEST_REQUEST_BYTES } from "./bulk.ts";
 import { Client } from "./client.ts";
-import { Index, type Saved } from "./index.ts";
+import { Index, type SavedElasticsearchSink } from "./index.ts";
 
 const LONGEST_ID_BYTES = 512;
 
 interface Waiting {
-  /** `kept` says that a document's bytes and origin no longer depend on its batch. */
-  documents: (Document & { kept?: true })[];
+  /** `isDetached` says that a document's bytes and origin no longer depend on its batch. */
+  documents: (Document & { isDetached?: true })[];
   bytes: number;
 }
 
@@ -31,7 +31,7 @@ class Elasticsearch implements Sink {
   readonly #context: SinkContext;
   readonly #client: Client;
   readonly #share: (batch: Batch) => Batch | undefined;
-  readonly #state: Saved;
+  readonly #state: SavedElasticsearchSink;
   readonly #indexes = new Map<string, Index>();
   readonly #waiting = new Map<Index, Waiting>();
 
@@ -41,7 +41,7 @@ class Elasticsearch implements Sink {
     this.#client = new Client(spec, context.signal);
     const isShared = !this.#client.index.includes("{table}");
     this.#share = isShared ? sharing(context, this.#client.name, "the index's name") : (batch) => batch;
-    const saved = context.resume?.state as Saved | undefined;
+    const saved = context.resume?.state as SavedElasticsearchSink | undefined;
     this.#state = saved ? structuredClone(saved) : { run: crypto.randomUUID().slice(-12), count: 0, ready: [] };
   }
 
@@ -74,7 +74,7 @@ class Elasticsearch implements Sink {
   async #indexNamed(name: string): Promise<Index> {
     if (!this.#indexes.has(name)) {
       const index = new Index(name, this.#client, this.#spec, this.#context, this.#state);
-      await index.look();
+      await index.checkExistence();
       this.#indexes.set(name, index);
     }
     return this.#indexes.get(name)!;
@@ -96,7 +96,7 @@ class Elasticsearch implements Sink {
     }
     for (const [index, { documents, bytes }] of this.#waiting) {
       if (bytes >= SMALLEST_REQUEST_BYTES) await this.#flush(index);
-      else for (let at = documents.length - 1; at >= 0 && !documents[at].kept; at--) keep(documents[at]);
+      else for (let at = documents.length - 1; at >= 0 && !documents[at].isDetached; at--) detach(documents[at]);
     }
   }
 
@@ -104,7 +104,7 @@ class Elasticsearch implements Sink {
     const key = this.#spec.id as string | undefined;
     const id = key === undefined ? `${this.#state.run}-${this.#state.count++}` : idOf(batch.records()[position], key);
     const origin = () => batch.origin(position);
-    // It waits in line with the others, so that errors are reported in reading order.
+    // A refused document stays in the queue with the others, so that errors are reported in reading order.
     return id instanceof ValueError ? { id: "", source, origin, refusal: id } : { id, source, origin };
   }
 
@@ -118,7 +118,7 @@ class Elasticsearch implements Sink {
     for (const index of [...this.#waiting.keys()]) await this.#flush(index);
   }
 
-  async checkpoint(): Promise<Saved> {
+  async checkpoint(): Promise<SavedElasticsearchSink> {
     await this.#flushAll();
     return structuredClone(this.#state);
   }
@@ -142,9 +142,10 @@ class Elasticsearch implements Sink {
   }
 }
 
-function keep(document: Document): void {
+/** Copies what a document needs of its batch, which is valid only during `write`. */
+function detach(document: Document): void {
   const origin = document.origin();
-  Object.assign(document, { source: new Uint8Array(document.source), origin: () => origin, kept: true });
+  Object.assign(document, { source: new Uint8Array(document.source), origin: () => origin, isDetached: true });
 }
 
 function idOf(record: XmlRecord, key: string): string | ValueError {

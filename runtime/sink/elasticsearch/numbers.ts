@@ -40,9 +40,9 @@ export class NumberCheck {
     const number = Number(text);
     if (!Number.isInteger(number)) return this.#add(path, "integer", text);
     if (Math.abs(number) <= 2 ** 24 || !/^-?\d+$/.test(text)) return;
-    const isKept = (rounded: number) => Number.isFinite(rounded) && BigInt(rounded) === BigInt(text);
-    if (!isKept(Math.fround(number))) this.#add(path, "float", text);
-    if (!isKept(number)) this.#add(path, "double", text);
+    const isExact = (rounded: number) => Number.isFinite(rounded) && BigInt(rounded) === BigInt(text);
+    if (!isExact(Math.fround(number))) this.#add(path, "float", text);
+    if (!isExact(number)) this.#add(path, "double", text);
   }
 
   #add(path: string, kind: keyof Examples, text: string): void {

@@ -8,8 +8,9 @@ import type { ConnectionOptions, SecureVersion } from "node:tls";
 import postgres from "postgres";
 import { reasonOf, SinkError } from "../../base/errors.ts";
 import { codeOf } from "../../platform/descriptor.ts";
+import { ifPermitted } from "../../platform/permission.ts";
 import { displayName } from "../core/formats.ts";
-import { type PostgresUrl, type Server, unusable } from "./url.ts";
+import { type PostgresUrl, type Server, unusableUrl } from "./url.ts";
 
 export interface Connection {
   pool: postgres.Sql;
@@ -20,18 +21,8 @@ type Tls = ConnectionOptions | false;
 
 /** Where builds of libpq look for a socket if no host is given. */
 const SOCKET_FOLDERS = ["/var/run/postgresql", "/tmp"];
-/** After these, the same server is not worth a second try with or without TLS. */
+/** After these errors, the same server is not worth a second try with or without TLS. */
 const UNREACHABLE = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|E(HOST|NET)UNREACH|ETIMEDOUT|CONNECT_TIMEOUT)$/;
-
-/** Undefined if Deno was given no permission to look. */
-function ifPermitted<T>(look: () => T): T | undefined {
-  try {
-    return look();
-  } catch (error) {
-    if ((error as Error).name === "NotCapable") return undefined;
-    throw error;
-  }
-}
 
 /** Where libpq looks for a certificate or a key that the URL doesn't name, if there is such a file. */
 function usualPath(name: string): string | undefined {
@@ -53,7 +44,7 @@ function tlsChoices({ client }: PostgresUrl, url: string): Tls[] {
     try {
       return readFileSync(path, "utf8");
     } catch (error) {
-      throw unusable(url, `${parameter} can't be read: ${reasonOf(error)}`);
+      throw unusableUrl(url, `${parameter} can't be read: ${reasonOf(error)}`);
     }
   }
   function decrypt(key: string | undefined): string | undefined {
@@ -62,7 +53,7 @@ function tlsChoices({ client }: PostgresUrl, url: string): Tls[] {
       return createPrivateKey({ key, passphrase: client.sslpassword }).export({ type: "pkcs8", format: "pem" })
         .toString();
     } catch (error) {
-      throw unusable(url, `sslpassword doesn't open sslkey: ${reasonOf(error)}`);
+      throw unusableUrl(url, `sslpassword doesn't open sslkey: ${reasonOf(error)}`);
     }
   }
 
@@ -155,7 +146,7 @@ export async function connect(url: string, parsed: PostgresUrl, signal?: AbortSi
         try {
           pool = poolFor(parsed, server, tls, role);
         } catch (error) {
-          throw unusable(url, reasonOf(error));
+          throw unusableUrl(url, reasonOf(error));
         }
         const close = () => pool.end({ timeout: 0 });
         signal?.addEventListener("abort", close);
@@ -163,7 +154,7 @@ export async function connect(url: string, parsed: PostgresUrl, signal?: AbortSi
           return { pool, sql: await pool.reserve() };
         } catch (error) {
           await close();
-          // That one way is closed says less than what went wrong on the other.
+          // Report the first error, unless it only says that the server wants TLS, or doesn't, and the second says more.
           if (
             !first || ["SSL_NOT_SUPPORTED", "28000"].includes(codeOf(first)) && codeOf(error) !== "SSL_NOT_SUPPORTED"
           ) {

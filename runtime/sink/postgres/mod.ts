@@ -111,7 +111,7 @@ class Postgres implements Database<string> {
   };
 
   #inspect(value: Value, { key, stored, declared }: Slot): void {
-    // It is loaded as text, but may yet become a `bigint`.
+    // A column without a declared type is loaded as text, but may yet become a `bigint`.
     if (!declared) checkInt64(value);
     if (typeof value !== "string") return;
     if (stored!.startsWith("timestamp") && isTooPrecise(value)) this.#warn(key, precisionWarning(key, this.product));
@@ -120,7 +120,7 @@ class Postgres implements Database<string> {
     }
   }
 
-  /** Once for each key. */
+  /** Gives at most one warning for each key. */
   readonly #warn = (key: string, warning: string): void => {
     if (!this.#warned.has(key)) this.#context.warn(warning);
     this.#warned.add(key);
@@ -195,11 +195,11 @@ class Postgres implements Database<string> {
     return this.run(`SELECT pg_advisory_xact_lock(${ADVISORY_LOCK})`);
   }
 
-  async assignTypes(staging: string, slots: Slot[], isOpen: (slot: Slot) => boolean): Promise<void> {
+  async assignTypes(staging: string, slots: Slot[], isNew: (slot: Slot) => boolean): Promise<void> {
     const changes: string[] = [];
     for (const slot of slots) {
       const [column, type] = [stagedColumn(slot.index), postgresType(typeOf(slot))];
-      if (!isOpen(slot) || type === slot.stored) continue;
+      if (!isNew(slot) || type === slot.stored) continue;
       // USING can't hold a subquery, but it can call a function that does.
       if (type.endsWith("[]")) {
         await this.run(

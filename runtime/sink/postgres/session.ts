@@ -11,16 +11,16 @@ import { codeOf } from "../../platform/descriptor.ts";
 import { displayName } from "../core/formats.ts";
 import type { SinkContext } from "../core/sink.ts";
 import { connect, type Connection } from "./connect.ts";
-import { parsePostgresUrl, unusable } from "./url.ts";
+import { parsePostgresUrl, unusableUrl } from "./url.ts";
 
-/** Tables that alternate share one connection, so each gathers this much before it takes its turn. */
-const TURN_BYTES = 256 * 1024;
+/** A connection runs one `COPY` at a time, so each table gathers this much before the `COPY` is switched to it. */
+const SEND_BYTES = 256 * 1024;
 const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED";
 /** A load takes as long as its input does. Neither the server nor the URL may change how its values are read. */
 const SETTINGS = `SET statement_timeout = 0; SET idle_in_transaction_session_timeout = 0; SET TimeZone = 'UTC';
   SET client_encoding = 'UTF8'; SET array_nulls = on; SET standard_conforming_strings = on`;
 
-/** The open sessions of each run, which its list of inputs stands for, by database. */
+/** Each run's open sessions, by database. A run is known by its array of inputs, which all its sinks share. */
 const sessions = new WeakMap<string[], Map<string, Session>>();
 
 export class Session {
@@ -33,7 +33,7 @@ export class Session {
   #copy?: { statement: string; stream: Writable; ended: Promise<unknown> };
   #user = "";
   #isCommitted = false;
-  #unlist?: () => void;
+  #unregister?: () => void;
 
   private constructor(name: string, connection: Connection, signal?: AbortSignal) {
     this.#name = name;
@@ -54,7 +54,7 @@ export class Session {
     const own = await Session.open(url, context);
     try {
       await own.query(SETTINGS);
-      // Two URLs may spell one server differently, so it is asked who it is.
+      // Two URLs may spell one server differently, so the server is asked for its identity.
       const [{ schema, allowed, database, role }] = await own.query(
         `SELECT current_schema() AS schema, has_schema_privilege(current_schema(), 'CREATE') AS allowed,
          concat(extract(epoch FROM pg_postmaster_start_time()), '/', current_database()) AS database,
@@ -73,14 +73,14 @@ export class Session {
       const earlier = open.get(database);
       if (earlier) {
         if (earlier.#user !== role) {
-          throw unusable(url, "two sinks write to this database as different users", "give both the same user");
+          throw unusableUrl(url, "two sinks write to this database as different users", "give both the same user");
         }
         await own.close();
         return { session: earlier, schema };
       }
       await own.query(BEGIN);
       own.#user = role;
-      own.#unlist = () => open.delete(database);
+      own.#unregister = () => open.delete(database);
       open.set(database, own);
       return { session: own, schema };
     } catch (error) {
@@ -118,7 +118,7 @@ export class Session {
     this.#waiting.set(statement, waiting);
     waiting.pieces.push(lines);
     waiting.bytes += lines.length;
-    if (waiting.bytes >= TURN_BYTES) await this.#use(() => this.#send(statement));
+    if (waiting.bytes >= SEND_BYTES) await this.#use(() => this.#send(statement));
   }
 
   /** The `COPY` stays open, so that the server works on these rows while the next are read. */
@@ -172,8 +172,8 @@ export class Session {
 
   /** The server rolls back what a closed connection leaves open. */
   async close(): Promise<void> {
-    this.#unlist?.();
-    this.#unlist = undefined;
+    this.#unregister?.();
+    this.#unregister = undefined;
     this.#signal?.removeEventListener("abort", this.#interrupt);
     await this.#connection.pool.end({ timeout: 0 });
   }

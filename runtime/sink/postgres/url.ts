@@ -36,7 +36,7 @@ const PARAMETERS = new Map<string, [RegExp, string?]>(Object.entries({
   options: [ANY, "PGOPTIONS"],
   application_name: [ANY, "PGAPPNAME"],
   fallback_application_name: [ANY],
-  // It says how a client spells its text, and changes nothing that is stored. This client always spells it in UTF-8.
+  // The client's encoding changes nothing that is stored. This client always sends UTF-8.
   client_encoding: [ANY],
   connect_timeout: [/^\s*[+-]?\d+(\.\d+)?\s*$/, "PGCONNECT_TIMEOUT"],
   keepalives: [INTEGER],
@@ -75,7 +75,7 @@ const PARAMETERS = new Map<string, [RegExp, string?]>(Object.entries({
 const TUNING = ["keepalives_interval", "keepalives_count", "tcp_user_timeout", "sslcompression"];
 
 /** Messages name a parameter but never quote the URL, which may hold a password. */
-export function unusable(url: string, reason: string, hint?: string): UsageError {
+export function unusableUrl(url: string, reason: string, hint?: string): UsageError {
   return new UsageError(`can't use ${displayName(url)}: ${reason}`, { hint });
 }
 
@@ -84,15 +84,16 @@ function decode(text: string, url: string): string {
   let decoded: string;
   try {
     decoded = text.replace(/(%[\da-f]{2})+/gi, decodeURIComponent);
-  } catch {
-    throw unusable(url, "its percent-encoding is not UTF-8");
+  } catch (error) {
+    if (!(error instanceof URIError)) throw error;
+    throw unusableUrl(url, "its percent-encoding is not UTF-8");
   }
-  if (decoded.includes("\0")) throw unusable(url, "it holds a NUL");
+  if (decoded.includes("\0")) throw unusableUrl(url, "it holds a NUL");
   return decoded;
 }
 
 function parametersOf(url: string): Map<string, string> {
-  const invalid = () => unusable(url, "it is not a valid URL", "percent-encode the password");
+  const invalid = () => unusableUrl(url, "it is not a valid URL", "percent-encode the password");
   // A password's bare `/` would read as the end of the host, and the rest of it would be shown in errors.
   if (/^[^/]*\/\/[^/?@]*:\d*\/[^?]*@/s.test(url)) throw invalid();
   // A password may hold a bare `?`, unless what follows reads as a parameter.
@@ -109,7 +110,7 @@ function parametersOf(url: string): Map<string, string> {
   }
   for (const pair of query.split("&").filter(Boolean)) {
     const equals = pair.indexOf("=");
-    if (equals < 1) throw unusable(url, "a parameter has no name or no value", "percent-encode any & in a value");
+    if (equals < 1) throw unusableUrl(url, "a parameter has no name or no value", "percent-encode any & in a value");
     const [name, text] = [decode(pair.slice(0, equals), url), pair.slice(equals + 1)];
     // URL builders write `options=-c+name=value`, in which the `+` can only be a space.
     const value = decode(name === "options" ? text.replace(/(?<=(?:^|\+)-c)\+|\+(?=-)/g, " ") : text, url);
@@ -122,11 +123,11 @@ function parametersOf(url: string): Map<string, string> {
 function serversOf({ host = "", hostaddr, port = "" }: PostgresUrl["client"], url: string): Server[] {
   const [hosts, addresses, ports] = [host.split(","), hostaddr?.split(","), port.split(",")];
   const count = addresses?.length ?? hosts.length;
-  if (host !== "" && hosts.length !== count) throw unusable(url, "host and hostaddr differ in number");
-  if (ports.length > 1 && ports.length !== count) throw unusable(url, "host and port differ in number");
+  if (host !== "" && hosts.length !== count) throw unusableUrl(url, "host and hostaddr differ in number");
+  if (ports.length > 1 && ports.length !== count) throw unusableUrl(url, "host and port differ in number");
   return Array.from({ length: count }, (_, index) => {
     const [address, port] = [addresses?.[index] || undefined, Number((ports[index] ?? ports[0]) || 5432)];
-    if (port < 1 || port > 65535) throw unusable(url, "the port must be from 1 to 65535");
+    if (port < 1 || port > 65535) throw unusableUrl(url, "the port must be from 1 to 65535");
     return { host: hosts[index] || address || "", address, port };
   });
 }
@@ -140,7 +141,7 @@ export function parsePostgresUrl(url: string, environment: Record<string, string
     // The spellings of `ssl=`, which drivers other than libpq have.
     if (name === "sslmode") value = value === "true" ? "verify-full" : value === "false" ? "disable" : value;
     if (!allowed.test(value)) {
-      throw unusable(url, `${given.get(name) ? name : variable} is not supported with the value ${quote(value)}`);
+      throw unusableUrl(url, `${given.get(name) ? name : variable} is not supported with the value ${quote(value)}`);
     }
     client[name] = value;
   }

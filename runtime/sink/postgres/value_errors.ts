@@ -40,7 +40,7 @@ interface Field extends Target {
 }
 
 /** A value that the server is asked about, and the record that it is in. */
-interface Question {
+interface ServerCheck {
   index: number;
   key: string;
   value: Value;
@@ -56,10 +56,9 @@ export async function findValueErrors(
   warn: Warn,
 ): Promise<Map<number, ValueError>> {
   const errors = new Map<number, ValueError>();
-  const questions = new Map<string, Question[]>();
+  const checks = new Map<string, ServerCheck[]>();
   const entries: [number, Field[]][] = [];
-  const ask = (type: string, question: Question) =>
-    questions.get(type)?.push(question) ?? questions.set(type, [question]);
+  const ask = (type: string, check: ServerCheck) => checks.get(type)?.push(check) ?? checks.set(type, [check]);
 
   for (let index = 0; index < records.length; index++) {
     const isWide = countKeys(records[index]) >= WIDE;
@@ -84,19 +83,19 @@ export async function findValueErrors(
     }
   }
 
-  for (const [type, asked] of questions) {
-    for (const [number, answer] of (await tryValues(session, type, asked.map(({ text }) => text))).entries()) {
+  for (const [type, asked] of checks) {
+    for (const [number, result] of (await tryValues(session, type, asked.map(({ text }) => text))).entries()) {
       const { index, key, value, text } = asked[number];
       const refuse = (reason: string) => errors.set(index, inField(key, new ValueError(reason)) as ValueError);
-      // Only its constraints are asked of a domain. The type that it is made of is judged by itself.
+      // For a domain only its constraints count here. Its base type has a check of its own.
       const isDomain = type === table.targetOf(key).column!.domain;
-      if (answer.refusal) refuse(`expected ${type}, as the column holds, found ${show(value)}: ${answer.refusal}`);
-      else if (isDomain || answer.stored === text) continue;
-      else if (isCut(type, text, answer)) {
-        refuse(`the column is ${type}, which would change ${show(value)} to ${quote(answer.stored)}`);
+      if (result.refusal) refuse(`expected ${type}, as the column holds, found ${show(value)}: ${result.refusal}`);
+      else if (isDomain || result.stored === text) continue;
+      else if (isCut(type, text, result)) {
+        refuse(`the column is ${type}, which would change ${show(value)} to ${quote(result.stored)}`);
       } else {warn(
           key,
-          `${quote(key)} has values that its column, ${type}, rewrites: ${show(value)} becomes ${quote(answer.stored)}`,
+          `${quote(key)} has values that its column, ${type}, rewrites: ${show(value)} becomes ${quote(result.stored)}`,
         );}
     }
   }
@@ -191,22 +190,22 @@ async function fitsIndex(session: Session, entry: Field[]): Promise<boolean> {
   return fits;
 }
 
-interface Answer {
+interface CastResult {
   /** The server's reason. */
   refusal: string | null;
   /** How the value reads back. */
   stored: string;
-  /** How it would if the type had no modifier, such as a precision. */
+  /** How the value would read back if the type had no modifier, such as a precision. */
   unbounded: string;
 }
 
 /** Whether the value lost something, rather than being spelt another way. */
-function isCut(type: string, text: string, { stored, unbounded }: Answer): boolean {
+function isCut(type: string, text: string, { stored, unbounded }: CastResult): boolean {
   return stored !== unbounded || (["name", '"char"'].includes(type) && stored !== text);
 }
 
 /** A function catches each value's error, which would otherwise end the transaction. */
-async function tryValues(session: Session, type: string, texts: string[]): Promise<Answer[]> {
+async function tryValues(session: Session, type: string, texts: string[]): Promise<CastResult[]> {
   // A bare `bit` means one bit.
   const unbounded = withoutModifiers(type).replace(/^bit$/, "varbit");
   const body = `DECLARE item text; BEGIN FOR item IN SELECT json_array_elements_text(items::json) LOOP
@@ -221,5 +220,7 @@ async function tryValues(session: Session, type: string, texts: string[]): Promi
     `CREATE OR REPLACE FUNCTION pg_temp.try_values(items text) RETURNS TABLE (refusal text, stored text, unbounded text)
      LANGUAGE plpgsql AS '${body.replaceAll("'", "''")}'`,
   );
-  return await session.query("SELECT * FROM pg_temp.try_values($1)", [JSON.stringify(texts)]) as unknown as Answer[];
+  return await session.query("SELECT * FROM pg_temp.try_values($1)", [
+    JSON.stringify(texts),
+  ]) as unknown as CastResult[];
 }

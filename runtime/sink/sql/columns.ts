@@ -1,4 +1,4 @@
-/** Which column each of a record's keys goes to, in a table that may have some already. */
+/** Decides which column each of a record's keys goes to, in a table that may have columns already. */
 import { quote, SinkError, ValueError } from "../../base/errors.ts";
 import { bareName, columnNames, type Slot } from "../core/layout.ts";
 import type { Database, SqlColumn } from "./database.ts";
@@ -35,7 +35,7 @@ export class SqlColumns {
     this.#widths[slot.index] = this.#widthWith(slot);
   }
 
-  /** Gives a new slot's column, if that exists. Throws a `ValueError` if the slot can't have one to itself. */
+  /** Gives the existing column for a new slot, if any. Throws a `ValueError` if the slot can't have a column to itself. */
   admit(slot: Slot, others: Slot[]): SqlColumn | undefined {
     const { product, maxColumns, fold } = this.#database;
     const column = this.existingFor(slot.key);

@@ -1,4 +1,4 @@
-/** What differs between the SQL databases. */
+/** The interface that each SQL database implements, and the names of staging tables' columns. */
 import { quote, ValueError } from "../../base/errors.ts";
 import type { Value, XmlRecord } from "../../base/value.ts";
 import type { Slot } from "../core/layout.ts";
@@ -37,7 +37,18 @@ export interface TableShape {
   targetOf(key: string): Target;
 }
 
-type Eventually<T = void> = T | Promise<T>;
+/** A staging table that is ready to be put in place. */
+export interface StagedTable {
+  /** The name of the user's table. */
+  table: string;
+  staging: string;
+  /** The final name of each staged column. */
+  names: string[];
+  /** The names of the columns that identify a row. */
+  key: string[];
+}
+
+type MaybePromise<T = void> = T | Promise<T>;
 
 /** One connection. Its methods throw a `SinkError`, but for those that judge a name or a value: they throw a `ValueError`. */
 export interface Database<Cell = unknown> {
@@ -47,9 +58,9 @@ export interface Database<Cell = unknown> {
   maxColumns: number;
   /** The expression that numbers a staging table's rows from 1, in the order loaded. */
   rowNumber: string;
-  /** The definitions of the columns that this takes, if any. */
+  /** The definition of the staging column that `rowNumber` names, if the database needs such a column. */
   ownColumns: string[];
-  /** What two names have in common if the database takes them for one. */
+  /** A name in the form in which the database compares names. */
   fold(name: string): string;
   checkName(name: string): void;
   /** A table's name as SQL. */
@@ -61,34 +72,34 @@ export interface Database<Cell = unknown> {
   /** The records that can't be stored for a reason that `cell` can't see, by index. */
   findValueErrors?(records: XmlRecord[], table: TableShape): Promise<Map<number, ValueError>>;
 
-  begin(): Eventually;
-  run(statement: string): Eventually;
-  tablesStarting(prefix: string): Eventually<string[]>;
+  begin(): MaybePromise;
+  run(statement: string): MaybePromise;
+  tablesStarting(prefix: string): MaybePromise<string[]>;
   /** Undefined if there is no such table. */
-  columnsOf(table: string): Eventually<SqlColumn[] | undefined>;
-  countRows(table: string): Eventually<number>;
+  columnsOf(table: string): MaybePromise<SqlColumn[] | undefined>;
+  countRows(table: string): MaybePromise<number>;
   /** Adds rows of `width` cells after the `before` that are there. */
-  load(staging: string, width: number, rows: (Cell | null)[][], before: number): Eventually;
+  load(staging: string, width: number, rows: (Cell | null)[][], before: number): MaybePromise;
   /** Adds or drops columns at the end of a staging table that has `width`, so that they have these types. */
-  reshape(staging: string, types: string[], width: number): Eventually;
+  reshape(staging: string, types: string[], width: number): MaybePromise;
   /** Renames the staged columns and drops `ownColumns`. False means that the rows are to be copied instead. */
-  nameColumns(staging: string, names: string[]): Eventually<boolean>;
+  nameColumns(staging: string, names: string[]): MaybePromise<boolean>;
   /** Waits until no other run is putting tables in place. */
-  lock(): Eventually;
-  /** Gives the slots' columns the types that their values turned out to have. */
-  assignTypes(staging: string, slots: Slot[], isOpen: (slot: Slot) => boolean): Eventually;
+  lock(): MaybePromise;
+  /** Gives the columns that this run makes the types that their values turned out to have. */
+  assignTypes(staging: string, slots: Slot[], isNew: (slot: Slot) => boolean): MaybePromise;
   /** Whether a column of the type `to` takes the values of one of the type `from` unchanged. */
   converts(from: string, to: string): boolean;
   /** Makes these columns unique, unless they are. */
-  ensureKey(table: string, columns: string[], isNew: boolean): Eventually;
+  ensureKey(table: string, columns: string[], isNew: boolean): MaybePromise;
   /** Commits, and begins again. */
-  save(): Eventually;
+  save(): MaybePromise;
   /** Commits and closes. */
-  commit(): Eventually;
+  commit(): MaybePromise;
   /** Rolls back and closes. */
-  abort(): Eventually;
+  abort(): MaybePromise;
   /** Runs a statement on a connection of its own, after `commit`. */
-  runAlone(statement: string): Eventually;
+  runAlone(statement: string): MaybePromise;
 }
 
 /** A name as SQL. Whatever it holds, it stays a name. */

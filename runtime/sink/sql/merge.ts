@@ -1,11 +1,11 @@
 /**
  * The statement that adds staged rows to a table that is there. A key that a record lacks is treated the same whether or
  * not other records have it: a new row gets the column's default, and a row that is updated keeps its value.
- * A staged NULL may be either an absent key or a null, so a second table notes the noted.
+ * A staged NULL may be either an absent key or a null, so a second table lists the nulls of each row.
  */
 import type { XmlRecord } from "../../base/value.ts";
 import type { Slot } from "../core/layout.ts";
-import { type Database, identifier, type SqlColumn, stagedColumn } from "./database.ts";
+import { type Database, identifier, type SqlColumn, stagedColumn, type StagedTable } from "./database.ts";
 
 export function nullsTable(staging: string): string {
   return `${staging}_nulls`;
@@ -18,29 +18,24 @@ export function nullsRow(number: number, record: XmlRecord, slots: Slot[]): stri
   return list === "," ? undefined : [String(number), list];
 }
 
-export interface Merge {
-  table: string;
-  staging: string;
+export interface Merge extends StagedTable {
   /** The table's columns before the merge, by name. */
   target: Map<string, SqlColumn>;
-  /** The column for each staged one. */
-  names: string[];
-  key: string[];
-  /** Without it, every staged NULL is a null. */
+  /** Whether there is a table of nulls. If not, every staged NULL counts as a null. */
   notesNulls: boolean;
   /** The columns that an update takes back to their default if the record lacks them. */
-  renewed: string[];
+  resetIfAbsent: string[];
 }
 
 export function mergeStatement(database: Database, merge: Merge): string {
   const { target, names, key, notesNulls } = merge;
   const table = database.qualify(merge.table);
-  const renewed = new Set(merge.renewed.filter((name) => target.has(name) && !target.get(name)!.generated));
+  const resetIfAbsent = new Set(merge.resetIfAbsent.filter((name) => target.has(name) && !target.get(name)!.generated));
   const staged = (index: number) => `staged.${stagedColumn(index)}`;
 
   const values = names.map((name, index) => {
     const column = target.get(name);
-    const keeps = key.length > 0 && !renewed.has(name);
+    const keeps = key.length > 0 && !resetIfAbsent.has(name);
     if (!notesNulls || !column || key.includes(name) || !(keeps || column.default)) return staged(index);
     const isGiven = `${staged(index)} IS NOT NULL OR noted.${stagedColumn(1)} LIKE '%,${index},%'`;
     const kept = keeps ? `WHEN earlier.${identifier(key[0])} IS NOT NULL THEN earlier.${identifier(name)}` : "";
@@ -50,7 +45,7 @@ export function mergeStatement(database: Database, merge: Merge): string {
   const given = new Set(names);
   const carried = notesNulls && key.length > 0
     ? [...target.values()].filter((column) =>
-      !given.has(column.name) && !renewed.has(column.name) && !column.generated && !column.default
+      !given.has(column.name) && !resetIfAbsent.has(column.name) && !column.generated && !column.default
     )
     : [];
   values.push(...carried.map(({ name }) => `earlier.${identifier(name)}`));
@@ -67,6 +62,6 @@ export function mergeStatement(database: Database, merge: Merge): string {
   let insert = `INSERT INTO ${table} (${columns}) SELECT ${values} FROM ${from} WHERE true`;
   if (notesNulls) insert += ` ORDER BY staged.${database.rowNumber}`;
   if (key.length === 0) return insert;
-  const updated = [...new Set([...names, ...renewed])].map(identifier);
+  const updated = [...new Set([...names, ...resetIfAbsent])].map(identifier);
   return `${insert} ON CONFLICT (${key.map(identifier)}) DO UPDATE SET ${updated.map((c) => `${c} = excluded.${c}`)}`;
 }

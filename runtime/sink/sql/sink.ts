@@ -10,7 +10,7 @@ import type { Batch, Sink, SinkContext, SinkSpec } from "../core/sink.ts";
 import { type Database, PREFIX } from "./database.ts";
 import { type SavedTable, SqlTable, type TableSettings } from "./table.ts";
 
-interface Saved {
+interface SavedSqlSink {
   run: string;
   tables: SavedTable[];
 }
@@ -20,10 +20,10 @@ const keysByJob = new WeakMap<Set<string>, Map<string, string[]>>();
 
 /** Takes over `database`, which is closed whatever happens. */
 export async function openSqlSink(database: Database, spec: SinkSpec, context: SinkContext): Promise<Sink> {
-  const saved = context.resume?.state as Saved | undefined;
+  const saved = context.resume?.state as SavedSqlSink | undefined;
   const run = saved?.run ?? crypto.randomUUID().slice(-12);
   /** An empty table that is committed with the rest, and so tells a later attempt that there is nothing left to do. */
-  const receipt = `${PREFIX}${run}_done`;
+  const doneMarker = `${PREFIX}${run}_done`;
   const pattern = spec.table as string | undefined ?? "{table}";
   const isShared = !pattern.includes("{table}");
   const share = isShared
@@ -41,10 +41,10 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
   const stagingName = () => `${PREFIX}${run}_${tables.size}`;
 
   async function openTable(name: string, columns: Columns | undefined): Promise<SqlTable> {
-    const twin = [...tables.keys()].find((other) => database.fold(other) === database.fold(name));
-    if (twin) {
+    const alike = [...tables.keys()].find((other) => database.fold(other) === database.fold(name));
+    if (alike) {
       throw new ValueError(
-        `the tables ${quote(twin)} and ${quote(name)} differ only in case, which ${database.product} ignores`,
+        `the tables ${quote(alike)} and ${quote(name)} differ only in case, which ${database.product} ignores`,
         {
           hint: "name them under tables, or send them to one with the sink option table",
         },
@@ -73,7 +73,7 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
 
   try {
     await database.begin();
-    settings.published = saved !== undefined && await database.columnsOf(receipt) !== undefined;
+    settings.published = saved !== undefined && await database.columnsOf(doneMarker) !== undefined;
     for (const table of saved?.tables ?? []) {
       tables.set(table.name, await SqlTable.reopen(table, stagingName(), settings));
     }
@@ -84,7 +84,7 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
     if (!saved) { for (const { name, columns } of announced) await openTable(nameFor(name), columns); }
   } catch (error) {
     await database.abort();
-    throw error instanceof ValueError ? new UsageError(error.reason, { hint: error.hint }) : error;
+    throw error instanceof ValueError ? new UsageError(error.reason, { hint: error.hint, cause: error }) : error;
   }
 
   return {
@@ -98,12 +98,12 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
           table ??= await openTable(name, batch.columns);
         } catch (error) {
           if (!(error instanceof ValueError)) throw error;
-          throw new SinkError(`can't write ${database.name}: ${error.reason}`, { hint: error.hint });
+          throw new SinkError(`can't write ${database.name}: ${error.reason}`, { hint: error.hint, cause: error });
         }
         await table.write(batch);
       }
     },
-    async checkpoint(): Promise<Saved> {
+    async checkpoint(): Promise<SavedSqlSink> {
       await database.save();
       return { run, tables: [...tables.values()].map((table) => table.save()) };
     },
@@ -121,11 +121,11 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
         placedKeys.set(name, [...new Set([...earlier ?? [], ...table.newKeys])]);
       }
       if (context.resume && !settings.published) {
-        await database.run(`CREATE TABLE ${database.qualify(receipt)} (done integer)`);
+        await database.run(`CREATE TABLE ${database.qualify(doneMarker)} (done integer)`);
       }
     },
     commit: () => database.commit(),
     abort: () => database.abort(),
-    forget: () => database.runAlone(`DROP TABLE IF EXISTS ${database.qualify(receipt)}`),
+    forget: () => database.runAlone(`DROP TABLE IF EXISTS ${database.qualify(doneMarker)}`),
   };
 }

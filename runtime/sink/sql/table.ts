@@ -1,22 +1,16 @@
+/** One table on its way into a database: its records are checked and staged, and at the end put in place. */
 import { Buffer } from "node:buffer";
 import { quote, SinkError, ValueError } from "../../base/errors.ts";
 import { getKey, type XmlRecord } from "../../base/value.ts";
 import type { Columns } from "../../columns/types.ts";
 import { eachRecord } from "../core/batches.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
-import { bareName, columnNames, Layout, mixtureWarning, type Slot } from "../core/layout.ts";
+import { bareName, Layout, mixtureWarning, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { SqlColumns } from "./columns.ts";
-import {
-  type Database,
-  identifier,
-  type SqlColumn,
-  stagedColumn,
-  stagedColumns,
-  stagedDefinitions,
-  type Target,
-} from "./database.ts";
-import { mergeStatement, nullsRow, nullsTable } from "./merge.ts";
+import { type Database, type SqlColumn, stagedColumn, stagedDefinitions, type Target } from "./database.ts";
+import { nullsRow, nullsTable } from "./merge.ts";
+import { keepLatest, mergeTable, renameForShards, replaceTable } from "./publish.ts";
 
 export interface TableSettings {
   database: Database;
@@ -32,18 +26,17 @@ export interface SavedTable {
   slots: Slot[];
   /** The columns of the table that is appended to. */
   existing?: SqlColumn[];
-  /** The staging table's size. It is made with its first column. */
+  /** The staging table's columns and rows. The table is made only once there is a column. */
   width: number;
   rows: number;
   /** Empty records that came before any column. */
   blanks: number;
   /** The keys that the recipe names, if nulls are noted. */
   named?: string[];
-  /** Whether a null is told from an absent key, in the table that `nullsTable` names. It is made with the first row. */
+  /** Whether a null is told from an absent key, by way of the table that `nullsTable` names. */
   notesNulls?: boolean;
 }
 
-/** One table on its way into a database. */
 export class SqlTable {
   readonly #state: SavedTable;
   readonly #staging: string;
@@ -103,6 +96,7 @@ export class SqlTable {
       if (columns) await database.run(`DELETE FROM ${table} WHERE ${database.rowNumber} > ${Number(saved.rows)}`);
       if (!columns || await database.countRows(staging) !== saved.rows) {
         throw new SinkError(`can't resume ${database.name}: the rows staged for ${quote(saved.name)} are gone`, {
+          code: "cannot-resume",
           hint: START_AGAIN,
         });
       }
@@ -120,7 +114,7 @@ export class SqlTable {
     return this.#state.rows + this.#state.blanks === 0;
   }
 
-  /** The tables that hold its rows so far. */
+  /** The tables that hold the rows staged so far. */
   get stagingTables(): string[] {
     return this.#state.width > 0 ? [this.#staging, nullsTable(this.#staging)] : [];
   }
@@ -245,27 +239,17 @@ export class SqlTable {
     return this.#layout.slots.map(({ key }) => key).filter((key) => !this.#columns.existingFor(key));
   }
 
-  /** Names the columns as one run would have, where earlier shards lacked one of `id` and `@id`. Gives the keys that keep their mark. */
-  async #renameForShards(earlierKeys: string[]): Promise<Set<string>> {
-    const database = this.#database;
-    const keys = [...new Set([...earlierKeys, ...this.newKeys])];
-    const [before, after] = [columnNames(earlierKeys, database.fold), columnNames(keys, database.fold)];
-    for (const [index, name] of before.entries()) {
-      if (name === after[index]) continue;
-      const table = database.qualify(this.#state.name);
-      await database.run(`ALTER TABLE ${table} RENAME COLUMN ${identifier(name)} TO ${identifier(after[index])}`);
-    }
-    return new Set(keys.filter((key, index) => after[index] !== bareName(key)));
-  }
-
   /**
    * Puts the rows in place, in a transaction that is still to be committed. `earlierKeys` are the `newKeys` of the shards
    * that came before.
    */
   async publish(ifExists: TableSettings["ifExists"], earlierKeys?: string[]): Promise<void> {
-    const [database, { name }, { slots }] = [this.#database, this.#state, this.#layout];
+    const [database, { slots }] = [this.#database, this.#layout];
+    const { name, existing, notesNulls = false, named = [] } = this.#state;
     const { key, context } = this.#settings;
-    const marked = earlierKeys && !this.isEmpty ? await this.#renameForShards(earlierKeys) : undefined;
+    const marked = earlierKeys && !this.isEmpty
+      ? await renameForShards(database, name, earlierKeys, this.newKeys)
+      : undefined;
     // Another run, such as another shard, may have made the table meanwhile.
     const found = await database.columnsOf(name);
     if (found && ifExists === "fail") throw alreadyThere(name, database);
@@ -277,13 +261,19 @@ export class SqlTable {
     await this.#stage([]);
 
     const keyIndexes = key.map((part) => this.#slotNamed(part)!.index);
-    if (key.length > 0) await this.#keepLatest(keyIndexes);
+    if (key.length > 0) await keepLatest(database, this.#staging, keyIndexes);
     await database.assignTypes(this.#staging, slots, (slot) => !this.#columns.existingFor(slot.key));
     const names = new SqlColumns(database, target ?? [], []).namesOf(slots, name, marked);
-    const keyNames = keyIndexes.map((index) => names[index]);
-    if (target) await this.#merge(target, names, keyNames);
-    else await this.#takePlace(names, keyNames);
-    if (this.#state.notesNulls) await database.run(`DROP TABLE ${database.qualify(nullsTable(this.#staging))}`);
+    const staged = { table: name, staging: this.#staging, names, key: keyIndexes.map((index) => names[index]) };
+    if (target) {
+      // A table that turned up during the run is another shard's, so all its columns came from records.
+      const resetIfAbsent = existing
+        ? named.flatMap((key) => this.#columns.existingFor(key)?.name ?? [])
+        : target.map((column) => column.name);
+      const byName = new Map(target.map((column) => [column.name, column]));
+      await mergeTable(database, { ...staged, target: byName, notesNulls, resetIfAbsent });
+    } else await replaceTable(database, staged, slots.map(({ stored }) => stored!));
+    if (notesNulls) await database.run(`DROP TABLE ${database.qualify(nullsTable(this.#staging))}`);
 
     for (const slot of slots) {
       // An existing column that isn't for text has held each value to its type.
@@ -291,69 +281,6 @@ export class SqlTable {
       const warning = mixtureWarning(slot, `the table ${quote(name)}`);
       if (warning) context.warn(warning);
     }
-  }
-
-  async #keepLatest(keyIndexes: number[]): Promise<void> {
-    const { rowNumber } = this.#database;
-    const staging = this.#database.qualify(this.#staging);
-    const age = `row_number() OVER (PARTITION BY ${
-      keyIndexes.map(stagedColumn).join(", ")
-    } ORDER BY ${rowNumber} DESC)`;
-    const aged = `SELECT ${rowNumber} AS number, ${age} AS age FROM ${staging}`;
-    await this.#database.run(
-      `DELETE FROM ${staging} WHERE ${rowNumber} IN (SELECT number FROM (${aged}) aged WHERE age > 1)`,
-    );
-  }
-
-  async #takePlace(names: string[], key: string[]): Promise<void> {
-    const [database, { name }] = [this.#database, this.#state];
-    const [table, staging] = [database.qualify(name), database.qualify(this.#staging)];
-    // The old table goes last, since SQLite renames no column while a view lacks its table.
-    const isNamed = await database.nameColumns(this.#staging, names);
-    await database.run(`DROP TABLE IF EXISTS ${table}`);
-    if (isNamed) await database.run(`ALTER TABLE ${staging} RENAME TO ${identifier(name)}`);
-    else {
-      const columns = this.#layout.slots.map(({ index, stored }) => `${identifier(names[index])} ${stored}`.trimEnd());
-      await database.run(`CREATE TABLE ${table} (${columns.join(", ")})`);
-      await database.run(`INSERT INTO ${table} SELECT ${stagedColumns(names.length)} FROM ${staging}`);
-      await database.run(`DROP TABLE ${staging}`);
-    }
-    if (key.length > 0) await database.ensureKey(name, key, true);
-  }
-
-  async #merge(target: SqlColumn[], names: string[], key: string[]): Promise<void> {
-    const [database, { name }] = [this.#database, this.#state];
-    const [table, staging] = [database.qualify(name), database.qualify(this.#staging)];
-    const staged = (await database.columnsOf(this.#staging))!.slice(database.ownColumns.length);
-    const byName = new Map(target.map((column) => [column.name, column]));
-    for (const [index, column] of names.entries()) {
-      const [have, { type }] = [byName.get(column), staged[index]];
-      if (!have) await database.run(`ALTER TABLE ${table} ADD COLUMN ${identifier(column)} ${type}`);
-      else if (!database.converts(type, have.type)) {
-        const found = `the column ${quote(column)} of ${quote(name)} is ${have.type}`;
-        throw new SinkError(`can't write ${database.name}: ${found}, but the records need ${type}`, {
-          hint: "give the field a type in the recipe",
-        });
-      }
-    }
-    if (key.length > 0) await database.ensureKey(name, key, false);
-    const { existing, notesNulls = false, named = [] } = this.#state;
-    // A table that turned up during the run is another shard's, so all its columns came from records.
-    const renewed = existing
-      ? named.flatMap((key) => this.#columns.existingFor(key)?.name ?? [])
-      : target.map((column) => column.name);
-    await database.run(
-      mergeStatement(database, {
-        table: name,
-        staging: this.#staging,
-        target: byName,
-        names,
-        key,
-        notesNulls,
-        renewed,
-      }),
-    );
-    await database.run(`DROP TABLE ${staging}`);
   }
 }
 
@@ -376,6 +303,7 @@ function checkSize(row: unknown[], { product }: Database): void {
 
 function alreadyThere(table: string, database: Database): SinkError {
   return new SinkError(`the table ${quote(table)} already exists in ${database.name}`, {
+    code: "destination-exists",
     hint: "give the sink ifExists: append or ifExists: replace in a recipe, or another destination",
   });
 }

@@ -39,7 +39,7 @@ function faultTest(name, body) {
 serverTest("adds to an index, replaces it, or fails on it", async (to, stored) => {
   await load({ to, id: "id" }, [[{ "@id": 'a"\n', v: "é" }]]);
   await load({ to, id: "id" }, [[{ id: 2 }]]);
-  await assert.rejects(load({ to, ifExists: "fail" }, []), { name: "SinkError", message: /already exists/ });
+  await assert.rejects(load({ to, ifExists: "fail" }, []), { code: "destination-exists", message: /already exists/ });
   await assert.rejects(load({ to, ifExists: "replace" }, [], { fail: true }), /the input broke/);
   assert.deepEqual(await stored(), {
     'a"\n': { "@id": 'a"\n', v: "é" },
@@ -215,7 +215,10 @@ faultTest("can't resume into an index that has been deleted", async (to, server)
   await first.write([batchOf([{ n: 1 }])]);
   const state = await first.checkpoint();
   server.indexes.clear();
-  await assert.rejects(load(to, [[{ n: 2 }]], { resume: { state } }), /can't resume: the index "i" is gone/);
+  await assert.rejects(load(to, [[{ n: 2 }]], { resume: { state } }), {
+    code: "cannot-resume",
+    message: /the index "i" is gone/,
+  });
 });
 
 function streamTest(name, body) {

@@ -114,7 +114,7 @@ databaseTest("never reads a name or a value as SQL", async ({ to, rows, tables }
 
 databaseTest("fails on a table that is there, before any record if its name is known", async ({ to, rows }) => {
   await load(to, [[{ n: 1 }]]);
-  const error = { name: "SinkError", message: /"t" already exists.*\n.*ifExists/ };
+  const error = { name: "SinkError", code: "destination-exists", message: /"t" already exists.*\n.*ifExists/ };
   await assert.rejects(load({ to, key: "n" }, [[{ n: 2 }]]), error);
   await assert.rejects(openSinks([{ to, table: "t" }], contextOf()), error);
   assert.deepEqual(await rows("SELECT * FROM t"), [[1]]);
@@ -280,4 +280,25 @@ postgresTest("reports what the server refuses in the middle of a COPY", async ({
 postgresTest("takes several runs that append to a new table at once", async ({ to, rows }) => {
   await Promise.all([1, 2, 3].map((n) => load({ to, ifExists: "append", key: "n" }, [[{ n, [`c${n}`]: "x" }]])));
   assert.deepEqual(await rows("SELECT n, c2 FROM t ORDER BY n"), [[1, null], [2, "x"], [3, null]]);
+});
+
+databaseTest("can't resume once its staging table is gone", async ({ to, rows, tables }) => {
+  const sink = await openSinks([{ to }], contextOf({ resume: {} }));
+  await sink.write([batchOf([{ n: 1 }])]);
+  const state = await sink.checkpoint();
+  await sink.finish();
+  await sink.commit();
+  await sink.forget();
+  await assert.rejects(load(to, [], { resume: { state } }), { code: "cannot-resume" });
+  assert.deepEqual([await tables(), await rows("SELECT n FROM t")], [["t"], [[1]]]);
+});
+
+sqliteTest("leaves a file alone that another program makes during the run", async ({ to }, { read, list }) => {
+  const sink = await openSinks([{ to }], contextOf());
+  await sink.write([batchOf([{ n: 1 }])]);
+  await sink.finish();
+  writeFileSync(to, "theirs");
+  await assert.rejects(sink.commit(), { code: "destination-exists" });
+  await sink.abort();
+  assert.deepEqual([list(), read("out.sqlite")], [["out.sqlite"], "theirs"]);
 });

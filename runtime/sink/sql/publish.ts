@@ -1,0 +1,70 @@
+/** The steps at a run's end that turn a staging table into the user's table, or add its rows to that table. */
+import { quote, SinkError } from "../../base/errors.ts";
+import { bareName, columnNames } from "../core/layout.ts";
+import { type Database, identifier, stagedColumn, stagedColumns, type StagedTable } from "./database.ts";
+import { type Merge, mergeStatement } from "./merge.ts";
+
+/**
+ * Renames the columns that earlier shards made to what a single run would have called them: a key `@id` has the column
+ * `id` only until a key `id` turns up. Gives the keys whose columns keep their `@` or `#`.
+ */
+export async function renameForShards(
+  database: Database,
+  table: string,
+  earlierKeys: string[],
+  newKeys: string[],
+): Promise<Set<string>> {
+  const keys = [...new Set([...earlierKeys, ...newKeys])];
+  const [before, after] = [columnNames(earlierKeys, database.fold), columnNames(keys, database.fold)];
+  for (const [index, name] of before.entries()) {
+    if (name === after[index]) continue;
+    await database.run(
+      `ALTER TABLE ${database.qualify(table)} RENAME COLUMN ${identifier(name)} TO ${identifier(after[index])}`,
+    );
+  }
+  return new Set(keys.filter((key, index) => after[index] !== bareName(key)));
+}
+
+/** Deletes each staged row that has the same key as a later one. */
+export async function keepLatest(database: Database, staging: string, keyIndexes: number[]): Promise<void> {
+  const [table, { rowNumber }] = [database.qualify(staging), database];
+  const age = `row_number() OVER (PARTITION BY ${keyIndexes.map(stagedColumn).join(", ")} ORDER BY ${rowNumber} DESC)`;
+  const aged = `SELECT ${rowNumber} AS number, ${age} AS age FROM ${table}`;
+  await database.run(`DELETE FROM ${table} WHERE ${rowNumber} IN (SELECT number FROM (${aged}) aged WHERE age > 1)`);
+}
+
+/** Gives the staging table the table's name, in place of any table that has it. `types` are the staged columns'. */
+export async function replaceTable(database: Database, staged: StagedTable, types: string[]): Promise<void> {
+  const { names, key } = staged;
+  const [table, staging] = [database.qualify(staged.table), database.qualify(staged.staging)];
+  // The old table goes last, since SQLite renames no column while a view lacks its table.
+  const isNamed = await database.nameColumns(staged.staging, names);
+  await database.run(`DROP TABLE IF EXISTS ${table}`);
+  if (isNamed) await database.run(`ALTER TABLE ${staging} RENAME TO ${identifier(staged.table)}`);
+  else {
+    const columns = types.map((type, index) => `${identifier(names[index])} ${type}`.trimEnd());
+    await database.run(`CREATE TABLE ${table} (${columns.join(", ")})`);
+    await database.run(`INSERT INTO ${table} SELECT ${stagedColumns(names.length)} FROM ${staging}`);
+    await database.run(`DROP TABLE ${staging}`);
+  }
+  if (key.length > 0) await database.ensureKey(staged.table, key, true);
+}
+
+/** Adds the staged rows to the table, and before them the columns that it lacks. */
+export async function mergeTable(database: Database, merge: Merge): Promise<void> {
+  const [table, staging] = [database.qualify(merge.table), database.qualify(merge.staging)];
+  const staged = (await database.columnsOf(merge.staging))!.slice(database.ownColumns.length);
+  for (const [index, column] of merge.names.entries()) {
+    const [have, { type }] = [merge.target.get(column), staged[index]];
+    if (!have) await database.run(`ALTER TABLE ${table} ADD COLUMN ${identifier(column)} ${type}`);
+    else if (!database.converts(type, have.type)) {
+      const found = `the column ${quote(column)} of ${quote(merge.table)} is ${have.type}`;
+      throw new SinkError(`can't write ${database.name}: ${found}, but the records need ${type}`, {
+        hint: "give the field a type in the recipe",
+      });
+    }
+  }
+  if (merge.key.length > 0) await database.ensureKey(merge.table, merge.key, false);
+  await database.run(mergeStatement(database, merge));
+  await database.run(`DROP TABLE ${staging}`);
+}
