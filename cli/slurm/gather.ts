@@ -16,6 +16,8 @@ export interface StagedOutput {
 }
 
 const COPY_BYTES = 8 * 2 ** 20;
+/** The name of each shard's file in a folder of parts. */
+export const PART_NAME = "part-{shard}.parquet";
 const PART = /^part-\d+\.parquet$/;
 
 /** The paths below a folder, if it is there. */
@@ -70,7 +72,7 @@ export function stageParts(name: string, parts: Map<number, string>, count: numb
   writing(name, () => {
     [staged, old].forEach(remove);
     mkdirSync(staged, { recursive: true });
-    for (const [index, part] of parts) link(part, join(staged, withShard("part-{shard}.parquet", { index, count })));
+    for (const [index, part] of parts) link(part, join(staged, withShard(PART_NAME, { index, count })));
   });
   return {
     commit: () =>

@@ -1,20 +1,23 @@
 /** The job that follows the array: checks that the shards are all done and leave no gap, and puts their work in place. */
-import { join, normalize } from "node:path";
+import { dirname, join, normalize, resolve } from "node:path";
 import { InputError, RecordError } from "../../runtime/base/errors.ts";
 import { isSameSeek } from "../../runtime/parallel/seekable.ts";
 import { relocator } from "../../runtime/parallel/true_lines.ts";
 import { type Report, RunCounts } from "../../runtime/read/counts.ts";
 import { fixedFolder } from "../../runtime/resume/identity.ts";
+import { fileOutputs } from "../../runtime/run/other_outputs.ts";
 import { sinkContext, withShardNames } from "../../runtime/run/sink_setup.ts";
 import { utf8 } from "../../runtime/sink/core/batches.ts";
 import { formatOf, FORMATS } from "../../runtime/sink/core/formats.ts";
 import type { Batch, Sink, SinkContext } from "../../runtime/sink/core/sink.ts";
+import { isInput } from "../../runtime/sink/file/destination.ts";
 import { FileNames } from "../../runtime/sink/file/file_names.ts";
 import type { StagedFile } from "../../runtime/sink/file/staged_file.ts";
+import { filesLike, isAmong, staleWarning } from "../../runtime/sink/file/stale_files.ts";
 import { openSinks } from "../../runtime/sink/mod.ts";
 import { nextTurn } from "../../runtime/source/io/turn.ts";
 import { summaryOf } from "../kit/figures.ts";
-import { append, filesIn, type StagedOutput, stageFile, stageParts } from "./gather.ts";
+import { append, filesIn, PART_NAME, type StagedOutput, stageFile, stageParts } from "./gather.ts";
 import { failureOf, warningsOf } from "./logs.ts";
 import { type NamedSink, type Plan, sinksBy } from "./plan.ts";
 import { readRecordSpool } from "./record_spool.ts";
@@ -72,7 +75,8 @@ class Join {
     this.#signal = signal;
     this.#receipts = work.indexes.map((index) => work.read(`${index}/done`)!);
     this.#counts = new RunCounts(plan.job, undefined, warn);
-    this.#context = sinkContext(plan.job.recipe, this.#counts, { inputs: plan.files, signal, warn });
+    const outputs = [...fileOutputs(plan.job.recipe), plan.report ?? []].flat();
+    this.#context = sinkContext(plan.job.recipe, this.#counts, { inputs: plan.files, outputs, signal, warn });
   }
 
   async run(): Promise<string> {
@@ -179,6 +183,18 @@ class Join {
         });
       }
     }
+    if (names.fields.length > 0) this.#warnOfStaleFiles(sink, [...byName.keys()]);
+  }
+
+  /** The shards wrote in the work folder, so none saw what an earlier run left. `written` are below the fixed folder. */
+  #warnOfStaleFiles(sink: NamedSink, written: string[]): void {
+    const { inputs, outputs, warn } = this.#context;
+    const ours = new Set(written.map((name) => resolve(fixedFolder(sink.to), name)));
+    const isOtherOutput = isAmong(outputs!.filter((name) => name !== sink.to));
+    const folders = FORMATS[formatOf(sink)!].kind === "binary" ? filesLike(join(sink.to, PART_NAME)).map(dirname) : [];
+    const stale = [...filesLike(sink.to), ...new Set(folders)]
+      .filter((name) => !(ours.has(resolve(name)) || isOtherOutput(name) || isInput(name, inputs)));
+    if (stale.length > 0) warn(staleWarning(stale, sink.to));
   }
 
   /** Commits the shards' tables in their order, so that under a key the latest record wins. A rerun skips those done. */

@@ -106,6 +106,21 @@ slurmTest("leaves Parquet as a folder of parts, in place of an earlier one", asy
   await fails(shell, "xmladle slurm in.xml --shards 4 -o a.parquet", 2, /holds notes.txt/);
 });
 
+slurmTest("warns of the files that an earlier run left under a name with a field", async (shell) => {
+  shell.write("in.xml", '<d><r k="a"/><r k="b"/></d>');
+  const kept = ["out/old.jsonl", "out/old.csv", "out/old.parquet/part-1.parquet"];
+  for (const name of [...kept, "out/a.jsonl", "out/all.jsonl", "out/all.csv"]) shell.write(name, "earlier");
+  const outputs = ["{k}.jsonl", "{k}.csv", "{k}.parquet", "all.jsonl", "all.csv"].map((name) => `-o 'out/${name}'`);
+  const said = await succeeds(shell, `xmladle slurm in.xml --shards 2 ${outputs.join(" ")} --wait`);
+  assert.deepEqual(
+    said.match(/not from this run.*/g).sort(),
+    ["csv", "jsonl", "parquet"].map((ending) =>
+      `not from this run, but named like out/{k}.${ending} and left in place: out/old.${ending}`
+    ),
+  );
+  assert.deepEqual(kept.map((name) => shell.read(name)), kept.map(() => "earlier"));
+});
+
 slurmTest("takes any name as text", async (shell) => {
   const names = ['it\'s $(touch x) `y` "z" %j %% é', "a\\b %a", "two\r\n#SBATCH --hold\n#PBS -h\nEND\nlines"];
   for (const [index, name] of names.entries()) {
