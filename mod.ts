@@ -9,6 +9,8 @@
  *
  * @module
  */
+import "./runtime/platform/html_packages_imported.ts";
+
 export { recipes } from "./recipes/mod.ts";
 export type { ErrorCode } from "./runtime/base/error_codes.ts";
 export { InputError, RecordError, SinkError, UsageError, XmladleError } from "./runtime/base/errors.ts";

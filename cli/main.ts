@@ -1,11 +1,13 @@
 import { UsageError, XmladleError } from "../runtime/base/errors.ts";
 import { PipeClosed } from "../runtime/platform/descriptor.ts";
+import { prepareHtmlPackages } from "../runtime/platform/html_packages.ts";
 import { convert } from "./convert.ts";
 import { print } from "./kit/stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
 /** Runs the command line and gives its exit code. Only a fault of xmladle's own is thrown. */
 export async function main(args: string[]): Promise<number> {
+  await prepareHtmlPackages();
   try {
     if (!Object.hasOwn(SUBCOMMANDS, args[0])) return await convert(args);
     const subcommand = await SUBCOMMANDS[args[0]].load();

@@ -2,9 +2,8 @@
  * Reads untidy HTML or XML with txml. On its own txml throws on unclosed tags, loses text after a bare `<`, cuts
  * unquoted attributes at a slash and knows no HTML entities, so it is given the markup tidied.
  */
-import { decodeHTML, decodeHTMLAttribute } from "entities/decode";
-import { parse } from "txml/txml";
 import { setKey } from "../runtime/base/value.ts";
+import { htmlPackage } from "../runtime/platform/html_packages.ts";
 
 export type MarkupNode = string | { tagName: string; attributes: Record<string, string>; children: MarkupNode[] };
 
@@ -50,7 +49,7 @@ const ATTRIBUTE = /([^\s=/"']+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S*)))?/g;
 /** Nodes in txml's form, with entities decoded. Comments and declarations are left out. */
 export function readMarkup(source: string): MarkupNode[] {
   const options = { keepWhitespace: true, decodeEntities: true, selfClosingTags: [] };
-  return restore(parse(tidy(source), options) as MarkupNode[]);
+  return restore(htmlPackage("txml/txml").parse(tidy(source), options) as MarkupNode[]);
 }
 
 function escape(text: string): string {
@@ -62,6 +61,7 @@ function escape(text: string): string {
  * in front, since txml treats `script` and `style` apart and skips the start of `_id` or `:src`.
  */
 function tidy(source: string): string {
+  const { decodeHTML } = htmlPackage("entities/decode");
   const open: { name: string; lower: string }[] = [];
   const closed = new Set(source.toLowerCase().match(/(?<=<\/)[a-z]+/g));
   const lastCommentEnd = source.lastIndexOf("-->");
@@ -111,6 +111,7 @@ function tidy(source: string): string {
 }
 
 function tidyAttributes(source: string): string {
+  const { decodeHTMLAttribute } = htmlPackage("entities/decode");
   let result = "";
   for (const [, name, double, single, bare] of source.matchAll(ATTRIBUTE)) {
     result += ` x${name}="${escape(decodeHTMLAttribute(double ?? single ?? bare ?? ""))}"`;

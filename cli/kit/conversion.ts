@@ -3,8 +3,9 @@ import { existsSync } from "node:fs";
 import { recipes } from "../../recipes/mod.ts";
 import { quote, UsageError } from "../../runtime/base/errors.ts";
 import { nearest } from "../../runtime/base/nearest.ts";
+import { checkRecipe } from "../../runtime/recipe/check.ts";
 import type { CheckedRecipe } from "../../runtime/recipe/checked.ts";
-import { checkRecipe, withOverrides } from "../../runtime/recipe/mod.ts";
+import { withOverrides } from "../../runtime/recipe/overrides.ts";
 import { isRecipeArgument, loadRecipe } from "../../runtime/run/load.ts";
 import { type ConvertCall, overridesOf, variablesOf } from "./options.ts";
 

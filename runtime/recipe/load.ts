@@ -1,5 +1,6 @@
 /** Finds a recipe by its name, path or portable form. */
 import { quote, UsageError } from "../base/errors.ts";
+import { prepareHtmlPackages } from "../platform/html_packages.ts";
 import { suggest } from "../spec/option.ts";
 import { checkRecipe } from "./check.ts";
 import type { CheckedRecipe } from "./checked.ts";
@@ -39,8 +40,9 @@ export async function findRecipe(
   return await loadFile(name, variables);
 }
 
-/** In a worker, gives the recipe whose `portable` it was sent. */
+/** In a worker, gives the recipe whose `portable` it was sent, ready to run. */
 export async function reopenRecipe(portable: unknown, recipes: BuiltInRecipes): Promise<CheckedRecipe> {
+  await prepareHtmlPackages();
   const { ordered, places } = portable as Portable;
   const checked = checkRecipe(await decode(ordered, recipes) as Recipe);
   placed(checked.tables).forEach((item, index) => item.where = places[index] ?? undefined);

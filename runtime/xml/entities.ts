@@ -1,6 +1,6 @@
-import { decodeHTMLStrict } from "entities/decode";
 import { quote } from "../base/errors.ts";
 import { NAME } from "../kernels/names.ts";
+import { htmlPackage } from "../platform/html_packages.ts";
 import type { ScanContext } from "./context.ts";
 import type { Dtd, Entity } from "./declarations.ts";
 import type { Where } from "./faults.ts";
@@ -173,7 +173,7 @@ export class Entities {
     const declared = PREDEFINED.get(name) ?? dtd.entities.get(name);
     if (declared) return declared;
     const written = `&${name};`;
-    const html = decodeHTMLStrict(written);
+    const html = htmlPackage("entities/decode").decodeHTMLStrict(written);
     if (html !== written && !faults.isStrict) return html;
     const reason = `the entity ${written} is not declared`;
     const hint = dtd.external !== undefined && !settings.dtd

@@ -3,6 +3,7 @@ import { Buffer } from "node:buffer";
 import { InputError, type Position } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { Workspace } from "../kernels/workspace.ts";
+import "../platform/html_packages_imported.ts";
 import type { Handler } from "./handler.ts";
 import { Scanner, type ScannerOptions } from "./scanner.ts";
 import { DEFAULT_LIMITS } from "./settings.ts";
