@@ -2,7 +2,7 @@
 import { type RecipeName, recipes } from "../recipes/mod.ts";
 import { inspect } from "../runtime/base/describe.ts";
 import { quote, UsageError } from "../runtime/base/errors.ts";
-import { suggest } from "../runtime/spec/option.ts";
+import { suggest } from "../runtime/base/nearest.ts";
 import { transforms } from "../transforms/mod.ts";
 import { parseCommand, twoColumns } from "./kit/args.ts";
 import { print } from "./kit/stdio.ts";

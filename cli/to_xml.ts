@@ -16,8 +16,8 @@ const COMMAND = {
   usage: "xmladle to-xml [INPUT...] [options]",
   summary: "Turn JSON or JSONL, in either shape, into one XML document.",
   options: {
-    root: { value: "NAME", help: FORMATS.xml.options.root.doc },
-    record: { value: "NAME", help: FORMATS.xml.options.record.doc },
+    root: { value: "NAME", help: String(FORMATS.xml.options.root.schema.description) },
+    record: { value: "NAME", help: String(FORMATS.xml.options.record.schema.description) },
     output: { short: "o", value: "FILE", help: "Where the XML goes. Default: standard output." },
   },
 };

@@ -1,8 +1,9 @@
 /** The tests that `filter` and `drop` share. */
 import { ValueError } from "../runtime/base/errors.ts";
 import type { Value, XmlRecord } from "../runtime/base/value.ts";
+import { valueAt } from "../runtime/base/value_at.ts";
 import { dateReader } from "../runtime/rules/dates.ts";
-import { byKeyPath, valueAt } from "../runtime/rules/key_path.ts";
+import { byKeyPath } from "../runtime/rules/key_path.ts";
 import { eachText, type Scalar, under } from "../runtime/rules/key_rule.ts";
 import type { Condition, Test } from "../runtime/rules/rule.ts";
 import type { RulePass } from "../runtime/rules/transform.ts";

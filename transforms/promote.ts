@@ -1,8 +1,9 @@
 import { quote, ValueError } from "../runtime/base/errors.ts";
 import { isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
+import { valueAt } from "../runtime/base/value_at.ts";
 import { columnBelow, findColumn, untyped, withColumn } from "../runtime/columns/columns.ts";
 import type { Columns } from "../runtime/columns/types.ts";
-import { type KeyPath, keyPath, keyPaths, valueAt } from "../runtime/rules/key_path.ts";
+import { type KeyPath, keyPath, keyPaths } from "../runtime/rules/key_path.ts";
 import { overwriteError } from "../runtime/rules/key_rule.ts";
 import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
 import { name, pairs, refine, shortOrLong } from "../runtime/spec/option.ts";

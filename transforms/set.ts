@@ -1,14 +1,16 @@
 import { toJson } from "../runtime/base/json.ts";
+import { parseTemplate } from "../runtime/base/template.ts";
 import { copyObject, copyValue, getKey, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
+import { valueAt } from "../runtime/base/value_at.ts";
 import { columnOf, findColumn, withColumn } from "../runtime/columns/columns.ts";
-import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath, valueAt } from "../runtime/rules/key_path.ts";
+import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath } from "../runtime/rules/key_path.ts";
 import { FieldError } from "../runtime/rules/key_rule.ts";
 import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
 import { refine, value } from "../runtime/spec/option.ts";
 
 /** Text, and the paths whose values go between it. */
-type Template = (string | KeyPath)[];
-type Setting = { constant: Value } | { template: Template };
+type TemplateParts = (string | KeyPath)[];
+type Setting = { constant: Value } | { template: TemplateParts };
 
 export const set = defineTransform({
   name: "set",
@@ -31,10 +33,9 @@ export const set = defineTransform({
 
 function readSetting(written: Value): Setting {
   if (typeof written !== "string") return { constant: written };
-  const template: Template = written.split(/(\{\{|\}\}|\{[^{}]+\})/).map((part, index) =>
-    index % 2 === 0 ? part : part === "{{" || part === "}}" ? part[0] : readKeyPath(part.slice(1, -1))
-  );
-  return template.some(Array.isArray) ? { template } : { constant: template.join("") };
+  const { keys, literals: [start, ...after] } = parseTemplate(written);
+  if (keys.length === 0) return { constant: start };
+  return { template: [start, ...keys.flatMap((key, index) => [readKeyPath(key), after[index]])] };
 }
 
 function constantSteps(path: KeyPath, constant: Value, textKey: string): RulePass[] {
@@ -46,7 +47,7 @@ function constantSteps(path: KeyPath, constant: Value, textKey: string): RulePas
   return fillingsAt([[path, { absent: constant, present }]], textKey);
 }
 
-function templateStep(path: KeyPath, template: Template, textKey: string): RulePass {
+function templateStep(path: KeyPath, template: TemplateParts, textKey: string): RulePass {
   function put(parent: Value, depth: number, text: string | null): Value {
     if (depth === path.length) return text;
     if (Array.isArray(parent)) return parent.map((item) => put(item, depth, text));
@@ -68,7 +69,7 @@ function templateStep(path: KeyPath, template: Template, textKey: string): RuleP
   };
 }
 
-function fill(template: Template, record: XmlRecord): string | null {
+function fill(template: TemplateParts, record: XmlRecord): string | null {
   let text = "";
   for (const part of template) {
     const found = typeof part === "string" ? part : valueAt(record, part);

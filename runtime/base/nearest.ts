@@ -1,3 +1,6 @@
+/** Finds the name that a misspelt one stands for, for hints. */
+import { quote } from "./errors.ts";
+
 /** The edits, a swap of neighbours among them, that turn one word into the other. */
 function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
@@ -23,4 +26,17 @@ export function nearest(word: string, names: Iterable<string>, within = Infinity
     within = edits - 1;
   }
   return best;
+}
+
+/** The name that was most likely meant, if any is close. */
+export function resembling(name: string, names: readonly string[]): string | undefined {
+  const lower = name.toLowerCase();
+  const begunAlike = names.filter((other) => lower.length > 2 && (other.startsWith(lower) || lower.startsWith(other)));
+  return nearest(name, names, 1) ?? nearest(name, begunAlike) ?? nearest(name, names, Math.ceil(name.length / 3));
+}
+
+/** The hint for an unknown name: the likely one, or else all of them. */
+export function suggest(name: string, names: readonly string[]): string {
+  const near = resembling(name, names);
+  return near === undefined ? `use one of: ${names.join(", ")}` : `did you mean ${quote(near)}?`;
 }

@@ -4,7 +4,7 @@ import { quote, UsageError, ValueError } from "../base/errors.ts";
 import { UNKNOWN_COLUMNS } from "../columns/columns.ts";
 import type { Columns } from "../columns/types.ts";
 import { checkSelect } from "../paths/path.ts";
-import { checkSink } from "../sink/core/formats.ts";
+import { checkSink } from "../sink/core/check_sink.ts";
 import type { SinkSpec } from "../sink/core/sink.ts";
 import {
   boolean,

@@ -1,7 +1,7 @@
 /** Finds a recipe by its name, path or portable form. */
 import { quote, UsageError } from "../base/errors.ts";
+import { suggest } from "../base/nearest.ts";
 import { prepareHtmlPackages } from "../platform/html_packages.ts";
-import { suggest } from "../spec/option.ts";
 import { checkRecipe } from "./check.ts";
 import type { CheckedRecipe } from "./checked.ts";
 import { type BuiltInRecipes, decode, placed, type Portable } from "./portable.ts";

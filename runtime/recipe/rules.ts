@@ -2,12 +2,13 @@
 import { transforms } from "../../transforms/mod.ts";
 import { describe, inspect, isPlainObject } from "../base/describe.ts";
 import { quote, reasonOf, ValueError } from "../base/errors.ts";
+import { suggest } from "../base/nearest.ts";
 import { plainRecord } from "../base/plain_record.ts";
 import { hasKeyOrder, isObject, keysOf, type XmlRecord } from "../base/value.ts";
 import { UNKNOWN_COLUMNS } from "../columns/columns.ts";
 import type { Rule, RuleFunction, RuleResult } from "../rules/rule.ts";
 import { type RulePass, type TransformSpec, TransformUse } from "../rules/transform.ts";
-import { expected, type Option, single, suggest } from "../spec/option.ts";
+import { expected, type Option, single } from "../spec/option.ts";
 import type { Place } from "../spec/place.ts";
 
 export type PlannedRule = Rule & Pick<RulePass, "columns">;

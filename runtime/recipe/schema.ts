@@ -1,20 +1,9 @@
 /** The JSON Schema of recipes, from the same descriptions that check them. */
-import { FORMATS, type SinkOption } from "../sink/core/formats.ts";
-import { choice, integer, list, type Schema, text } from "../spec/option.ts";
+import { FORMATS } from "../sink/core/formats.ts";
+import { type Schema, text } from "../spec/option.ts";
 import { recipeKeys } from "./check.ts";
 import { field } from "./fields.ts";
 import { ruleSchema } from "./rules.ts";
-
-const SINK_OPTION_TYPES = {
-  text: text().schema,
-  names: list(text(), { orOne: true }).schema,
-  count: integer({ min: 1 }).schema,
-  object: { type: "object" },
-};
-
-function sinkOption({ doc, type }: SinkOption): Schema {
-  return { description: doc, ...(Array.isArray(type) ? choice("value", type).schema : SINK_OPTION_TYPES[type]) };
-}
 
 /** Which options a sink takes depends on its destination, so the schema allows those of every format. */
 function sinkSchema(): Schema {
@@ -22,7 +11,7 @@ function sinkSchema(): Schema {
   const properties = {
     to: { description: "A file, a URL, or - for standard output.", ...text().schema },
     format: { description: "Where the destination doesn't show it.", type: "string", examples: Object.keys(FORMATS) },
-    ...Object.fromEntries(options.map(([name, option]) => [name, sinkOption(option)])),
+    ...Object.fromEntries(options.map(([name, option]) => [name, option.schema])),
   };
   return { anyOf: [text().schema, { type: "object", properties, required: ["to"], additionalProperties: false }] };
 }

@@ -1,6 +1,6 @@
 /** The `a/b` paths by which rules name keys, and the rules that are built from them. */
 import { quote, ValueError } from "../base/errors.ts";
-import { getKey, isObject, setKey, type Value, type XmlRecord } from "../base/value.ts";
+import { isObject, setKey, type Value, type XmlRecord } from "../base/value.ts";
 import { list, type Option, pairs, refine, text } from "../spec/option.ts";
 import { columnsAfter, withInnerRule } from "./columns_after.ts";
 import { keyApplier } from "./key_rule.ts";
@@ -35,15 +35,6 @@ export function byFirstKey<T>(entries: [KeyPath, T][]): Map<string, [KeyPath, T]
   const groups = new Map<string, [KeyPath, T][]>();
   for (const [[first, ...rest], item] of entries) groups.set(first, [...groups.get(first) ?? [], [rest, item]]);
   return groups;
-}
-
-/** The value at a path: a list if the path goes through one, and undefined if it is absent. */
-export function valueAt(value: Value | undefined, path: KeyPath, depth = 0): Value | undefined {
-  if (depth === path.length) return value;
-  if (isObject(value)) return valueAt(getKey(value, path[depth]), path, depth + 1);
-  if (!Array.isArray(value)) return undefined;
-  const found = value.map((item) => valueAt(item, path, depth)).filter((item) => item !== undefined);
-  return found.length > 0 || value.length === 0 ? found.flat() : undefined;
 }
 
 /** The pass that runs a `KeyRule`. */

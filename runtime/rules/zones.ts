@@ -1,6 +1,6 @@
 /** Time zones, from the runtime's own database. */
 import { quote, ValueError } from "../base/errors.ts";
-import { resembling } from "../spec/option.ts";
+import { resembling } from "../base/nearest.ts";
 import { readOffset } from "./date_format.ts";
 
 const DAY = 86_400_000;

@@ -2,7 +2,8 @@
 import { reasonOf, UsageError } from "../base/errors.ts";
 import { PipeClosed } from "../platform/descriptor.ts";
 import type { PrepareFormat } from "./core/file_format.ts";
-import { checkSink, displayName, type FormatName, formatOf, FORMATS } from "./core/formats.ts";
+import { checkSink } from "./core/check_sink.ts";
+import { displayName, type FormatName, formatOf, FORMATS } from "./core/formats.ts";
 import type { OpenSink, Sink, SinkContext, SinkSpec } from "./core/sink.ts";
 import { isStandardOutput, openFileSink } from "./file/file_sink.ts";
 import { jsonArray, jsonLines } from "./formats/json.ts";

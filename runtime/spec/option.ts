@@ -1,7 +1,7 @@
 /** Descriptions of what a recipe may say. Each checks a value, and gives the JSON Schema that documents it. */
 import { describe, isPlainObject } from "../base/describe.ts";
 import { quote, ValueError } from "../base/errors.ts";
-import { nearest } from "../base/nearest.ts";
+import { resembling, suggest } from "../base/nearest.ts";
 import { plainRecord, wellFormed } from "../base/plain_record.ts";
 import { keysOf, setKey, type Value } from "../base/value.ts";
 import type { Place } from "./place.ts";
@@ -37,18 +37,6 @@ export function expected(what: string, found: unknown, hint?: string): ValueErro
   return new ValueError(`expected ${what}, found ${describe(found)}`, { hint });
 }
 
-/** The name that was most likely meant, if any is close. */
-export function resembling(name: string, names: readonly string[]): string | undefined {
-  const lower = name.toLowerCase();
-  const begunAlike = names.filter((other) => lower.length > 2 && (other.startsWith(lower) || lower.startsWith(other)));
-  return nearest(name, names, 1) ?? nearest(name, begunAlike) ?? nearest(name, names, Math.ceil(name.length / 3));
-}
-
-export function suggest(name: string, names: readonly string[]): string {
-  const near = resembling(name, names);
-  return near === undefined ? `use one of: ${names.join(", ")}` : `did you mean ${quote(near)}?`;
-}
-
 const WHOLE_CHARACTERS = "write the whole character";
 
 /** Text. A number or boolean counts as its spelling, unless YAML has changed that. */
@@ -68,7 +56,8 @@ export function text({ empty = false }: { empty?: boolean } = {}): Option<string
 /** A whole number, or its digits, as a variable gives them. */
 export function integer({ min = 0 }: { min?: number } = {}): Option<number> {
   return single({ type: ["integer", "string"], minimum: min, pattern: "^\\d+$|\\$\\{" }, (value) => {
-    const number = typeof value === "string" && /^-?\d+$/.test(value) ? Number(value) : value;
+    const isDigits = typeof value === "bigint" || (typeof value === "string" && /^-?\d+$/.test(value));
+    const number = isDigits ? Number(value) : value;
     if (Number.isSafeInteger(number) && (number as number) >= min) return number as number;
     throw expected(`a whole number of at least ${min}`, value);
   });

@@ -1,38 +1,19 @@
-/** Text with `{key}` in it, as file names and the text format have. `{{` and `}}` are plain braces. */
+/** What the `{key}` in a sink's template or file name stands for. */
 import { quote, UsageError } from "../../base/errors.ts";
 import { nearest } from "../../base/nearest.ts";
-import { getKey, isObject, type Value, type XmlRecord } from "../../base/value.ts";
+import { getKey, type Value, type XmlRecord } from "../../base/value.ts";
+import { type Lookup, valueAt } from "../../base/value_at.ts";
 import type { SinkContext } from "./sink.ts";
 
-export interface Template {
-  /** What stands in the braces. */
-  keys: string[];
-  /** The text before the first of them. */
-  start: string;
-  fill(textFor: (key: string) => string): string;
-}
+/** As in a table's header, an attribute may go without its `@`. A list holds only the values that aren't null. */
+const LENIENT: Lookup = {
+  child: (object, key) => getKey(object, Object.hasOwn(object, key) ? key : `@${key}`),
+  join: (found) => found.flatMap((item) => item ?? []),
+};
 
-export function parseTemplate(text: string): Template {
-  const literals = [""];
-  const keys: string[] = [];
-  for (const [token, key] of text.matchAll(/\{\{|\}\}|\{([^{}]+)\}|[^]/g)) {
-    if (key === undefined) literals[keys.length] += token[0];
-    else literals[keys.push(key)] = "";
-  }
-  return {
-    keys,
-    start: literals[0],
-    fill: (textFor) => keys.reduce((filled, key, index) => filled + textFor(key) + literals[index + 1], literals[0]),
-  };
-}
-
-/** The value under a key, or down a path of keys. As in a table's header, an attribute may go without its `@`. */
-export function valueAt(record: XmlRecord, path: string): Value | undefined {
-  const step = (value: Value | undefined, key: string): Value | undefined => {
-    if (Array.isArray(value)) return value.flatMap((item) => step(item, key) ?? []);
-    return isObject(value) ? getKey(value, Object.hasOwn(value, key) ? key : `@${key}`) : undefined;
-  };
-  return Object.hasOwn(record, path) ? record[path] : path.split("/").reduce(step, record);
+/** The value under the key, or if the record has no such key, at the path that it spells. */
+export function templateValue(record: XmlRecord, key: string): Value | undefined {
+  return Object.hasOwn(record, key) ? record[key] : valueAt(record, key.split("/"), LENIENT);
 }
 
 /** Refuses a key that the recipe shows no record to have. */
@@ -44,6 +25,6 @@ export function checkKeys(keys: string[], where: string, { tables, columns }: Si
     const [first] = key.split("/");
     if ([key, first, `@${first}`].some((name) => names.includes(name))) continue;
     const hint = names.length > 0 ? `did you mean {${nearest(first, names)}}?` : undefined;
-    throw new UsageError(`${quote(`{${key}}`)} in ${where} is no key of the records`, { hint });
+    throw new UsageError(`${quote(`{${key}}`)} in ${where} is no key of the records`, { code: "invalid-recipe", hint });
   }
 }

@@ -1,10 +1,11 @@
 /** File names made from a record's table and values. */
 import { dirname, relative, resolve } from "node:path";
 import { quote, ValueError } from "../../base/errors.ts";
+import { parseTemplate, type Template } from "../../base/template.ts";
 import type { XmlRecord } from "../../base/value.ts";
 import { utf8 } from "../core/batches.ts";
 import { inField, show, textOf } from "../core/cells.ts";
-import { parseTemplate, type Template, valueAt } from "../core/template.ts";
+import { templateValue } from "../core/template.ts";
 
 const LONGEST_NAME_BYTES = 255;
 const PART_DIGITS = 5;
@@ -24,7 +25,7 @@ export function escapeName(text: string): string {
 
 /** A path that stands for a whole pattern, in the folder that holds all its files. Work files are named after it. */
 export function placeOfPattern(pattern: string): string {
-  const folder = dirname(`${parseTemplate(pattern).start}x`);
+  const folder = dirname(`${parseTemplate(pattern).literals[0]}x`);
   return resolve(folder, escapeName(relative(folder, pattern)));
 }
 
@@ -57,7 +58,7 @@ export class FileNames {
 }
 
 function fieldText(record: XmlRecord, key: string): string {
-  const value = valueAt(record, key) ?? null;
+  const value = templateValue(record, key) ?? null;
   try {
     if (typeof value !== "object" && value !== "") return textOf(value);
     throw new ValueError(

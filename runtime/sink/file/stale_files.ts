@@ -1,8 +1,8 @@
 /** Finds the files that an earlier run left under a name with `{...}`. */
 import { lstatSync, readdirSync, statSync } from "node:fs";
 import { join, normalize, resolve, sep } from "node:path";
+import { parseTemplate } from "../../base/template.ts";
 import { codeOf, writing } from "../../platform/descriptor.ts";
-import { parseTemplate } from "../core/template.ts";
 
 const NAMES_SHOWN = 3;
 /** Stand for a value and for a number while a pattern is cut into folders. No path holds the first. */

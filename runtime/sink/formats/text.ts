@@ -1,10 +1,11 @@
 /** A template filled in for each record, and a line break. Keeps no record. */
 import { quote } from "../../base/errors.ts";
+import { parseTemplate } from "../../base/template.ts";
 import type { Value } from "../../base/value.ts";
 import { writeEach } from "../core/batches.ts";
 import { inField, textOf } from "../core/cells.ts";
 import type { PrepareFormat } from "../core/file_format.ts";
-import { checkKeys, parseTemplate, valueAt } from "../core/template.ts";
+import { checkKeys, templateValue } from "../core/template.ts";
 
 export const prepare: PrepareFormat = (spec, context) => {
   const text = spec.template as string;
@@ -17,7 +18,7 @@ export const prepare: PrepareFormat = (spec, context) => {
       write: (batch) =>
         writeEach(batch, context, output, (record) =>
           template.fill((key) => {
-            const value = valueAt(record, key);
+            const value = templateValue(record, key);
             neverSeen ??= new Set(template.keys);
             if (value !== undefined) neverSeen.delete(key);
             try {

@@ -12,7 +12,8 @@ import {
 } from "node:fs";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
-import { checkSink, displayName, formatOf } from "../../../runtime/sink/core/formats.ts";
+import { checkSink } from "../../../runtime/sink/core/check_sink.ts";
+import { displayName, formatOf } from "../../../runtime/sink/core/formats.ts";
 import { openSinks } from "../../../runtime/sink/mod.ts";
 import { batchOf, columnsOf, contextOf, folderTest, load } from "../support.ts";
 

@@ -1,0 +1,102 @@
+/** Checks a sink's destination and options against its format. */
+import { quote } from "../../base/errors.ts";
+import { suggest } from "../../base/nearest.ts";
+import { Place } from "../../spec/place.ts";
+import {
+  displayName,
+  type Format,
+  FORMAT_NAMES,
+  type FormatName,
+  formatOf,
+  FORMATS,
+  isGzipped,
+  schemeOf,
+} from "./formats.ts";
+import type { SinkSpec } from "./sink.ts";
+
+type Problem = (key: string, reason: string, hint?: string) => void;
+
+/** Reports every problem of a sink that can be found without opening its destination. */
+export function checkSink(spec: SinkSpec, problem: Problem): void {
+  const { to } = spec;
+  if (typeof to === "function" || (typeof to === "object" && typeof to?.getWriter === "function")) {
+    return checkOptions(spec, "a function or a stream", {}, problem);
+  }
+  if (typeof to !== "string" || to === "") {
+    return problem("to", `a sink needs "to": a file, a URL, or - for standard output`);
+  }
+  const name = formatOf(spec);
+  if (name === undefined) return reportUnknownFormat(to, spec.format, problem);
+  checkOptions(spec, name, FORMATS[name].options, problem);
+  if (FORMATS[name].kind === "server") checkServer(to, name, problem);
+  else checkFile(to, name, spec.recordsPerFile !== undefined, problem);
+}
+
+function reportUnknownFormat(to: string, format: unknown, problem: Problem): void {
+  if (format !== undefined) {
+    return problem("format", `unknown format ${quote(String(format))}`, suggest(String(format), FORMAT_NAMES));
+  }
+  const isUrl = schemeOf(to) !== undefined;
+  const signs = FORMAT_NAMES.filter((name) => (FORMATS[name].kind === "server") === isUrl).flatMap((n) =>
+    FORMATS[n].signs
+  );
+  problem(
+    "to",
+    `can't tell the format of ${quote(displayName(to))}`,
+    isUrl ? `the URL schemes are ${signs.join(", ")}` : `give --format, or end the name in ${signs.join(" ")}`,
+  );
+}
+
+function checkServer(to: string, name: FormatName, problem: Problem): void {
+  const { signs } = FORMATS[name];
+  const schemes = name === "elasticsearch" ? [...signs, "http", "https"] : signs;
+  if (!schemes.includes(schemeOf(to) ?? "")) {
+    problem("to", `${name} needs a URL, found ${quote(displayName(to))}`, `start it with ${signs[0]}://`);
+  }
+}
+
+function checkFile(to: string, name: FormatName, hasParts: boolean, problem: Problem): void {
+  const { kind } = FORMATS[name];
+  if (schemeOf(to)) return problem("to", `${name} is written to a file, not to ${quote(displayName(to))}`);
+  if (isGzipped(to) && kind !== "text") problem("to", `${name} can't be gzipped`, "leave out .gz");
+  if (to === "-" && kind === "database") problem("to", `${name} needs a file`, "give -o FILE");
+  if (kind === "database") {
+    if (/\{(?!shard\})[^{}]+\}/.test(to)) {
+      problem(
+        "to",
+        "a database's name can't hold {...}",
+        "one file takes every table; the option table may hold {table}",
+      );
+    }
+  } else if (hasParts && !to.includes("{part}")) {
+    problem("recordsPerFile", "recordsPerFile needs {part} in the file's name", "for example out-{part}.jsonl");
+  } else if (!hasParts && to.includes("{part}")) {
+    problem("to", "{part} needs recordsPerFile", "in a recipe: sinks: [{ to: ..., recordsPerFile: 100000 }]");
+  }
+}
+
+function checkOptions(spec: SinkSpec, owner: string, options: Format["options"], problem: Problem): void {
+  for (const [key, value] of Object.entries(spec)) {
+    if (key === "to" || key === "format" || value === undefined) continue;
+    if (!Object.hasOwn(options, key)) {
+      problem(
+        key,
+        `unknown option ${quote(key)} for ${owner}`,
+        suggest(key, ["to", "format", ...Object.keys(options)]),
+      );
+      continue;
+    }
+    const place = new Place(spec).child(key);
+    options[key].read(place);
+    for (const { reason, hint } of place.problems) problem(key, reason, hint);
+  }
+  for (const [key, option] of Object.entries(options)) {
+    if (option.required && spec[key] === undefined) {
+      problem(
+        "to",
+        `${owner} needs the option ${key}`,
+        `in a recipe: sinks: [{ to: ..., ${key}: ... }]. ${option.schema.description}`,
+      );
+    }
+  }
+}
