@@ -1,3 +1,5 @@
+/** XML's names: their grammar, and the table that numbers them. */
+
 /** XML 1.0's NameStartChar and NameChar, for use in a character class. */
 const START = ":A-Z_a-z\\xc0-\\xd6\\xd8-\\xf6\\xf8-\\u02ff\\u0370-\\u037d\\u037f-\\u1fff\\u200c\\u200d\\u2070-\\u218f" +
   "\\u2c00-\\u2fef\\u3001-\\ud7ff\\uf900-\\ufdcf\\ufdf0-\\ufffd\\u{10000}-\\u{effff}";
@@ -48,13 +50,14 @@ export class Names {
     return name;
   }
 
-  /** What the lexer's `lookUp` is to hear. */
+  /** Answers the lexer's `lookUp`: twice the name's id, plus 1 if it declares a namespace, or -1 if it is no name. */
   answer(text: string): number {
     if (!isName(text)) return -1;
     const name = this.intern(text);
     return name.id * 2 + Number(name.declaresNamespace);
   }
 
+  /** Drops all but the first `kept` names. Gives a function that finds the new id for an old one. */
   truncate(kept: number): (id: number) => number {
     const before = this.byId;
     this.byId = before.slice(0, kept);

@@ -1,3 +1,4 @@
+/** The state that the scanner's parts share. */
 import type { Workspace } from "../kernels/workspace.ts";
 import type { Faults } from "./faults.ts";
 import type { Handler, ScannerSettings } from "./handler.ts";

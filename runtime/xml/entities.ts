@@ -1,3 +1,4 @@
+/** Resolves character and entity references. */
 import { quote } from "../base/errors.ts";
 import { NAME } from "../kernels/names.ts";
 import { htmlPackage } from "../platform/html_packages.ts";

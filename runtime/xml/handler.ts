@@ -68,3 +68,6 @@ export interface ScannerSettings {
   mayRepair?(kind: RepairKind): boolean;
   onRepair?(repair: Repair): void;
 }
+
+/** Scanning that goes on as it is iterated. It yields wherever the handler has asked for a break. */
+export type Scan<Result = void> = Generator<void, Result, void>;

@@ -1,3 +1,4 @@
+/** Holds the input's bytes, and turns indexes of them into lines and columns. */
 import type { Position } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import type { Workspace } from "../kernels/workspace.ts";

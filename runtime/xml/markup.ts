@@ -1,3 +1,4 @@
+/** Reads the markup that the lexer leaves. */
 import { quote } from "../base/errors.ts";
 import { NAME } from "../kernels/names.ts";
 import * as P from "../kernels/protocol.ts";

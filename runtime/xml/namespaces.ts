@@ -1,3 +1,4 @@
+/** Binds prefixes to namespaces, and checks tags by the rules of namespaces. */
 import type { Name } from "../kernels/names.ts";
 import * as P from "../kernels/protocol.ts";
 import type { ScanContext } from "./context.ts";

@@ -1,3 +1,4 @@
+/** Keeps the stack of open elements. */
 import type { Position } from "../base/errors.ts";
 import type { ScanContext } from "./context.ts";
 import type { Handler, Structure } from "./handler.ts";

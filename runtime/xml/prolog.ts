@@ -1,3 +1,4 @@
+/** Reads and checks what lies outside the root element. */
 import { quote } from "../base/errors.ts";
 import { Dtd } from "./declarations.ts";
 import { type DtdContext, readDoctype, readDtdFile } from "./dtd.ts";

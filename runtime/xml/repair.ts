@@ -1,3 +1,4 @@
+/** Mends tags that don't nest, in `repair` mode. */
 import { type Position, quote } from "../base/errors.ts";
 import { nearest } from "../base/nearest.ts";
 import { isName } from "../kernels/names.ts";

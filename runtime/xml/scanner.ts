@@ -1,17 +1,21 @@
+/** The scanner: takes bytes in chunks, runs the lexer over them, and hands each of its stops to the right part. */
 import { InputError, type Position, quote } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
 import { TooLarge, type Workspace } from "../kernels/workspace.ts";
-import type { Entity } from "./declarations.ts";
+import { checkCharacters } from "./characters.ts";
 import { Entities } from "./entities.ts";
+import { Expansion } from "./expansion.ts";
 import { Faults } from "./faults.ts";
-import type { Handler, ScannerSettings, Structure } from "./handler.ts";
+import type { Handler, Scan, ScannerSettings, Structure } from "./handler.ts";
 import { InputBuffer, type Point } from "./input_buffer.ts";
 import { INCOMPLETE, Markup } from "./markup.ts";
 import { Nesting, type OpenElement } from "./nesting.ts";
 import { Prolog, type PrologState } from "./prolog.ts";
 import { TagRepairer } from "./repair.ts";
-import { finishStartTag } from "./start_tag.ts";
+import { TapePlayer } from "./tape_player.ts";
 import { TextStore } from "./text_store.ts";
+
+export type { Scan };
 
 /** The most bytes to scan at once: few enough that input, text and output stay in the processor's cache. */
 export const CHUNK_SIZE: number = 256 * 1024;
@@ -24,12 +28,7 @@ const LEAST_MARKUP_LIMIT = 2 ** 24;
 /** More names than this are data, such as `<id123>`, and must not pile up. */
 const MANY_NAMES = 2 ** 16;
 
-/** Once entities and default attributes have added this many bytes, the handler may free the text it is done with. */
-const MUCH_EXPANSION = 4 * 2 ** 20;
-
-const SEMICOLON = 0x3b;
 const CLOSE_BRACKET = 0x5d;
-const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 export interface ScannerOptions extends ScannerSettings {
   /** Takes the place of the mode's own check or repair of nesting. */
@@ -48,26 +47,12 @@ export interface ScannerState {
   isRelative?: boolean;
 }
 
-/** Scanning that goes on as it is iterated. It yields wherever the handler has asked for a break. */
-export type Scan<Result = void> = Generator<void, Result, void>;
-
-/** An entity whose text is being scanned, and what to go on with after it. */
-interface OpenEntity {
-  entity: Entity;
-  at: number;
-  end: number;
-  final: number;
-  pinned: Position | undefined;
-  entityDepth: number;
-  lexerSettings: number;
-}
-
 /**
  * Checks UTF-8 and well-formedness, and tells a handler of elements and text. It does no I/O: it is given bytes, which
  * may end anywhere, and keeps only those of an unfinished tag, instruction or DOCTYPE.
  *
- * The lexer, a Wasm kernel, cuts plain tags and text into tokens and stops at anything else. This class plays the
- * tokens and sees to the stops.
+ * The lexer, a Wasm kernel, cuts plain tags and text into tokens and stops at anything else. `TapePlayer` passes the
+ * tokens on, and `Markup` and `Expansion` read what the lexer stopped at.
  */
 export class Scanner {
   readonly space: Workspace;
@@ -81,17 +66,10 @@ export class Scanner {
   readonly nesting: Nesting;
   readonly #markup = new Markup(this);
   readonly #structure: Structure;
-  #lexerSettings: number;
+  readonly #expansion = new Expansion(this);
+  readonly #player: TapePlayer;
+  readonly #lexerSettings: number;
   #retryAtLength = 0;
-  /** The outermost first. A list and not recursion, since entities may nest deeper than the stack allows. */
-  readonly #openEntities: OpenEntity[] = [];
-  /** What `entities.expanded` was when the handler last freed its text. */
-  #expandedWhenFreed = 0;
-  /** The entity that a reference has just named, until it is opened. */
-  #expansion: Entity | undefined;
-  #wantsBreak = false;
-  /** The elements open outside the entity being read, which it may not close. */
-  #entityDepth = 0;
   #namesAllowed = MANY_NAMES;
   #isBegun = false;
 
@@ -104,6 +82,7 @@ export class Scanner {
     this.store = new TextStore(space, settings.escapeJson === true);
     this.nesting = new Nesting(this, handler);
     this.#structure = settings.structure?.(this) ?? (this.faults.isRepair ? new TagRepairer(this) : this.nesting);
+    this.#player = new TapePlayer(this, this.#structure, this.#expansion);
     this.#lexerSettings = (this.faults.isStrict ? P.STRICT : 0) | (this.faults.isRepair ? P.REPAIR : 0) |
       (settings.escapeJson ? P.ESCAPE_JSON : 0) | (settings.bareAttributes ? P.BARE_ATTRIBUTES : 0) |
       (settings.verbatim ? 0 : P.JOIN_LINE_ENDS | P.BLANKS_TO_SPACES);
@@ -127,7 +106,7 @@ export class Scanner {
 
   /** Makes the scan under way yield after the current token, so that the handler's output can be taken away. */
   requestBreak(): void {
-    this.#wantsBreak = true;
+    this.#player.wantsBreak = true;
   }
 
   *scanBytes(bytes: Uint8Array, isUtf8 = false): Scan {
@@ -150,7 +129,7 @@ export class Scanner {
     const { input } = this;
     read(input.room(length));
     input.fill(length);
-    yield* this.#check(false);
+    yield* checkCharacters(this, false, () => this.#scan(0));
     if (input.end - input.at >= this.#retryAtLength) yield* this.#scan(0);
     yield* this.#finishChunk();
   }
@@ -160,7 +139,7 @@ export class Scanner {
   }
 
   *#end(): Scan {
-    yield* this.#check(true);
+    yield* checkCharacters(this, true, () => this.#scan(0));
     yield* this.#scan(P.FINAL);
     yield* this.#refuseUnfinished();
     this.input.tokenFrom = this.input.tokenTo = this.input.end;
@@ -195,11 +174,12 @@ export class Scanner {
     this.input.restart(state.point, state.places);
     this.input.isRelative = state.isRelative === true;
     this.nesting.restore(state.elements);
-    this.entities.expanded = -Infinity; // the DTD has been paid for
+    this.entities.expanded = -Infinity; // reading the DTD again must not count against the expansion limit
     if (!this.#isBegun) this.prolog.begin();
     this.#isBegun = true;
     this.prolog.restore(state.prolog);
-    this.#expandedWhenFreed = this.entities.expanded = state.expanded;
+    this.entities.expanded = state.expanded;
+    this.#expansion.noteFreed();
   }
 
   /** If the input has had very many names, drops all but the first `kept`. Gives a function that renews an id. */
@@ -233,26 +213,6 @@ export class Scanner {
     }
   }
 
-  /** Moves the input's `end` over the characters that have arrived whole. */
-  *#check(isFinal: boolean): Scan {
-    const { input, faults, space: { kernels } } = this;
-    while (input.end < input.filled) {
-      const valid = kernels.validUtf8(input.end, input.filled);
-      input.end = faults.isStrict ? kernels.findForbidden(input.end, valid) : valid;
-      if (input.end === valid && input.filled - valid < (isFinal ? 1 : 4)) return;
-      yield* this.#scan(0); // an earlier fault comes first
-      if (input.end < valid) {
-        const code = input.read(input.end, input.end + 3).charCodeAt(0).toString(16).toUpperCase().padStart(4, "0");
-        faults.strictOnly("syntax", input.end, `XML 1.0 doesn't allow the character U+${code}`);
-      }
-      const byte = input.bytes[valid];
-      const hint = "name the file's encoding, as in --encoding windows-1252";
-      const reason = `expected UTF-8, found the byte 0x${byte.toString(16).toUpperCase()}`;
-      faults.damage("encoding", valid, reason, "reads such bytes as Windows-1252", hint);
-      input.replaceNextByte(WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte));
-    }
-  }
-
   *#scan(final: number): Scan {
     const { input } = this;
     const { end } = input;
@@ -279,38 +239,37 @@ export class Scanner {
 
   /** No token may be waiting on the tape. Gives the offset from which the handler needs the input. */
   #freeText(): number {
-    this.#expandedWhenFreed = this.entities.expanded;
+    this.#expansion.noteFreed();
     return this.handler.releaseText();
-  }
-
-  get #hasExpandedMuch(): boolean {
-    return this.entities.expanded - this.#expandedWhenFreed > MUCH_EXPANSION;
   }
 
   /** Scans a span of the input region as far as it is whole, and the entities in it. Gives the index it got to. */
   *#run(at: number, end: number, final: number): Scan<number> {
     const { space, input } = this;
     const markup = this.#markup;
-    const openEntities = this.#openEntities;
+    const expansion = this.#expansion;
+    const player = this.#player;
     while (true) {
-      if (this.#hasExpandedMuch) {
-        input.at = openEntities[0]?.at ?? at;
+      if (expansion.hasMuchText) {
+        input.at = expansion.inputResumesAt ?? at;
         this.#freeText();
       }
       let next = INCOMPLETE;
       if (markup.section === "comment") at = markup.comment(at, end);
       if (markup.section !== "comment") {
         const isCdata = markup.section !== undefined;
-        let stop = space.kernels.lex(at, end, this.#lexerSettings | final | (isCdata ? P.IN_CDATA : 0));
+        // A CR that is still in an entity's text was written as a reference, and must stay.
+        const settings = expansion.isInEntity ? this.#lexerSettings & ~P.JOIN_LINE_ENDS : this.#lexerSettings;
+        let stop = space.kernels.lex(at, end, settings | final | (isCdata ? P.IN_CDATA : 0));
         at = space.registers[P.RESUME_AT];
         const length = space.registers[P.TAPE_LENGTH];
-        for (let token = 0; (token = this.#play(token, length, isCdata)) < length || this.#wantsBreak;) {
-          if (!this.#wantsBreak) {
+        for (let token = 0; (token = player.play(token, length, isCdata)) < length || player.wantsBreak;) {
+          if (!player.wantsBreak) {
             // The tape points into the text that must be freed, so its rest is lexed again.
             [stop, at] = [P.TAPE_FULL, space.tape[token + P.INPUT_FROM]];
             break;
           }
-          this.#wantsBreak = false;
+          player.wantsBreak = false;
           yield;
         }
         if (stop !== P.NEEDS_INPUT) {
@@ -318,62 +277,13 @@ export class Scanner {
           next = this.#resolveStop(stop, at, end, final !== 0);
         }
       }
-      if (this.#expansion) {
-        [at, end] = this.#enterEntity(at, { at: next, end, final });
+      if (expansion.pending) {
+        [at, end] = expansion.enter(at, { at: next, end, final });
         final = P.FINAL;
       } else if (next !== INCOMPLETE) at = next;
-      else if (openEntities.length > 0) ({ at, end, final } = this.#leaveEntity(at === end));
+      else if (expansion.isInEntity) ({ at, end, final } = expansion.leave(at === end && !markup.section));
       else return at;
     }
-  }
-
-  /**
-   * Gives the first token that it left. It stops for a break, and before a tag that may
-   * expand when there is much text to free.
-   */
-  #play(token: number, length: number, isCdata: boolean): number {
-    const { space, input, handler, nesting } = this;
-    const structure = this.#structure;
-    const hasDefaults = this.prolog.dtd.attributes.size > 0;
-    const isDirect = structure === nesting && !nesting.checksNamespaces && !hasDefaults && !input.pinned;
-    const mayAbsorb = isDirect && handler.absorb !== undefined;
-    if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
-    while (token < length) {
-      const { tape } = space; // a handler may have grown the memory
-      const kind = tape[token + P.KIND];
-      const name = tape[token + P.TAG_NAME];
-      const from = tape[token + P.SPAN_FROM];
-      const to = tape[token + P.SPAN_TO];
-      input.tokenFrom = tape[token + P.INPUT_FROM];
-      input.tokenTo = tape[token + P.INPUT_TO];
-      token += P.TOKEN_SIZE;
-      if (kind === P.TEXT) {
-        structure.text(from, to, isCdata);
-        continue;
-      }
-      if (kind === P.END_TAG) {
-        if (this.#entityDepth > 0 && nesting.depth <= this.#entityDepth) throw this.#unbalancedEntity();
-      } else if (kind & P.IRREGULAR || hasDefaults) {
-        if (this.#hasExpandedMuch) return token - P.TOKEN_SIZE;
-        this.#openIrregular(name, from, to);
-      } else structure.open(name, from, to);
-      if (kind & (P.END_TAG | P.SELF_CLOSING)) structure.close(name);
-      if (this.#wantsBreak) break;
-      if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
-    }
-    return token;
-  }
-
-  #openIrregular(name: number, from: number, to: number): void {
-    const { input } = this;
-    const { pinned } = input;
-    // Repairs inside the tag lie after its start, which would have to be counted anew.
-    const start = this.faults.isRepair ? input.locate() : pinned;
-    [from, to] = finishStartTag(this, name, from, to);
-    this.nesting.mayDeclare = true;
-    input.pinned = start;
-    this.#structure.open(name, from, to);
-    input.pinned = pinned;
   }
 
   #resolveStop(stop: number, at: number, end: number, isFinal: boolean): number {
@@ -392,7 +302,7 @@ export class Scanner {
       case P.AT_DECLARATION:
         return this.#markup.declaration(at, end);
       case P.AT_REFERENCE:
-        return this.#reference(at, end, isFinal);
+        return this.#expansion.reference(at, end, isFinal);
       case P.AT_BRACKET:
         return this.#bracket(at);
       default:
@@ -414,58 +324,6 @@ export class Scanner {
     return at + 1;
   }
 
-  /** Gives the index after the reference. An entity with markup is left in `#expansion`, to be scanned next. */
-  #reference(at: number, end: number, isFinal: boolean): number {
-    const { input, entities } = this;
-    const after = endOfReference(input.bytes, at, end);
-    if (after === end && !isFinal) return INCOMPLETE;
-    input.tokenTo = after;
-    if (this.nesting.depth === 0 && !this.faults.isRepair) this.prolog.textOutsideRoot();
-    const written = input.read(at, after);
-    const { value, length } = entities.resolve(written, 0, at);
-    if (typeof value === "string") this.addText(value);
-    else if (/[<&]|\]\]>/.test(entities.enter(value, at))) this.#expansion = value;
-    else {
-      this.addText(value.text!);
-      entities.leave(value);
-    }
-    return length === written.length ? after : at + new TextEncoder().encode(written.slice(0, length)).length;
-  }
-
-  /** Puts the text of the entity at `reference` above all that is being read, and gives its span. */
-  #enterEntity(reference: number, outer: Pick<OpenEntity, "at" | "end" | "final">): [from: number, to: number] {
-    const { space, input } = this;
-    const entity = this.#expansion!;
-    const [entityDepth, lexerSettings] = [this.#entityDepth, this.#lexerSettings];
-    const { at, end, final } = outer;
-    this.#openEntities.push({ entity, at, end, final, pinned: input.pinned, entityDepth, lexerSettings });
-    this.#expansion = undefined;
-    input.pinned = input.locate(reference);
-    this.#entityDepth = this.faults.isRepair ? 0 : this.nesting.depth;
-    this.#lexerSettings &= ~P.JOIN_LINE_ENDS; // a CR that is still there was written as a reference
-    const from = Math.max(end, input.filled) + 1;
-    return [from, space.write(space.input, from, entity.text!)];
-  }
-
-  #leaveEntity(isAtEnd: boolean): OpenEntity {
-    const leavesOpen = this.#entityDepth > 0 && this.nesting.depth > this.#entityDepth;
-    if (!isAtEnd || this.#markup.section || leavesOpen) throw this.#unbalancedEntity();
-    const open = this.#openEntities.pop()!;
-    this.entities.leave(open.entity);
-    this.input.pinned = open.pinned;
-    this.#entityDepth = open.entityDepth;
-    this.#lexerSettings = open.lexerSettings;
-    return open;
-  }
-
-  #unbalancedEntity(): InputError {
-    return this.faults.fatal(
-      "syntax",
-      0,
-      "the text of this entity is not balanced: its markup must begin and end inside it",
-    );
-  }
-
   *#refuseUnfinished(): Scan {
     const { input, faults } = this;
     const markup = this.#markup;
@@ -482,14 +340,4 @@ export class Scanner {
     const reason = `the input ends inside a ${markup.section}${input.onLine(" that starts", markup.sectionLine)}`;
     faults.damage("cut-off-markup", input.end, reason, "closes what is open", hint);
   }
-}
-
-/** The end of what could be the reference at `at`, with the one behind it if that is numeric too. */
-function endOfReference(bytes: Uint8Array, at: number, end: number): number {
-  const isNumeric = bytes[at + 1] === 0x23;
-  for (let references = isNumeric ? 2 : 1; references > 0 && at < end && bytes[at] === 0x26; references--) {
-    do at++; while (at < end && (bytes[at] > 0x7f || /[\w#.:-]/.test(String.fromCharCode(bytes[at]))));
-    if (at < end && bytes[at] === SEMICOLON) at++;
-  }
-  return at;
 }

@@ -1,3 +1,4 @@
+/** Reads and writes the workspace's text and attributes as strings. */
 import * as P from "../kernels/protocol.ts";
 import type { Workspace } from "../kernels/workspace.ts";
 
