@@ -126,7 +126,9 @@ export class Prolog {
     if (!this.state.hadRoot) this.state.encoding = declared;
     const first = this.state.encoding ?? "UTF-8";
     const plain = (label: string): string => label.toLowerCase().replace(/[-_]/g, "");
-    if (settings.ignoreEncoding || plain(declared) === plain(first) || /^utf|ascii/i.test(first)) return;
+    if (settings.ignoreEncoding || plain(declared) === plain(first)) return;
+    // Read as UTF-8 or ASCII, other encodings fail at their first special character, unless they use only ASCII's bytes.
+    if (/^utf|ascii/i.test(first) && !/iso2022|^utf7|^hz/.test(plain(declared))) return;
     const hint = "split the file, or name the encoding of all of it with --encoding";
     throw faults.fatal("encoding", at, `this document is in ${declared}, but the input began in ${first}`, hint);
   }

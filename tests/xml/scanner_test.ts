@@ -246,3 +246,8 @@ test("Scanner decodes long text wherever a replacement falls in a block", () => 
     assert.deepEqual(texts(`<d><r>${around(written).join("</r><r>")}</r></d>`), around(meant));
   }
 });
+
+test("Prolog refuses a later document in an encoding that would pass for UTF-8", () => {
+  const mixed = '<d/><?xml version="1.0" encoding="ISO-2022-JP"?><d><r>\x1b$B$"\x1b(B</r></d>';
+  assert.throws(() => texts(new TextEncoder().encode(mixed)), { code: "invalid-encoding", column: 5 });
+});
