@@ -17,7 +17,7 @@ export interface Handler extends Content {
   aside?(kind: "comment" | "instruction" | "declaration" | "doctype" | "cdata" | "blank"): void;
   /**
    * A shortcut, offered inside the root where nothing stands between lexer and handler. The handler may take plain tokens
-   * off the tape itself, from `token` on, and gives the first that it left. It must see that the tags it takes nest and
+   * off the tape itself, from `token` up to `end`, and gives the first that it left. It must see that the tags it takes nest and
    * keep to the depth limit, and tell the scanner's nesting of them with `leaveTo` and `adopt`.
    */
   absorb?(token: number, end: number): number;

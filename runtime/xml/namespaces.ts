@@ -1,6 +1,7 @@
 /** Binds prefixes to namespaces, and checks tags by the rules of namespaces. */
 import type { Name } from "../kernels/names.ts";
 import * as P from "../kernels/protocol.ts";
+import type { Workspace } from "../kernels/workspace.ts";
 import type { ScanContext } from "./context.ts";
 
 const XML = "http://www.w3.org/XML/1998/namespace";
@@ -54,6 +55,20 @@ export function namespaceFault(
     (seen ??= new Set()).add(expanded);
   }
   return fault;
+}
+
+/**
+ * Whether `namespaceFault` would find nothing in a tag that declares no namespace, wherever in the root it stands.
+ * A prefix can't be undeclared, so the root's hold throughout. Two prefixes may come to mean one namespace, though.
+ */
+export function isSurelyValid(space: Workspace, element: Name, from: number, to: number, root: Scope): boolean {
+  if (nameFault(element, root)) return false;
+  let prefix = "";
+  for (let at = from; at < to; at += P.ATTRIBUTE_SIZE) {
+    const name = space.names.byId[space.attributes.ints[at + P.ATTRIBUTE_NAME]];
+    if (nameFault(name, root) || (name.prefix && name.prefix !== (prefix ||= name.prefix))) return false;
+  }
+  return true;
 }
 
 function nameFault(name: Name, scope: Scope): string | undefined {

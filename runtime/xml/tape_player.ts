@@ -3,6 +3,7 @@ import * as P from "../kernels/protocol.ts";
 import type { DtdContext } from "./dtd.ts";
 import type { Expansion } from "./expansion.ts";
 import type { Structure } from "./handler.ts";
+import { isSurelyValid } from "./namespaces.ts";
 import type { Nesting } from "./nesting.ts";
 import { finishStartTag } from "./start_tag.ts";
 
@@ -31,10 +32,15 @@ export class TapePlayer {
     const { space, input, handler, nesting, prolog } = this.#scanner;
     const structure = this.#structure;
     const hasDefaults = prolog.dtd.attributes.size > 0;
-    const isDirect = structure === nesting && !nesting.checksNamespaces && !hasDefaults && !input.pinned;
-    const mayAbsorb = isDirect && handler.absorb !== undefined;
-    if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
+    const mayAbsorb = handler.absorb !== undefined && structure === nesting && !input.pinned;
+    // The handler may absorb the tokens before this one.
+    let plainEnd = hasDefaults || nesting.checksNamespaces ? -1 : length;
     while (token < length) {
+      if (mayAbsorb && nesting.depth > 0) {
+        if (plainEnd < token) plainEnd = this.#endOfPlainTokens(token, length);
+        token = handler.absorb!(token, plainEnd);
+        if (token === length) break;
+      }
       const { tape } = space; // a handler may have grown the memory
       const kind = tape[token + P.KIND];
       const name = tape[token + P.TAG_NAME];
@@ -48,13 +54,31 @@ export class TapePlayer {
         continue;
       }
       if (kind === P.END_TAG) this.#expansion.checkEndTag();
-      else if (kind & P.IRREGULAR || hasDefaults) {
+      else if (kind & P.IRREGULAR || (hasDefaults && prolog.dtd.attributes.has(space.names.byId[name].text))) {
         if (this.#expansion.hasMuchText) return token - P.TOKEN_SIZE;
         this.#openIrregular(name, from, to);
       } else structure.open(name, from, to);
       if (kind & (P.END_TAG | P.SELF_CLOSING)) structure.close(name);
       if (this.wantsBreak) break;
-      if (mayAbsorb && nesting.depth > 0) token = handler.absorb!(token, length);
+    }
+    return token;
+  }
+
+  /**
+   * The first start tag whose attributes the DTD may change or whose namespaces need a check, or `length`.
+   * The root must be open.
+   */
+  #endOfPlainTokens(token: number, length: number): number {
+    const { space, nesting, prolog: { dtd: { attributes: declared } } } = this.#scanner;
+    const { tape, names: { byId } } = space;
+    const rootScope = nesting.checksNamespaces ? nesting.scopeAt(1) : undefined;
+    for (; token < length; token += P.TOKEN_SIZE) {
+      if (!(tape[token + P.KIND] & P.START_TAG)) continue;
+      const name = byId[tape[token + P.TAG_NAME]];
+      if (declared.size > 0 && declared.has(name.text)) break;
+      if (rootScope && !isSurelyValid(space, name, tape[token + P.SPAN_FROM], tape[token + P.SPAN_TO], rootScope)) {
+        break;
+      }
     }
     return token;
   }
