@@ -142,6 +142,7 @@ async function convert(
     rejects = openRejects(recipe, files, counts, checkpoint && { state: saved?.rejects });
     const resume = checkpoint && { state: saved?.sinks };
     const context = sinkContext(recipe, counts, {
+      jobs: options.jobs ?? globalThis.navigator?.hardwareConcurrency,
       inputs: files,
       outputs: fileOutputs(recipe),
       shard,

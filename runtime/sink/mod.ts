@@ -38,17 +38,21 @@ export async function openSinks(specs: SinkSpec[], context: SinkContext): Promis
   const states = context.resume?.state as unknown[] | undefined;
   const sinks: Sink[] = [];
   const refusers = new Map<string, SinkSpec>();
+  const releases: (() => void)[] = [];
+  const atEnd = (release: () => void) => void releases.push(release);
+  const end = () => releases.splice(0).forEach((release) => release());
   try {
     for (const spec of specs) {
       const resume = context.resume && { state: states?.[sinks.length] };
       const refuse = specs.length === 1 ? context.refuse : refusingOnce(spec, refusers, context);
-      sinks.push(await openSink(spec, specs.length === 1, { ...context, resume, refuse }));
+      sinks.push(await openSink(spec, specs.length === 1, { ...context, resume, refuse, atEnd }));
     }
   } catch (error) {
     await abortAll(sinks, context);
+    end();
     throw error;
   }
-  return together(sinks, specs, context);
+  return together(sinks, specs, context, end);
 }
 
 async function openSink(spec: SinkSpec, alone: boolean, context: SinkContext): Promise<Sink> {
@@ -91,7 +95,7 @@ async function refuseTwins(specs: SinkSpec[]): Promise<void> {
   }
 }
 
-function together(sinks: Sink[], specs: SinkSpec[], context: SinkContext): Sink {
+function together(sinks: Sink[], specs: SinkSpec[], context: SinkContext, end: () => void): Sink {
   // A database may still refuse to commit and a rename hardly can, so the files wait for the databases.
   const isFile = (sink: Sink) => ["text", "binary"].includes(FORMATS[formatOf(specs[sinks.indexOf(sink)])!]?.kind);
   const uncommitted = [...sinks.filter((sink) => !isFile(sink)), ...sinks.filter(isFile)];
@@ -117,13 +121,13 @@ function together(sinks: Sink[], specs: SinkSpec[], context: SinkContext): Sink 
       for (const sink of sinks) states.push(await sink.checkpoint(unsynced));
       return states;
     },
-    finish: () => each((sink) => sink.finish()),
+    finish: () => each((sink) => sink.finish()).then(end),
     async commit() {
       for (; uncommitted.length > 0; uncommitted.shift()) await uncommitted[0].commit();
     },
     abort() {
       const left = uncommitted.splice(0);
-      return abortAll(sinks.filter((sink) => left.includes(sink)), context);
+      return abortAll(sinks.filter((sink) => left.includes(sink)), context).then(end);
     },
     forget: () => each((sink) => sink.forget?.()),
   };

@@ -53,6 +53,10 @@ export interface SinkContext {
   shard?: { index: number; count: number; hasOwnName(to: string): boolean };
   /** How many records the run has skipped so far, for whatever reason. */
   skipped?(): number;
+  /** The most threads that may encode an output, the sink's own included. Default: 1. */
+  jobs?: number;
+  /** Has `release` called once the sinks have finished or are aborted. `openSinks` provides it. */
+  atEnd?(release: () => void): void;
   signal?: AbortSignal;
   /** Present under `--resume`. `state` is what the last saved checkpoint holds, so absent on the first attempt. */
   resume?: { state?: unknown };

@@ -1,7 +1,10 @@
-import { constants, deflateRawSync } from "node:zlib";
+/** Compresses an output whose name ends in `.gz`. */
 import { crc32 } from "../../base/crc32.ts";
 import { Gatherer } from "../../platform/descriptor.ts";
 import type { Output } from "../core/file_format.ts";
+import type { SinkContext } from "../core/sink.ts";
+import { EncodingPool } from "../pool/pool.ts";
+import { deflatePiece } from "./deflate.ts";
 
 /** RFC 1952: deflate, no name, no time, system unknown. So equal runs give equal files. */
 const HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 255);
@@ -14,18 +17,25 @@ interface Saved {
   inner: unknown;
 }
 
+/** One pool serves all files of a sink. */
+export function deflatingPool(context: SinkContext): EncodingPool<null> {
+  return new EncodingPool(new URL("./worker.ts", import.meta.url), deflatePiece, context);
+}
+
 /**
  * One gzip member, which every reader takes, made of pieces that are deflated apart and end on a byte. So there is no
- * compressor to keep between writes, and any piece's end can be a checkpoint. Keeps at most 1 MiB.
+ * compressor to keep between writes, and any piece's end can be a checkpoint. Keeps at most 1 MiB, beside the pool's queue.
  */
 export class GzipOutput implements Output {
   readonly live: boolean;
   readonly #inner: Output;
+  readonly #pool: EncodingPool<null>;
   readonly #gatherer = new Gatherer((bytes) => this.#deflate(bytes), PIECE_BYTES, PIECE_BYTES);
   #crc: number;
   #size: number;
 
-  constructor(openInner: (state: unknown) => Output, state: unknown) {
+  constructor(openInner: (state: unknown) => Output, state: unknown, pool: EncodingPool<null>) {
+    this.#pool = pool;
     const saved = state as Saved | undefined;
     this.#inner = openInner(saved?.inner);
     this.live = this.#inner.live;
@@ -35,7 +45,9 @@ export class GzipOutput implements Output {
   }
 
   #deflate(bytes: Uint8Array): void {
-    this.#inner.write(deflateRawSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 128 * 1024 }));
+    const input = this.#pool.newInput();
+    input.write(bytes);
+    this.#pool.submit(input, null, (deflated) => this.#inner.write(deflated));
     this.#crc = crc32(bytes, this.#crc);
     this.#size += bytes.length;
   }
@@ -49,18 +61,23 @@ export class GzipOutput implements Output {
     }
   }
 
-  rest(): void {
+  #flush(): void {
     this.#gatherer.release();
+    this.#pool.drain();
+  }
+
+  rest(): void {
+    this.#flush();
     this.#inner.rest();
   }
 
   checkpoint(unsynced?: string[]): Saved {
-    this.#gatherer.release();
+    this.#flush();
     return { crc: this.#crc, size: this.#size, inner: this.#inner.checkpoint(unsynced) };
   }
 
   finish(): void {
-    this.#gatherer.release();
+    this.#flush();
     const trailer = new DataView(new ArrayBuffer(8));
     trailer.setUint32(0, this.#crc, true);
     trailer.setUint32(4, this.#size % 2 ** 32, true);
