@@ -1,3 +1,4 @@
+/** `xmladle infer`: prints a recipe that fits an input. */
 import { UsageError } from "../runtime/base/errors.ts";
 import { inferRecipe } from "../runtime/infer/mod.ts";
 import { parseCommand } from "./kit/args.ts";

@@ -1,3 +1,4 @@
+/** Picks the subcommand, prints errors and chooses the exit code. */
 import { UsageError, XmladleError } from "../runtime/base/errors.ts";
 import { PipeClosed } from "../runtime/platform/descriptor.ts";
 import { prepareHtmlPackages } from "../runtime/platform/html_packages.ts";

@@ -7,17 +7,17 @@ import type { Log } from "./kit/log.ts";
 const WIDEST_BAR = 30;
 const NARROWEST_BAR = 5;
 
-/** One line of at most `width` columns. Without a total there is no share or time left to show. */
+/** One line of at most `width` columns. Without a total there is no percentage or time left to show. */
 export function progressLine({ records, bytes, done, total }: Progress, seconds: number, width: number): string {
   const figures = `${size(bytes / seconds)}/s  ${count(records, "record")}`;
   if (!total) return `${size(bytes)}  ${figures}`;
-  const share = Math.min(done / total, 1);
-  const left = share > 0 && share < 1 ? `  ${duration(seconds / share - seconds)} left` : "";
-  const text = `${String(Math.floor(share * 100)).padStart(3)}%  ${figures}${left}`;
+  const fraction = Math.min(done / total, 1);
+  const left = fraction > 0 && fraction < 1 ? `  ${duration(seconds / fraction - seconds)} left` : "";
+  const text = `${String(Math.floor(fraction * 100)).padStart(3)}%  ${figures}${left}`;
   // Room for the longest text, so that the bar keeps its length.
   const length = Math.min(WIDEST_BAR, width - 58);
   if (length < NARROWEST_BAR) return text;
-  return `[${"#".repeat(Math.floor(share * length)).padEnd(length, "-")}] ${text}`;
+  return `[${"#".repeat(Math.floor(fraction * length)).padEnd(length, "-")}] ${text}`;
 }
 
 /** Shows the bar until `stop`, with the log's lines above it. */

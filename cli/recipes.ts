@@ -47,7 +47,10 @@ function listRules(): string {
 
 async function sourceOf(name: string): Promise<string> {
   if (!Object.hasOwn(recipes, name)) {
-    throw new UsageError(`no built-in recipe is named ${quote(name)}`, { hint: suggest(name, Object.keys(recipes)) });
+    throw new UsageError(`no built-in recipe is named ${quote(name)}`, {
+      code: "invalid-recipe",
+      hint: suggest(name, Object.keys(recipes)),
+    });
   }
   return (await import("../recipes/sources.generated.ts")).sources[name as RecipeName];
 }

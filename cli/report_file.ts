@@ -1,4 +1,4 @@
-/** `--report`. */
+/** Writes the file that `--report` names. */
 import { UsageError } from "../runtime/base/errors.ts";
 import type { CheckedRecipe } from "../runtime/recipe/checked.ts";
 import type { Report } from "../runtime/run/run.ts";

@@ -1,3 +1,4 @@
+/** Every subcommand. Its code is loaded only when it is called. */
 import { commands as olderTools } from "../compat/commands.ts";
 import type { Subcommand } from "./kit/subcommand.ts";
 

@@ -151,7 +151,7 @@ function asNumber(item: unknown): number | bigint | undefined {
 
 const readDateTime = dateReader("datetime", {});
 
-/** A time in a spelling that sorts: in UTC, without the `Z` or idle zeros. */
+/** A time in a spelling that sorts: in UTC, without the `Z` or a fraction's trailing zeros. */
 function asInstant(item: Scalar): string | undefined {
   if (typeof item !== "string") return undefined;
   try {

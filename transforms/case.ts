@@ -1,3 +1,4 @@
+/** The rule `case`, which respells keys. */
 import { keyRulePass } from "../runtime/rules/key_path.ts";
 import type { KeyRule } from "../runtime/rules/rule.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";

@@ -1,3 +1,4 @@
+/** The rule `coerce`, which gives values a type. */
 import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";
 import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../runtime/rules/types.ts";

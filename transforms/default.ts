@@ -1,3 +1,4 @@
+/** The rule `default`, which fills in missing values. */
 import { copyValue } from "../runtime/base/value.ts";
 import { widened } from "../runtime/columns/columns.ts";
 import { byKeyPath, type Filling, fillingsAt } from "../runtime/rules/key_path.ts";

@@ -1,3 +1,4 @@
+/** The rule `delete`, which removes keys. */
 import { effectsAt, keyPaths } from "../runtime/rules/key_path.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";
 

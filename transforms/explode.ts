@@ -1,3 +1,4 @@
+/** The rule `explode`, which makes a record of each item of a list. */
 import { copyValue, isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
 import type { Column } from "../runtime/columns/types.ts";
 import { type KeyPath, keyPath } from "../runtime/rules/key_path.ts";

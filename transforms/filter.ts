@@ -1,3 +1,4 @@
+/** The rule `filter`, which keeps the records that match. */
 import { defineTransform } from "../runtime/rules/transform.ts";
 import { conditions, keepWhere } from "./_conditions.ts";
 

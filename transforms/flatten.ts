@@ -1,3 +1,4 @@
+/** The rule `flatten`, which replaces a wrapper by what it holds. */
 import { quote, ValueError } from "../runtime/base/errors.ts";
 import { getKey, isObject, type Value } from "../runtime/base/value.ts";
 import { columnBelow } from "../runtime/columns/columns.ts";

@@ -1,3 +1,4 @@
+/** The rule `keep`, which removes all keys but some. */
 import type { Columns } from "../runtime/columns/types.ts";
 import { byFirstKey, type KeyPath, keyPaths, keyRulePass } from "../runtime/rules/key_path.ts";
 import type { KeyEffect, KeyRule } from "../runtime/rules/rule.ts";

@@ -1,3 +1,4 @@
+/** The rule `list`, which makes values lists. */
 import { type Filling, fillingsAt, keyPaths } from "../runtime/rules/key_path.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";
 

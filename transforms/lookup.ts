@@ -1,3 +1,4 @@
+/** The rule `lookup`, which replaces values from a table. */
 import { copyValue, type Value } from "../runtime/base/value.ts";
 import { untyped, widened } from "../runtime/columns/columns.ts";
 import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";

@@ -1,3 +1,4 @@
+/** The rule `markup`, which reads the HTML or XML in a value. */
 import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
 import { eachText, eachTextToList } from "../runtime/rules/key_rule.ts";
 import type { ValueStep } from "../runtime/rules/rule.ts";

@@ -1,3 +1,4 @@
+/** The rule `promote`, which moves nested values to the top of the record. */
 import { quote, ValueError } from "../runtime/base/errors.ts";
 import { isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
 import { valueAt } from "../runtime/base/value_at.ts";
@@ -39,7 +40,7 @@ export const promote = defineTransform({
   },
 });
 
-/** A parent may go or stay, so it is left to the records whether it is a column. */
+/** The parent of a promoted key goes only if it is left empty, so only the records can show whether it is a column. */
 function columnsAfter(moves: [string, KeyPath][], before: Columns): Columns {
   const known = before.known.filter(({ name }) => moves.every(([, [first]]) => first !== name));
   let after: Columns = { known, complete: false };

@@ -1,3 +1,4 @@
+/** The rule `rename`, which renames keys. */
 import { quote, ValueError } from "../runtime/base/errors.ts";
 import { byKeyPath, effectsAt } from "../runtime/rules/key_path.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";

@@ -1,3 +1,4 @@
+/** The rule `replace`, which replaces text by a regular expression. */
 import { wellFormed } from "../runtime/base/plain_record.ts";
 import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
 import { eachText } from "../runtime/rules/key_rule.ts";

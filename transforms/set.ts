@@ -1,3 +1,4 @@
+/** The rule `set`, which writes constants and templates. */
 import { toJson } from "../runtime/base/json.ts";
 import { parseTemplate } from "../runtime/base/template.ts";
 import { copyObject, copyValue, getKey, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";

@@ -1,3 +1,4 @@
+/** The rule `split`, which cuts text into a list. */
 import { escapePattern } from "../runtime/base/describe.ts";
 import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
 import { eachTextToList } from "../runtime/rules/key_rule.ts";

@@ -1,3 +1,4 @@
+/** The rule `trim`, which removes the whitespace around text. */
 import { changesAt, keyPaths } from "../runtime/rules/key_path.ts";
 import { eachText } from "../runtime/rules/key_rule.ts";
 import type { ValueStep } from "../runtime/rules/rule.ts";

@@ -25,7 +25,7 @@ export async function conversionOf(
   return { recipe, inputs: inputs.length > 0 ? inputs : ["-"] };
 }
 
-/** A misplaced or misspelt recipe deserves better than being read as an input. */
+/** Refuses a recipe's name that is misplaced or misspelt, which would otherwise be read as an input. */
 function refuseLostRecipe([word, ...others]: string[], subcommands: string[]): void {
   const misplaced = others.find((other) => /\.(ya?ml|ts)$/.test(other) && !other.includes("://"));
   if (misplaced) throw new UsageError(`${misplaced} looks like a recipe`, { hint: "put the recipe before the inputs" });
@@ -36,5 +36,5 @@ function refuseLostRecipe([word, ...others]: string[], subcommands: string[]): v
     : name
     ? `did you mean ${quote(name)}?`
     : "`xmladle recipes` lists the recipes, and `xmladle --help` the subcommands";
-  throw new UsageError(`${word}: no such file, built-in recipe or subcommand`, { hint });
+  throw new UsageError(`${word}: no such file, built-in recipe or subcommand`, { code: "missing-input", hint });
 }

@@ -1,8 +1,9 @@
+/** Lets a signal stop a run cleanly. */
 import process from "node:process";
 import { XmladleError } from "../../runtime/base/errors.ts";
 import { print } from "./stdio.ts";
 
-/** With the exit codes that shells give them. */
+/** The signals that stop a run, with the exit codes that shells give them. */
 const SIGNALS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 };
 type Signal = keyof typeof SIGNALS;
 

@@ -1,3 +1,4 @@
+/** The log on standard error, and its levels. */
 import { print } from "./stdio.ts";
 
 export const LOG_LEVELS = ["error", "warn", "info", "debug"] as const;

@@ -28,7 +28,7 @@ export const CONVERT_OPTIONS = {
   rejects: { value: "FILE", help: "Write skipped records here, as JSONL." },
   limit: { short: "n", value: "N", least: 0, help: "Stop reading after N records." },
   jobs: { short: "j", value: "N", least: 1, help: "Threads. Default: the cores, for large input." },
-  shard: { value: "I/N", help: "Do only the Ith of N shares of the inputs." },
+  shard: { value: "I/N", help: "Do only the Ith of N shards of the inputs." },
   resume: { help: "Keep a checkpoint, and go on from it after a crash." },
   ...VARIABLE_OPTIONS,
   quiet: { short: "q", help: "No progress or summary. Warnings still show." },
@@ -39,7 +39,7 @@ export const CONVERT_OPTIONS = {
 
 export type ConvertCall = Omit<Call<typeof CONVERT_OPTIONS>, "order"> & { order: string[] };
 
-/** Undefined where nothing is left, so that an option not given overrides nothing. */
+/** The keys that have a value, or undefined if none has, so that an option that isn't given overrides nothing. */
 function given<T extends object>(object: T): T | undefined {
   const entries = Object.entries(object).filter(([, value]) => value !== undefined);
   return entries.length > 0 ? Object.fromEntries(entries) as T : undefined;

@@ -2,7 +2,7 @@
 import { fstatSync, statSync } from "node:fs";
 import { codeOf, writeAll, writing } from "../../runtime/platform/descriptor.ts";
 
-/** Writes at once. It is no failure that the reader has gone, or that there is nowhere to report one. */
+/** Writes at once. A closed pipe is ignored, and so is any failure of standard error, which can't be reported. */
 export function print(text: string, to: "stdout" | "stderr" = "stdout"): void {
   writing("standard output", () => {
     try {

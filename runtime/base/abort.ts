@@ -1,3 +1,5 @@
+/** Waits that an `AbortSignal` can end. */
+
 /** Settles as the promise does, or throws the signal's reason as soon as it is aborted. */
 export function unlessAborted<T>(promise: T | Promise<T>, signal: AbortSignal | undefined): T | Promise<T> {
   if (!signal || !(promise instanceof Promise)) return promise;

@@ -1,4 +1,4 @@
-/** Small helpers over the values of records and recipes. */
+/** Writes the values of records and recipes as text: for messages, YAML and regular expressions. */
 import { quote } from "./errors.ts";
 import { isObject } from "./value.ts";
 

@@ -1,4 +1,4 @@
-/** The one rule for what a user's code hands over as a record. docs/recipes.md states it. */
+/** Turns what a user's code hands over into a record, or refuses it. docs/recipes.md says what is allowed. */
 import { quote, reasonOf, ValueError } from "./errors.ts";
 import { hasKeyOrder, isDigits, isObject, keysOf, setKeyOrder, type Value, type XmlRecord } from "./value.ts";
 

@@ -1,3 +1,5 @@
+/** The values that records hold, and safe access to their keys. */
+
 /** What a record holds: JSON, with `bigint` for integers beyond 2^53. */
 export type Value = string | number | bigint | boolean | null | Value[] | XmlRecord;
 

@@ -1,6 +1,7 @@
+/** Tells a record's faults from bugs. */
 import { ValueError } from "./errors.ts";
 
-/** What an error says is wrong with a record. Any other error is a bug, which must end the run, and is thrown again. */
+/** The error as a `ValueError`, if it is a record's fault. Any other error is a bug of ours, and is thrown again. */
 export function asValueError(error: unknown): ValueError {
   if (error instanceof ValueError) return error;
   if (!(error instanceof RangeError)) throw error;

@@ -1,4 +1,4 @@
-/** The fields that hold everything seen in an element. */
+/** Chooses the fields that together hold everything that was seen in an element. */
 import type { Element } from "./survey.ts";
 
 export interface InferredField {
@@ -31,7 +31,7 @@ export function fieldsOf(element: Element, outer: string[] = []): InferredField[
     ? markupOf(element)
     : [...element.children.values()].map((child) => fieldOf(child, [...outer, element.name]));
   const text = element.textLength > 0 ? [{ name: "text", path: ".", ...textOf(element, element.count) }] : [];
-  // Of two that share a name, a child keeps it.
+  // If a child and an attribute have the same name, the child's field gets it.
   nameApart([...children, ...attributes, ...text]);
   return isProse(element) ? [...attributes, ...text, ...children] : [...attributes, ...children, ...text];
 }

@@ -1,6 +1,6 @@
 /** Finds the records in an input and writes a recipe for them. */
 import { existsSync, statSync } from "node:fs";
-import { InputError } from "../base/errors.ts";
+import { InputError, withInputName } from "../base/errors.ts";
 import { jobForObjects } from "../plan/job.ts";
 import { checkRecipe } from "../recipe/mod.ts";
 import { openSources } from "../source/mod.ts";
@@ -46,8 +46,8 @@ async function readSample(inputs: Input[], { input, sampleBytes, warn }: InferOp
       }
     } catch (error) {
       if (!(error instanceof InputError) || error.source !== undefined) throw error;
-      // Broken compression or a wrong encoding, which `repair` is not tried on.
-      throw new InputError(`${name}: ${error.reason}`, { hint: error.hint, cause: error });
+      // Broken compression or a wrong encoding. These have no position, so `repair` is not tried on them.
+      throw withInputName(error, name);
     }
     reader.end();
   }

@@ -1,4 +1,4 @@
-/** Which elements are the records. */
+/** Decides which elements of an input are its records. */
 import { quote, UsageError } from "../base/errors.ts";
 import { nearest } from "../base/nearest.ts";
 import type { Element } from "./survey.ts";

@@ -36,7 +36,7 @@ function converts(type: Guess, text: string): boolean {
 
 /** The spaces that the types ignore. */
 const EDGES = /^[ \t\r\n]+|[ \t\r\n]+$/g;
-/** No typed value is longer, and an example needn't be. */
+/** No number, boolean or date is longer than this, and examples are cut to it. */
 const LONGEST = 200;
 
 export function isBlank(text: string): boolean {
@@ -48,7 +48,7 @@ export class Values {
   filled = 0;
   example?: string;
   #guesses = Object.keys(LOOKS_LIKE) as Guess[];
-  /** "NO" alone is as likely Norway. */
+  /** "NO" alone is not taken for a boolean, since it is as likely the code of Norway. */
   #onlyNo = true;
 
   add(text: string): void {

@@ -26,7 +26,7 @@ function indent(lines: string[]): string[] {
   return lines.map((line) => `  ${line}`);
 }
 
-/** Never rounds to none or all. */
+/** A percentage. It is 0 only for none, and 100 only for all. */
 function percent(share: number): string {
   return share > 0 && share < 0.01 ? "<1%" : `${Math.min(Math.round(share * 100), share < 1 ? 99 : 100)}%`;
 }

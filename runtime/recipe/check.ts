@@ -152,7 +152,7 @@ export const recipeKeys = map({
   tests: optional("Small documents, and what the recipe must make of them.", list(test, { empty: true })),
 });
 
-/** Notes every problem of the recipe at `root`. What it gives means something only if there was none. */
+/** Notes every problem of the recipe at `root`. The result is valid only if there was no problem. */
 export function inspectRecipe(root: Place): { keys: OptionValue<typeof recipeKeys>; tables: Table[] } {
   const keys = recipeKeys.read(root);
   for (const key of root.child("tables").value === undefined ? [] : ["select", "fields", "rules"]) {
@@ -171,6 +171,7 @@ export function inspectRecipe(root: Place): { keys: OptionValue<typeof recipeKey
 export function checkRecipe(recipe: Recipe): CheckedRecipe {
   if (!isPlainObject(recipe as unknown)) {
     throw new UsageError(expected("a recipe", recipe).reason, {
+      code: "invalid-recipe",
       hint: "await loadRecipe(name) gives one by name or path",
     });
   }

@@ -48,7 +48,7 @@ export const fields: option.Option<Field[]> = {
   },
 };
 
-/** A walk of its own, since what a nested path may say depends on those around it, whatever else is wrong there. */
+/** Checks the paths by themselves, since a nested path depends on its parent's even if the parent has other problems. */
 function checkPaths(place: Place, surroundings: Surroundings): void {
   for (const name of isPlainObject(place.value) ? Object.keys(place.value) : []) {
     const own = place.child(name);

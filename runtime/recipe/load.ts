@@ -32,6 +32,7 @@ export async function findRecipe(
     throw new UsageError(
       `${quote(name)} is neither a built-in recipe nor a .yaml, .yml, .json, .ts, .js or .mjs file`,
       {
+        code: "invalid-recipe",
         hint: suggest(name, Object.keys(recipes)),
       },
     );

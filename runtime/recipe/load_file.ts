@@ -16,7 +16,7 @@ export async function loadFile(location: string, variables: Record<string, strin
   } catch (cause) {
     if ((cause as Error).name !== "NotCapable") throw cause;
     const hint = "a recipe's variables need --allow-env, and the YAML parser reads LOG_TOKENS and LOG_STREAM";
-    throw new UsageError(`can't load the recipe ${path}: ${reasonOf(cause)}`, { hint, cause });
+    throw new UsageError(`can't load the recipe ${path}: ${reasonOf(cause)}`, { code: "invalid-recipe", hint, cause });
   }
 }
 
@@ -41,6 +41,6 @@ function readRecipeFile(path: string): RecipeFile {
   } catch (cause) {
     const { code, hint } = cause as { code?: string; hint?: string };
     const why = code === "ENOENT" ? "no such file" : code === "EISDIR" ? "it is a folder" : reasonOf(cause);
-    throw new UsageError(`can't read the recipe ${path}: ${why}`, { hint, cause });
+    throw new UsageError(`can't read the recipe ${path}: ${why}`, { code: "invalid-recipe", hint, cause });
   }
 }

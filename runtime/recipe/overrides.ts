@@ -1,3 +1,4 @@
+/** Merges the command line's options into a recipe. */
 import { isPlainObject } from "../base/describe.ts";
 import { keysOf, setKey } from "../base/value.ts";
 import { getMark, setMark } from "../spec/marks.ts";

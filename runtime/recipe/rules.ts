@@ -66,7 +66,7 @@ function isBuiltIn(transform: TransformSpec<unknown>): boolean {
   return transforms.some(({ create }) => create === transform.create);
 }
 
-/** A recipe's own rule refuses its options by throwing anything. */
+/** Calls a rule's `create`. Whatever a recipe's own rule throws there counts as a refusal of its options. */
 function create(
   transform: TransformSpec<unknown>,
   options: unknown,
@@ -103,7 +103,7 @@ function codeRule(name: string, run: RuleFunction, where: string): PlannedRule {
   return { name, where, isCode: true, apply, columns: () => UNKNOWN_COLUMNS };
 }
 
-/** Makes the records of the recipe's own code plain, before anything but more of that code sees them. */
+/** Applies `plainRecord` to what the recipe's own functions return, after the last of those that follow each other. */
 export function withPlainResults(rules: PlannedRule[]): PlannedRule[] {
   // What `{ ...record }` loses of the order of keys is put back from the record that the first of the functions got.
   const keysBefore = new WeakMap<XmlRecord, string[]>();

@@ -15,6 +15,7 @@ export async function importRecipe(file: RecipeFile, url: string): Promise<Recip
   }
   if (!isPlainObject(recipe)) {
     throw new UsageError(`${file.name}: expected a recipe as the default export, found ${describe(recipe)}`, {
+      code: "invalid-recipe",
       hint: 'write export default { select: "item" }',
     });
   }
@@ -32,5 +33,9 @@ function loadFailure(file: RecipeFile, cause: unknown): UsageError {
   const hint = code === "ERR_UNKNOWN_FILE_EXTENSION"
     ? "this Node can't run TypeScript: write the recipe as .mjs, or use Deno, Bun or Node 22.18 or later"
     : undefined;
-  return new UsageError(`can't load the recipe ${file.name}: ${reason}${place}`, { hint, cause });
+  return new UsageError(`can't load the recipe ${file.name}: ${reason}${place}`, {
+    code: "invalid-recipe",
+    hint,
+    cause,
+  });
 }

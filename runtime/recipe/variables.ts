@@ -6,7 +6,7 @@ import { getMark, setMark } from "../spec/marks.ts";
 import type { Place } from "../spec/place.ts";
 
 const VARIABLE = /\$\$\{|\$\{([A-Za-z_][\w.-]*)(?::-([^}]*))?\}/g;
-/** The values in which some characters have a meaning, which a variable's must lose by being doubled. */
+/** Places where some characters are syntax. There a variable's own are doubled, so that they stay text. */
 const SPECIAL: [path: RegExp, characters: RegExp][] = [
   [/(^|\.)rules\[\d+\]\.set\.[^[]*$/, /[{}]/g],
   [/(^|\.)rules\[\d+\]\.replace\..*\.with$/, /\$/g],

@@ -1,4 +1,4 @@
-/** Runs a `KeyRule` on objects, so that a rule is stated once for both back ends. */
+/** Runs a `KeyRule` on objects, as the kernels do on bytes. */
 import { quote, ValueError } from "../base/errors.ts";
 import { copyObject, copyValue, isObject, keysOf, setKey, type Value, type XmlRecord } from "../base/value.ts";
 import type { KeyRule } from "./rule.ts";

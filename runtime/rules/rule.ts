@@ -1,4 +1,4 @@
-/** A rule, ready to run. */
+/** A rule that is ready to run, and the instructions that describe it to the kernels. */
 import type { Value, XmlRecord } from "../base/value.ts";
 import type { Column, ScalarType } from "../columns/types.ts";
 

@@ -1,4 +1,4 @@
-/** The types that text can be turned into. The byte path's kernels must agree with these. */
+/** The types that text can be turned into. The kernels' conversions must agree with these. */
 import { quote, ValueError } from "../base/errors.ts";
 import type { Value } from "../base/value.ts";
 import type { ScalarType } from "../columns/types.ts";

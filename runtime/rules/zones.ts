@@ -36,6 +36,7 @@ function offsetReader(zone: string): (instant: number) => number {
   try {
     format = new Intl.DateTimeFormat("en-US", { timeZone: zone, timeZoneName: "longOffset" });
   } catch (cause) {
+    if (!(cause instanceof RangeError)) throw cause;
     const near = resembling(zone, Intl.supportedValuesOf("timeZone"));
     const hint = near ? `did you mean ${quote(near)}?` : "use a name such as Europe/Paris, or an offset such as +02:00";
     throw new ValueError(`unknown zone ${quote(zone)}`, { hint, cause });

@@ -13,7 +13,7 @@ export type Schema = { [keyword: string]: unknown };
 export interface Option<T> {
   /** For editors and the reference. */
   schema: Schema;
-  /** Notes every problem at the place. The result means something only if there was none. */
+  /** Notes every problem at the place. The result is valid only if there was no problem. */
   read(place: Place): T;
 }
 
@@ -39,7 +39,7 @@ export function expected(what: string, found: unknown, hint?: string): ValueErro
 
 const WHOLE_CHARACTERS = "write the whole character";
 
-/** Text. A number or boolean counts as its spelling, unless YAML has changed that. */
+/** Text. A number or boolean counts as its spelling, unless YAML reads it as another, as it reads 01 as 1. */
 export function text({ empty = false }: { empty?: boolean } = {}): Option<string> {
   return single({ type: "string", ...(empty ? {} : { minLength: 1 }) }, (value, place) => {
     if (typeof value === "string" && (empty || value !== "")) return wellFormed(value, WHOLE_CHARACTERS);
@@ -106,7 +106,7 @@ export function pattern(flags = ""): Option<RegExp> {
   });
 }
 
-/** In Unicode mode, but forgiving the needless escapes and bare braces that it refuses and people write. */
+/** Compiles in Unicode mode if it can, and also takes the needless escapes and bare braces which that mode refuses. */
 function compilePattern(source: string, flags: string): RegExp {
   const attempts = [() => new RegExp(source.replace(/\\(.)/gs, escapeForUnicode), `u${flags}`)];
   // Outside Unicode mode, an escape such as \A or \p would silently match the letter.
@@ -119,7 +119,8 @@ function compilePattern(source: string, flags: string): RegExp {
     try {
       return attempt();
     } catch (error) {
-      cause = error as Error;
+      if (!(error instanceof SyntaxError)) throw error;
+      cause = error;
     }
   }
   const why = cause!.message.split(": ").at(-1)!.toLowerCase();

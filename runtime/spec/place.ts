@@ -4,7 +4,7 @@ import { excerpt, getMark, type Mark, positionOf, type Span } from "./marks.ts";
 
 const DEEPEST = 300;
 
-/** One value of a recipe, and the way to it. */
+/** One value of a recipe, with the keys that lead to it and its position in the file. */
 export class Place {
   /** What the author wrote. */
   readonly value: unknown;
@@ -25,7 +25,10 @@ export class Place {
     this.#parent = parent;
     this.#depth = parent ? parent.#depth + 1 : 0;
     if (this.#depth > DEEPEST) {
-      throw new UsageError(`the recipe nests more than ${DEEPEST} deep`, { hint: "no part of it may hold itself" });
+      throw new UsageError(`the recipe nests more than ${DEEPEST} deep`, {
+        code: "invalid-recipe",
+        hint: "no part of it may hold itself",
+      });
     }
   }
 
@@ -66,7 +69,7 @@ export class Place {
     try {
       return check();
     } catch (error) {
-      // By name, since a rule's options may come from another copy of this package, which may still say "Misfit".
+      // By name, since a rule's options may come from another copy of this package. Older copies call it "Misfit".
       const { name, reason, hint } = Object(error) as ValueError;
       if (name !== "ValueError" && name !== "Misfit") throw error;
       this.report(reason, hint, part);
@@ -84,10 +87,15 @@ export class Place {
 }
 
 export function problemAt(span: Span | undefined, reason: string, hint?: string): UsageError {
-  return new UsageError(reason, { at: span && positionOf(span), notes: span && excerpt(span), hint });
+  return new UsageError(reason, {
+    code: "invalid-recipe",
+    at: span && positionOf(span),
+    notes: span && excerpt(span),
+    hint,
+  });
 }
 
-/** Throws one error that reads as all the problems, in the file's order, and has the first one's fields. */
+/** Throws the problem that comes first in the file, with the messages of all the problems as its message. */
 export function throwProblems(problems: UsageError[]): void {
   if (problems.length === 0) return;
   const sorted = problems.toSorted((a, b) => (a.offset ?? -1) - (b.offset ?? -1));

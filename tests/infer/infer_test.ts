@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { gzipSync } from "node:zlib";
 import { parse as parseYaml } from "yaml";
 import { parse } from "../../mod.ts";
 import { inferRecipe } from "../../runtime/infer/mod.ts";
@@ -113,4 +114,12 @@ test("inferRecipe stops after its sample and says so", async () => {
     pull: (controller) => controller.enqueue(bytesOf("<r>1</r>".repeat(1000))),
   });
   assert.match(await inferRecipe([endless], { sampleBytes: 1e5, warn() {} }), /^# Inferred from a sample/);
+});
+
+test("inferRecipe names the input of an error that has no position, and keeps its code", async () => {
+  const cutOff = gzipSync(`<d>${"<r>1</r>".repeat(100)}</d>`).subarray(0, -12);
+  await assert.rejects(inferRecipe([cutOff], { sampleBytes: Infinity, warn() {} }), {
+    code: "corrupt-packing",
+    message: /^<input>: (?!<input>)/,
+  });
 });
