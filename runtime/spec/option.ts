@@ -85,8 +85,13 @@ export function value(): Option<Value> {
   const check = (place: Place): void => {
     const found = place.value;
     if (Array.isArray(found)) found.forEach((_, index) => check(place.child(index)));
-    else if (isPlainObject(found)) Object.keys(found).forEach((key) => check(place.child(key)));
-    else if (typeof found === "string") place.attempt(() => wellFormed(found, WHOLE_CHARACTERS));
+    else if (isPlainObject(found)) {
+      for (const key of Object.keys(found)) {
+        const child = place.child(key);
+        child.attempt(() => wellFormed(key, WHOLE_CHARACTERS), "key");
+        check(child);
+      }
+    } else if (typeof found === "string") place.attempt(() => wellFormed(found, WHOLE_CHARACTERS));
     else if (found !== null && !Number.isFinite(found) && !["boolean", "bigint"].includes(typeof found)) {
       place.report(expected("a value that JSON can hold", found).reason);
     }

@@ -1,6 +1,7 @@
 /** Checks a sink's destination and options against its format. */
 import { quote } from "../../base/errors.ts";
 import { suggest } from "../../base/nearest.ts";
+import { type Option, text } from "../../spec/option.ts";
 import { Place } from "../../spec/place.ts";
 import {
   displayName,
@@ -25,6 +26,7 @@ export function checkSink(spec: SinkSpec, problem: Problem): void {
   if (typeof to !== "string" || to === "") {
     return problem("to", `a sink needs "to": a file, a URL, or - for standard output`);
   }
+  checkOption("to", text(), spec, problem);
   const name = formatOf(spec);
   if (name === undefined) return reportUnknownFormat(to, spec.format, problem);
   checkOptions(spec, name, FORMATS[name].options, problem);
@@ -86,9 +88,7 @@ function checkOptions(spec: SinkSpec, owner: string, options: Format["options"],
       );
       continue;
     }
-    const place = new Place(spec).child(key);
-    options[key].read(place);
-    for (const { reason, hint } of place.problems) problem(key, reason, hint);
+    checkOption(key, options[key], spec, problem);
   }
   for (const [key, option] of Object.entries(options)) {
     if (option.required && spec[key] === undefined) {
@@ -99,4 +99,10 @@ function checkOptions(spec: SinkSpec, owner: string, options: Format["options"],
       );
     }
   }
+}
+
+function checkOption(key: string, option: Option<unknown>, spec: SinkSpec, problem: Problem): void {
+  const place = new Place(spec).child(key);
+  option.read(place);
+  for (const { reason, hint } of place.problems) problem(key, reason, hint);
 }
