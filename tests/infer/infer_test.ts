@@ -1,8 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { gzipSync } from "node:zlib";
 import { parse as parseYaml } from "yaml";
-import { parse } from "../../mod.ts";
+import { InputError, parse } from "../../mod.ts";
 import { inferRecipe } from "../../runtime/infer/mod.ts";
 
 const bytesOf = (xml) => new TextEncoder().encode(xml);
@@ -117,9 +116,12 @@ test("inferRecipe stops after its sample and says so", async () => {
 });
 
 test("inferRecipe names the input of an error that has no position, and keeps its code", async () => {
-  const cutOff = gzipSync(`<d>${"<r>1</r>".repeat(100)}</d>`).subarray(0, -12);
-  await assert.rejects(inferRecipe([cutOff], { sampleBytes: Infinity, warn() {} }), {
-    code: "corrupt-packing",
+  const breaking = new ReadableStream({
+    start: (controller) => controller.enqueue(bytesOf(`<d>${"<r>1</r>".repeat(10_000)}`)),
+    pull: (controller) => controller.error(new InputError("the server hung up", { code: "download-failed" })),
+  });
+  await assert.rejects(inferRecipe([breaking], { sampleBytes: Infinity, warn() {} }), {
+    code: "download-failed",
     message: /^<input>: (?!<input>)/,
   });
 });
