@@ -19,3 +19,10 @@ export interface Column {
   /** What is known of the keys of the objects in it, for rules that bring them to the top. */
   inner?: Column[];
 }
+
+/** The type that a table gives a column. */
+export interface ColumnType {
+  /** Of the value, or of each item of a list. */
+  base: ScalarType | "json";
+  list: boolean;
+}

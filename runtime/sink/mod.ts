@@ -17,7 +17,7 @@ const MODULES: Record<FormatName, () => Module | Promise<Module>> = {
   json: () => ({ prepare: () => jsonArray }),
   csv: () => import("./formats/csv.ts"),
   tsv: () => import("./formats/csv.ts"),
-  parquet: () => import("./formats/parquet.ts"),
+  parquet: () => import("./parquet/mod.ts"),
   sqlite: () => import("./sqlite/mod.ts"),
   postgres: () => import("./postgres/mod.ts"),
   elasticsearch: () => import("./elasticsearch/mod.ts"),

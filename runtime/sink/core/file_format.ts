@@ -1,5 +1,6 @@
 /** The contract between the sink that handles files and the formats that fill them. */
 import type { Columns } from "../../columns/types.ts";
+import type { GrowingFile } from "./growing_file.ts";
 import type { Batch, SinkContext, SinkSpec } from "./sink.ts";
 import type { Spool, SpoolPlace } from "./spool.ts";
 
@@ -12,6 +13,8 @@ export interface Output {
   rest(): void;
   /** Makes the bytes durable, and gives the state that reopens the output at this point. */
   checkpoint(unsynced?: string[]): unknown;
+  /** Where that is possible, empties the output once, and gives what it held. That can be read until `finish`. */
+  takeBack?(): Pick<GrowingFile, "read">;
   finish(): void;
   commit(): void;
   abort(): void;

@@ -1,4 +1,5 @@
-import { closeSync, fsyncSync, openSync, rmSync, statSync, truncateSync } from "node:fs";
+/** The file under every staged output and every spool. */
+import { closeSync, fsyncSync, openSync, readSync, rmSync, statSync, truncateSync } from "node:fs";
 import { SinkError } from "../../base/errors.ts";
 import { Gatherer, writeAll, writing } from "../../platform/descriptor.ts";
 
@@ -12,6 +13,8 @@ export class GrowingFile {
   readonly #name: string;
   readonly #gatherer = new Gatherer((bytes) => writing(this.#name, () => writeAll(this.#handle(), bytes)));
   #fd?: number;
+  #readFd?: number;
+  #readBuffer = new Uint8Array(0);
 
   /**
    * `name` is the destination, for messages. With `length`, the file is cut back to it, or made if that is 0.
@@ -43,6 +46,22 @@ export class GrowingFile {
     this.length += bytes.length;
   }
 
+  /** Reads back some of what was written. The result is valid until the next call. */
+  read(position: number, length: number): Uint8Array {
+    this.#gatherer.flush();
+    if (this.#readBuffer.length < length) this.#readBuffer = new Uint8Array(Math.min(2 * length, length + 2 ** 24));
+    const bytes = this.#readBuffer.subarray(0, length);
+    writing(this.path, () => {
+      const fd = this.#readFd ??= openSync(this.path, "r");
+      for (let done = 0; done < length;) {
+        const count = readSync(fd, bytes, done, Math.min(length - done, 2 ** 30), position + done);
+        if (count === 0) throw new SinkError(`the work file ${this.path} was cut short`);
+        done += count;
+      }
+    });
+    return bytes;
+  }
+
   /** Writes what has gathered and closes the file. The next write opens it again. */
   rest(): void {
     this.#gatherer.release();
@@ -59,9 +78,10 @@ export class GrowingFile {
 
   /** Closes without writing what has gathered. */
   close(): void {
-    const fd = this.#fd;
-    this.#fd = undefined;
-    if (fd !== undefined) closeSync(fd);
+    const handles = [this.#fd, this.#readFd];
+    this.#fd = this.#readFd = undefined;
+    this.#readBuffer = new Uint8Array(0);
+    for (const fd of handles) if (fd !== undefined) closeSync(fd);
   }
 
   remove(): void {

@@ -20,14 +20,10 @@ import {
   TEXT,
   type TextColumn,
 } from "../../columns/batch.ts";
-import type { Column, Columns, ScalarType } from "../../columns/types.ts";
+import type { Column, Columns, ColumnType } from "../../columns/types.ts";
 import { inField, show } from "./cells.ts";
 
-export interface ColumnType {
-  /** Of the value, or of each item of a list. */
-  base: ScalarType | "json";
-  list: boolean;
-}
+export type { ColumnType };
 
 /** One column. It is plain data, so that a checkpoint can hold it. */
 export interface Slot {
@@ -43,7 +39,7 @@ export interface Slot {
 
 export interface LayoutRules<Cell> {
   /** Converts a value that isn't null, or throws a `ValueError`. */
-  cell(value: Value, slot: Slot): Cell;
+  cell?(value: Value, slot: Slot): Cell;
   /** Sees each new column with its first value, and may refuse it with a `ValueError`. */
   admit?(slot: Slot, first: Value, others: Slot[]): void;
   /** The rows of a column that `cell` might refuse or must see. `kinds` are those of all its cells together. */
@@ -170,17 +166,18 @@ export class Layout<Cell> {
   /** Takes all rows of a batch that aren't refused. The result shares the batch's memory if none is. */
   take(batch: ColumnBatch, checks: BatchChecks): Rows {
     const kept = [...this.#keptRanges(batch, checks)];
-    if (kept.length === 1) return this.#bySlot(sliceRows(batch, ...kept[0]));
+    if (kept.length === 1) return this.bySlot(sliceRows(batch, ...kept[0]));
     const rows = kept.flatMap(([first, end]) => Array.from({ length: end - first }, (_, index) => first + index));
-    return this.#bySlot(pickRows(batch, rows));
+    return this.bySlot(pickRows(batch, rows));
   }
 
   /** Like `take`, but copies nothing, and gives the rows before each refusal first, so that they can still be written. */
   *runs(batch: ColumnBatch, checks: BatchChecks): Generator<Rows> {
-    for (const [first, end] of this.#keptRanges(batch, checks)) yield this.#bySlot(sliceRows(batch, first, end));
+    for (const [first, end] of this.#keptRanges(batch, checks)) yield this.bySlot(sliceRows(batch, first, end));
   }
 
-  #bySlot({ length, columns }: ColumnBatch): Rows {
+  /** Puts the columns of rows that have been taken in the order of the slots. */
+  bySlot({ length, columns }: ColumnBatch): Rows {
     const bySlot = new Array<TextColumn | undefined>(this.slots.length).fill(undefined);
     for (const column of columns) {
       const slot = this.#byKey.get(column.key);
@@ -263,7 +260,7 @@ export class Layout<Cell> {
           if (slot.declared && !fits(kind, slot.declared)) throw wrongType(slot.declared, value);
           (news ??= []).push([slot, kind]);
         }
-        cells[slot.index] = this.#rules.cell(value, slot);
+        cells[slot.index] = this.#rules.cell?.(value, slot) ?? null;
       }
     } catch (error) {
       throw inField(key, error);

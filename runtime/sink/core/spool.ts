@@ -1,11 +1,10 @@
-import { closeSync, openSync, readSync } from "node:fs";
+/** Scratch space on disk for what can't be written yet. */
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { SinkError } from "../../base/errors.ts";
-import { writing } from "../../platform/descriptor.ts";
 import { GrowingFile } from "./growing_file.ts";
 
 const HEADER_BYTES = 8;
+const READ_BYTES = 256 * 1024;
 const TURN_BYTES = 8 * 2 ** 20;
 
 /** `name` is the destination, for messages. */
@@ -19,52 +18,52 @@ export interface SpoolItem {
   tag: number;
 }
 
-/** Scratch space on disk: items of bytes, each with a number, read back in order. Holds one item in memory. */
+/** Gives a function that is told of the bytes done, and now and then lets the event loop turn and checks `signal`. */
+export function pacer(signal: AbortSignal | undefined): (bytes: number) => Promise<void> | undefined {
+  let sinceTurn = 0;
+  return (bytes) => {
+    if ((sinceTurn += bytes) < TURN_BYTES) return undefined;
+    sinceTurn = 0;
+    return new Promise((resolve) => setTimeout(resolve)).then(() => signal?.throwIfAborted());
+  };
+}
+
+/** Items of bytes, each with a number, read back in order. Holds one item, or a few small ones, in memory. */
 export class Spool extends GrowingFile {
   add(bytes: Uint8Array, tag = 0): void {
     this.write(new Uint8Array(Uint32Array.of(bytes.length, tag).buffer));
     this.write(bytes);
   }
 
-  /** Like `items`, but lets the event loop turn now and then, so that a long replay can be interrupted. */
+  /** Like `items`, but a long replay can be interrupted. */
   async replay(take: (item: SpoolItem) => void, signal: AbortSignal | undefined): Promise<void> {
-    let sinceTurn = 0;
+    const pace = pacer(signal);
     for (const item of this.items()) {
       take(item);
-      if ((sinceTurn += item.bytes.length) < TURN_BYTES) continue;
-      sinceTurn = 0;
-      await new Promise((resolve) => setTimeout(resolve));
-      signal?.throwIfAborted();
+      await pace(item.bytes.length);
     }
   }
 
-  /** A item is valid until the next is asked for. */
+  /** An item is valid until the next is asked for. */
   *items(): Generator<SpoolItem> {
-    this.rest();
-    const fd = writing(this.path, () => openSync(this.path, "r"));
+    let ahead: Uint8Array = new Uint8Array(0);
+    let position = 0;
+    const next = (length: number): Uint8Array => {
+      if (ahead.length < length) {
+        ahead = this.read(position, Math.max(length, Math.min(READ_BYTES, this.length - position)));
+      }
+      const bytes = ahead.subarray(0, length);
+      ahead = ahead.subarray(length);
+      position += length;
+      return bytes;
+    };
     try {
-      const header = new Uint32Array(2);
-      let buffer = new Uint8Array(0);
-      for (let position = 0; position < this.length; position += HEADER_BYTES + header[0]) {
-        this.#read(fd, new Uint8Array(header.buffer), position);
-        if (buffer.length < header[0]) buffer = new Uint8Array(header[0]);
-        const bytes = buffer.subarray(0, header[0]);
-        this.#read(fd, bytes, position + HEADER_BYTES);
-        yield { bytes, tag: header[1] };
+      while (position < this.length) {
+        const [length, tag] = new Uint32Array(next(HEADER_BYTES).slice().buffer);
+        yield { bytes: next(length), tag };
       }
     } finally {
-      closeSync(fd);
-    }
-  }
-
-  #read(fd: number, into: Uint8Array, position: number): void {
-    for (let done = 0; done < into.length;) {
-      const count = writing(
-        this.path,
-        () => readSync(fd, into, done, Math.min(into.length - done, 2 ** 30), position + done),
-      );
-      if (count === 0) throw new SinkError(`the work file ${this.path} was cut short`);
-      done += count;
+      this.rest();
     }
   }
 }

@@ -1,3 +1,4 @@
+/** The output of a named file. */
 import { chmodSync, existsSync, openSync, renameSync, statSync } from "node:fs";
 import { UsageError } from "../../base/errors.ts";
 import { writing } from "../../platform/descriptor.ts";
@@ -18,8 +19,10 @@ interface Saved {
  */
 export class StagedFile implements Output {
   readonly live: boolean;
+  readonly takeBack?: () => GrowingFile;
   readonly #destination: Destination;
-  readonly #file: GrowingFile | LiveOutput;
+  #takenBack?: GrowingFile;
+  #file: GrowingFile | LiveOutput;
   readonly #resumable: boolean;
   #removeFolders?: () => void;
 
@@ -43,6 +46,18 @@ export class StagedFile implements Output {
     }
     const mode = stats && (stats.mode & 0o777 | 0o600);
     this.#file = new GrowingFile(staged, name, { length: resume && (saved?.length ?? 0), mode });
+    // A checkpoint would point into the bytes that were taken back.
+    if (!resume) this.takeBack = () => this.#takeBack(this.#file as GrowingFile, mode);
+  }
+
+  #takeBack(file: GrowingFile, mode: number | undefined): GrowingFile {
+    const { name, path } = this.#destination;
+    const earlier = beside(path, "earlier", false);
+    file.rest();
+    writing(name, () => renameSync(file.path, earlier));
+    this.#takenBack = new GrowingFile(earlier, name, { length: file.length });
+    this.#file = new GrowingFile(file.path, name, { mode });
+    return this.#takenBack;
   }
 
   write(bytes: Uint8Array): void {
@@ -60,6 +75,7 @@ export class StagedFile implements Output {
   }
 
   finish(): void {
+    this.#takenBack?.remove();
     if (this.#file instanceof LiveOutput) this.#file.finish();
     else if (this.#resumable) this.#file.sync();
     else this.#file.rest();
@@ -82,6 +98,7 @@ export class StagedFile implements Output {
   }
 
   forget(): void {
+    this.#takenBack?.remove();
     if (this.#file instanceof GrowingFile) this.#file.remove();
     this.#removeFolders?.();
   }

@@ -42,11 +42,12 @@ folderTest("csv keeps text from running as a formula, and counts it", async ({ p
 });
 
 folderTest("csv keeps no trace of a refused record", async ({ path, read }) => {
-  const { refused, warnings } = await load(path("a.csv"), [[{ b: "=1", c: "\ud800" }, { d: NaN }, { a: 1 }]], {
+  const { refused, warnings } = await load(path("a.csv"), [[{ b: "=1", a: "x" }, { a: 1 }, { d: 2, a: [1] }]], {
+    columns: columnsOf({ a: "int" }, false),
     skip: true,
   });
   assert.deepEqual([read("a.csv"), warnings], ["a\r\n1\r\n", []]);
-  assert.match(refused.join("\n"), /^1: field "c": .*surrogate.*\n2: field "d": expected a finite number/);
+  assert.match(refused.join("\n"), /^1: field "a": expected int.*\n3: field "a": expected int/);
 });
 
 folderTest("csv reads back in DuckDB as any records that were written", async ({ path }) => {

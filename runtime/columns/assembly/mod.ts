@@ -1,0 +1,11 @@
+// The kernels for columns. They allocate nothing: ../kernels.ts says what each takes, and gives it its memory.
+export * from "./casts";
+export * from "./csv";
+export * from "./json_cells";
+export * from "./parquet_levels";
+export * from "./parquet_values";
+export { shiftWords } from "./memory";
+
+export function heapStart(): usize {
+  return __heap_base;
+}

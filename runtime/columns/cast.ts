@@ -1,0 +1,112 @@
+/** Turns text columns into typed arrays in Arrow's layout. The arrays lie in a heap, and are given by their addresses. */
+import { kindsIn, TEXT } from "./batch.ts";
+import type { Heap, HeapColumn } from "./kernels.ts";
+import type { ColumnType } from "./types.ts";
+
+interface ArrowArray {
+  length: number;
+  nulls: number;
+  /** A bit for each row, set unless it is null. */
+  validity: number;
+}
+
+export interface ScalarArray extends ArrowArray {
+  /** For text, the bytes that `offsets` point into. Otherwise `VALUE_BITS` for each row. */
+  values: number;
+  /** For text, `length + 1` words. Otherwise 0. */
+  offsets: number;
+}
+
+export interface ListArray extends ArrowArray {
+  /** `length + 1` words, which count items. */
+  offsets: number;
+  items: ScalarArray;
+}
+
+/** Arrow's int64, float64, bool, timestamp in microseconds and date32. Text has no fixed size. */
+export const VALUE_BITS: Record<ColumnType["base"], number> = {
+  int: 64,
+  float: 64,
+  bool: 1,
+  datetime: 64,
+  date: 32,
+  string: 0,
+  json: 0,
+};
+
+const CASTS = {
+  int: "castIntegers",
+  float: "castDoubles",
+  bool: "castBooleans",
+  datetime: "castTimestamps",
+  date: "castDates",
+} as const;
+
+/** Every cell must fit the type, except that `string` takes any cell's text. */
+export function cast(heap: Heap, column: HeapColumn, { base, list }: ColumnType): ScalarArray | ListArray {
+  if (!list) return castScalars(heap, column, base);
+  const { offsets, items } = splitLists(heap, column, base === "json");
+  return { ...castValidity(heap, column), offsets, items: castScalars(heap, items, base) };
+}
+
+function castValidity(heap: Heap, { tags, length }: HeapColumn): ArrowArray {
+  const validity = heap.allocate(Math.ceil(length / 8));
+  return { length, validity, nulls: heap.kernels.castValidity(tags, length, validity) };
+}
+
+function castScalars(heap: Heap, column: HeapColumn, base: ColumnType["base"]): ScalarArray {
+  const array = castValidity(heap, column);
+  const { offsets, data, length } = base === "json" ? quoteStrings(heap, column) : column;
+  if (base === "string" || base === "json") return { ...array, offsets, values: data };
+  const values = heap.allocate(Math.ceil(length * VALUE_BITS[base] / 8));
+  heap.kernels[CASTS[base]](offsets, data, length, values);
+  return { ...array, offsets: 0, values };
+}
+
+function quoteStrings(heap: Heap, column: HeapColumn): HeapColumn {
+  const { tags, length } = column;
+  if (!(kindsIn(heap.words(tags, length)) & TEXT)) return column;
+  const [offsets, data] = [heap.allocate(4 * length + 4), heap.allocate(6 * column.size + 2 * length)];
+  const size = heap.kernels.quoteStrings(tags, column.offsets, column.data, length, offsets, data) >>> 0;
+  return { length, tags, offsets, data, size };
+}
+
+function splitLists(heap: Heap, lists: HeapColumn, keepsJson: boolean): { offsets: number; items: HeapColumn } {
+  // An item takes at least a digit and a comma.
+  const mostItems = Math.ceil(lists.size / 2);
+  const listOffsets = heap.allocate(4 * lists.length + 4);
+  const [tags, offsets, data] = [4 * mostItems, 4 * mostItems + 4, lists.size].map((size) => heap.allocate(size));
+  const length = heap.kernels.splitLists(
+    lists.offsets,
+    lists.data,
+    lists.length,
+    keepsJson,
+    listOffsets,
+    tags,
+    offsets,
+    data,
+  );
+  return {
+    offsets: listOffsets,
+    items: { length, tags, offsets, data, size: heap.words(offsets, length + 1)[length] },
+  };
+}
+
+/**
+ * The rows that `cast` can't take whole as dates or as datetimes, which includes digits below a microsecond unless
+ * `mayBeFiner`. In a column of lists, every cell must be a list or null.
+ */
+export function findOddTimes(heap: Heap, column: HeapColumn, type: ColumnType, mayBeFiner: boolean): number[] {
+  const lists = type.list ? splitLists(heap, column, false) : undefined;
+  const { tags, offsets, data, length } = lists?.items ?? column;
+  const found = heap.allocate(4 * length);
+  const count = heap.kernels.findOddTimes(tags, offsets, data, length, type.base === "date", mayBeFiner, found);
+  const odd = [...heap.words(found, count)];
+  if (!lists) return odd;
+  const starts = heap.words(lists.offsets, column.length + 1);
+  let row = 0;
+  return odd.map((item) => {
+    while (starts[row + 1] <= item) row++;
+    return row;
+  });
+}

@@ -1,0 +1,132 @@
+/** The Wasm kernels for columns (assembly/, which documents each), and the memory that they work in. */
+import { compileWasm } from "../platform/wasm.ts";
+import type { TextColumn } from "./batch.ts";
+import binary from "./wasm.generated.ts";
+
+type KernelName =
+  | "heapStart"
+  | "shiftWords"
+  | "castValidity"
+  | "castBooleans"
+  | "castIntegers"
+  | "castDoubles"
+  | "castDates"
+  | "castTimestamps"
+  | "findOddTimes"
+  | "splitLists"
+  | "quoteStrings"
+  | "writeCsv"
+  | "guardedFormulas"
+  | "findCsvRowEnds"
+  | "widenCsv"
+  | "flatLevels"
+  | "listLevels"
+  | "advancePage"
+  | "writeHybrid"
+  | "dropNullNumbers"
+  | "dropNullStrings"
+  | "buildDictionary"
+  | "findBounds"
+  | "writePlain";
+
+/** An address comes back signed. */
+export type Kernels = Record<KernelName, (...args: (number | boolean)[]) => number>;
+
+/** A `TextColumn` in a heap, by the addresses of its arrays. */
+export interface HeapColumn {
+  length: number;
+  tags: number;
+  offsets: number;
+  /** Where the offset 0 would be. */
+  data: number;
+  /** The bytes of all cells. */
+  size: number;
+}
+
+const PAGE_BYTES = 2 ** 16;
+/** Kernels read and write whole vectors past an array's end. */
+const SLACK = 32;
+/** Wasm memory never shrinks, so a heap that a huge record has grown is let go. */
+const LARGEST_KEPT = 2 ** 28;
+
+let module: WebAssembly.Module | undefined;
+let idle: Heap | undefined;
+
+/** Lends an empty heap. Nothing in it may be used after `work` has returned. */
+export function withHeap<T>(work: (heap: Heap) => T): T {
+  const heap = idle ?? new Heap();
+  idle = undefined;
+  try {
+    return work(heap);
+  } finally {
+    if (heap.empty() <= LARGEST_KEPT) idle = heap;
+  }
+}
+
+/** Memory that is handed out in order and taken back all at once. Any allocation may end the views made before it. */
+export class Heap {
+  readonly kernels: Kernels;
+  readonly #memory: WebAssembly.Memory;
+  #buffer: ArrayBuffer;
+  #top = 0;
+
+  constructor() {
+    const decoder = new TextDecoder();
+    const parseDouble = (from: number, to: number) => Number(decoder.decode(this.span(from, to)));
+    const { exports } = new WebAssembly.Instance(module ??= compileWasm(binary), { host: { parseDouble } });
+    this.kernels = exports as unknown as Kernels;
+    this.#memory = exports.memory as WebAssembly.Memory;
+    this.#buffer = this.#memory.buffer as ArrayBuffer;
+    this.empty();
+  }
+
+  /** Takes everything back, and gives the memory's size. */
+  empty(): number {
+    this.#top = this.kernels.heapStart() + SLACK;
+    return this.#buffer.byteLength;
+  }
+
+  /** The bytes are not cleared. */
+  allocate(size: number): number {
+    const address = Math.ceil(this.#top / 8) * 8;
+    this.#top = address + size + SLACK;
+    const missing = this.#top - this.#buffer.byteLength;
+    if (missing > 0) {
+      this.#memory.grow(Math.ceil(Math.max(missing, Math.min(this.#top, 2 ** 24)) / PAGE_BYTES));
+      this.#buffer = this.#memory.buffer as ArrayBuffer;
+    }
+    return address;
+  }
+
+  bytes(address: number, length: number): Uint8Array<ArrayBuffer> {
+    return new Uint8Array(this.#buffer, address, length);
+  }
+
+  /** The bytes between two addresses, which may come from a kernel. */
+  span(from: number, to: number): Uint8Array<ArrayBuffer> {
+    return this.bytes(from >>> 0, to - from >>> 0);
+  }
+
+  words(address: number, count: number): Uint32Array {
+    return new Uint32Array(this.#buffer, address, count);
+  }
+
+  /** Copies an array in, and gives its address. */
+  put(array: Uint8Array | Uint32Array): number {
+    const address = this.allocate(array.byteLength);
+    (array instanceof Uint8Array ? this.bytes(address, array.length) : this.words(address, array.length)).set(array);
+    return address;
+  }
+
+  putColumn({ tags, offsets, data }: Omit<TextColumn, "key">): HeapColumn {
+    const [from, to] = [offsets[0], offsets[tags.length]];
+    const start = this.put(data.subarray(from, to));
+    return {
+      length: tags.length,
+      tags: this.put(tags),
+      offsets: this.put(offsets),
+      data: start - from,
+      size: to - from,
+    };
+  }
+}

@@ -1,0 +1,5 @@
+/** A worker that encodes and compresses row groups. */
+import { serveTasks } from "../pool/task.ts";
+import { encodeGroup } from "./encode.ts";
+
+await serveTasks(encodeGroup);
