@@ -8,18 +8,17 @@ export interface Capture {
   table: number | undefined;
   /** The address of its element, if it keeps that whole. */
   element: number;
-  /** About how many bytes it holds. */
-  size: number;
+  /** The bytes of text and markup that it has taken. */
+  taken: number;
   /** The bytes read or expanded before it. */
   start: number;
   /** The offset from which it needs the input as written, or Infinity. */
   sourceFrom: number;
 }
 
-const [TOP, BLOCKS_SIZE, DEPTH, TABLE, ROOT, IS_BRIEF] = [0, 3, 4, 5, 9, 13];
+const [DEPTH, TABLE, ROOT, TAKEN] = [4, 5, 9, 26];
 /** Counted in doubles. */
 const [START, SOURCE_FROM] = [7, 8];
-const HEADER_SIZE = 128;
 
 export function captureAt({ words, doubles }: Workspace, address: number): Capture {
   const word = (index: number): number => words[address / 4 + index];
@@ -27,8 +26,7 @@ export function captureAt({ words, doubles }: Workspace, address: number): Captu
     depth: word(DEPTH),
     table: word(TABLE) > 0 ? words[word(TABLE) / 4] : undefined,
     element: word(ROOT),
-    // A brief one holds nothing, but its values are still as large as the input that they point into.
-    size: word(IS_BRIEF) ? Infinity : word(BLOCKS_SIZE) || word(TOP) - address - HEADER_SIZE,
+    taken: word(TAKEN),
     start: doubles[address / 8 + START],
     sourceFrom: doubles[address / 8 + SOURCE_FROM],
   };

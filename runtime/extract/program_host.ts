@@ -111,9 +111,9 @@ export class ProgramHost implements Host {
   }
 
   /** For a capture whose element is longer than the limit. One that takes only a little of it may go on. */
-  refuseIfLarge({ element, size, depth }: Capture): void {
+  refuseIfLarge({ element, taken, depth }: Capture): void {
     const { settings, faults, input } = this.#context.scanner();
-    if (element > 0 || size > settings.limits.record) throw faults.limit(input.placeOf(depth), "record");
+    if (element > 0 || taken > settings.limits.record) throw faults.limit(input.placeOf(depth), "record");
   }
 
   finishDeep(capture: number): void {

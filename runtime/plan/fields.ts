@@ -79,3 +79,12 @@ export function linksBelow(fields: FieldPlan[]): Link[] {
 export function someField(fields: Field[] | undefined, test: (field: Field) => boolean): boolean {
   return fields?.some((field) => test(field) || someField(field.fields, test)) ?? false;
 }
+
+/** The attribute of its own element that a field takes, if the field is just its value, or null without it. */
+export function onlyAttribute(field: FieldPlan): string | undefined {
+  const { own, outerPaths, take, list, required } = field;
+  const isPlain = take === "text" && !list && !required && field.default === undefined;
+  return isPlain && own.length === 1 && outerPaths.length === 0 && own[0].steps.length === 0
+    ? own[0].attribute
+    : undefined;
+}

@@ -29,6 +29,10 @@ export class NameTests {
     if (exact) this.#writer.space.names.intern(exact);
   }
 
+  isExact(test: string): boolean {
+    return this.#parse(test).exact !== undefined;
+  }
+
   isByUri(test: string): boolean {
     return this.#parse(test).uri !== undefined;
   }

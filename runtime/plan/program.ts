@@ -4,9 +4,9 @@ import * as P from "../kernels/program.ts";
 import { ValueStore } from "../kernels/value_store.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import type { Table } from "../recipe/checked.ts";
-import type { Condition, ValueStep } from "../rules/rule.ts";
+import type { Condition, Instruction, ValueStep } from "../rules/rule.ts";
 import type { Tools } from "./automaton.ts";
-import { type FieldPlan, type OuterPath, planFields, someField } from "./fields.ts";
+import { type FieldPlan, onlyAttribute, type OuterPath, planFields, someField } from "./fields.ts";
 import { firstFunction, type Job, needsObjects } from "./job.ts";
 import { NameTests } from "./name_tests.ts";
 import { RuleWriter } from "./rules.ts";
@@ -14,7 +14,7 @@ import { type PathGroup, PathGroups } from "./path_groups.ts";
 import { ProgramWriter } from "./writer.ts";
 
 /** The words of a table that change while the program runs. */
-const [TABLE_RULES, TABLE_HAS_MATCHED] = [8, 9];
+const [TABLE_RULES, TABLE_HAS_MATCHED] = [8, 11];
 /** What the cache of attributes' keys has for `xmlns` declarations. */
 const NO_KEY = 1;
 const BUFFER_SIZE = 12;
@@ -46,6 +46,7 @@ export class Program {
   /** The rules are written anew whenever keys are forgotten. */
   #rules!: RuleWriter;
   #ruleCaches!: ProgramWriter;
+  readonly #tableFields: (FieldPlan[] | undefined)[];
   readonly #addresses = new Map<FieldPlan | OuterPath | Table, number>();
   readonly #fields = new Map<number, FieldPlan>();
 
@@ -67,7 +68,9 @@ export class Program {
       const first = firstFunction(tables[index]);
       return first ? rules.indexOf(first) : rules.length;
     });
-    const fields = tables.map(({ fields }, index) => fields && planFields(fields, index, this.outerPaths));
+    const fields = this.#tableFields = tables.map(({ fields }, index) =>
+      fields && planFields(fields, index, this.outerPaths)
+    );
 
     this.notesOrigins = job.needsOrigins || needsObjects(job);
     space.kernels.beginProgram(settingsOf(job, this.notesOrigins), this.outerPaths.length);
@@ -134,6 +137,7 @@ export class Program {
   /** Empties the caches that go by the ids of names. */
   forgetNames(): void {
     this.#writer.clearCaches();
+    this.#ruleCaches.clearCaches();
   }
 
   /** Frees all that depends on the input's keys. No record may be half built, and the record buffers must be empty. */
@@ -151,11 +155,24 @@ export class Program {
     this.#ruleCaches = new ProgramWriter(this.space, this.values, this.space.statics.cacheArena);
     this.#rules = new RuleWriter(this.#ruleCaches);
     this.job.recipe.tables.forEach((table, index) => {
-      const first = this.#rules.instructions(
-        table.rules.slice(0, this.rulesDone[index]).map((rule) => rule.instruction!),
-      );
-      this.space.words[this.addressOf(table) / 4 + TABLE_RULES] = first;
+      const instructions = table.rules.slice(0, this.rulesDone[index]).map((rule) => rule.instruction!);
+      const words = [
+        this.#rules.instructions(instructions),
+        ...this.#writeRow(table, this.#tableFields[index], instructions),
+      ];
+      this.space.words.set(words, this.addressOf(table) / 4 + TABLE_RULES);
     });
+  }
+
+  /** Lets the kernels take a table's empty elements as rows, if those need nothing but their attributes. */
+  #writeRow({ shape }: Table, fields: FieldPlan[] | undefined, instructions: Instruction[]): number[] {
+    if (this.job.recipe.errors.rejects !== undefined) return [];
+    if (!fields) return shape.kind === "compact" ? this.#rules.rowOfAttributes(shape.attributes, instructions) : [];
+    const names = new Set(fields.map(onlyAttribute));
+    const isPlain = (name: string | undefined): boolean => name !== undefined && this.tools.nameTests.isExact(name);
+    return names.size === fields.length && [...names].every(isPlain)
+      ? this.#rules.rowOfFields(fields, instructions)
+      : [];
   }
 
   #writeTable(table: Table, index: number, fields: FieldPlan[] | undefined, groups: PathGroups): void {

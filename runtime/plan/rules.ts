@@ -2,6 +2,7 @@
 import * as P from "../kernels/program.ts";
 import type { Condition, Instruction, KeyRule, ValueStep } from "../rules/rule.ts";
 import type { Value } from "../base/value.ts";
+import type { FieldPlan } from "./fields.ts";
 import type { ProgramWriter, Words } from "./writer.ts";
 
 const CONVERSIONS = {
@@ -14,6 +15,20 @@ const CONVERSIONS = {
 };
 const CHECKS_KEYS = 2;
 const TABLE_SIZE = 12;
+
+type Group = Exclude<Instruction, { kind: "keys" }> | KeyRule[];
+
+/** Rules that work key by key are run as one, up to one that adds keys, which the next must see. */
+function grouped(instructions: Instruction[]): Group[] {
+  const groups: Group[] = [];
+  for (const instruction of instructions) {
+    const last = groups.at(-1);
+    if (instruction.kind !== "keys") groups.push(instruction);
+    else if (Array.isArray(last) && !last.at(-1)!.adds?.length) last.push(instruction.rule);
+    else groups.push([instruction.rule]);
+  }
+  return groups;
+}
 
 export class RuleWriter {
   /** By address, for the values that the kernels leave to them. */
@@ -29,14 +44,33 @@ export class RuleWriter {
   }
 
   instructions(instructions: Instruction[]): number {
-    // Rules that work key by key are run as one, up to one that adds keys, which the next must see.
-    const groups: (Exclude<Instruction, { kind: "keys" }> | KeyRule[])[] = [];
-    for (const instruction of instructions) {
-      const last = groups.at(-1);
-      if (instruction.kind !== "keys") groups.push(instruction);
-      else if (Array.isArray(last) && !last.at(-1)!.adds?.length) last.push(instruction.rule);
-      else groups.push([instruction.rule]);
-    }
+    return this.#groups(grouped(instructions));
+  }
+
+  /** For a record in the compact shape that has only attributes: its first rules by their names, and then the others. */
+  rowOfAttributes(prefix: string, instructions: Instruction[]): [row: number, rules: number] {
+    const groups = grouped(instructions);
+    const first = Array.isArray(groups[0]) ? groups.shift() as KeyRule[] : [];
+    const { names } = this.#writer.space;
+    return [this.#keyRules(first, (id) => prefix + names.byId[id].text), this.#groups(groups)];
+  }
+
+  /** The same for fields that each take an attribute of their own. */
+  rowOfFields(fields: FieldPlan[], instructions: Instruction[]): [row: number, rules: number] {
+    const writer = this.#writer;
+    const row = writer.cache((id) => {
+      const index = fields.findIndex(({ own }) => own[0].attribute === writer.space.names.byId[id].text);
+      const { name, convert } = fields[index] ?? {};
+      return writer.structure({
+        key: index >= 0 && this.#key(name),
+        steps: convert && this.step(convert),
+        field: index,
+      });
+    }, { checksKeys: false, additions: this.#members(fields.map(({ name }) => [name, null])) });
+    return [row, this.instructions(instructions)];
+  }
+
+  #groups(groups: Group[]): number {
     return this.#writer.chain(groups, (group, next) => {
       const { kind, ...rest } = Array.isArray(group)
         ? { kind: P.APPLY_KEY_RULE, operand: this.#keyRules(group) }
@@ -84,11 +118,11 @@ export class RuleWriter {
     }
   }
 
-  #keyRules(rules: KeyRule[]): number {
+  #keyRules(rules: KeyRule[], nameOf = (key: number): string => this.#writer.values.nameOf(key)): number {
     const writer = this.#writer;
-    const adds = rules.at(-1)!.adds ?? [];
+    const adds = rules.at(-1)?.adds ?? [];
     const address: number = writer.cache((key) => {
-      const name = writer.values.nameOf(key);
+      const name = nameOf(key);
       const { finalName, droppedBy, steps } = follow(name, rules);
       // A key that is dropped later could still clash with one that an earlier rule renames.
       const isKept = droppedBy !== 0;

@@ -27,7 +27,18 @@ const text = fc.constantFrom(
   ...["0.1234567890123456789", "123456789012345678901234", "True", "no", "x", "é😀", 'say "a\\b"', "a,b,,c", "a, b|c"],
   ...["&lt;p>x&amp;amp;&lt;br>y", "&#49;2", "a&#10;b", "a\r\nb", "2020-02-29", "2021-02-29", "2020-01-01T10:00:00.250"],
   ...["2020-01-01 23:30:00-02:00", "2020-01-01T24:00:00Z", "2020-01-01T23:59:60", "Tue, 3 Jun 2008 11:05:30 GMT"],
-  ...["2020-01-01T10:00:00Z", "2100-02-29", "9007199254740991", "-12.5", "10.0", "\u00a0x\u2003", "\tn\\n\n", "&#12;1"],
+  ...[
+    "2020-01-01T10:00:00Z",
+    "2100-02-29",
+    "9007199254740991",
+    "-12.5",
+    "10.0",
+    "\u00a0x\u2003",
+    "\tn\\n\n",
+    "&#12;1",
+    "long ".repeat(300),
+    "2020-01-01T10:00:00.",
+  ],
 );
 
 function element(tag, depth) {
@@ -50,7 +61,13 @@ const record = element(fc.constant("r"), 2);
 const group = fc.tuple(fc.constantFrom("", ' a="1"', ' a="x" b="2"'), few(fc.oneof(record, element(name, 1)), 5))
   .map(([attributes, children]) => `<g${attributes}>${children.join("")}</g>`);
 
-export const xml = few(fc.oneof(record, record, group, element(name, 1)), 7, 1)
+const rows = few(mapOf(name, text), 8, 3).map((rows) =>
+  rows.map((row) =>
+    `<r${Object.entries(row).map(([key, value]) => ` ${key}="${value.replaceAll('"', "&quot;")}"`).join("")}/>`
+  ).join("\n")
+);
+
+export const xml = few(fc.oneof(record, rows, group, element(name, 1)), 7, 1)
   .map((children) => `<d a="1" xmlns:p="urn:p">\n${children.join("\n")}</d>`);
 
 const key = fc.oneof({ weight: 4, arbitrary: name }, fc.constantFrom("@a", "@b", "#text", "7", "_table"));
@@ -151,6 +168,12 @@ const shape = fc.constantFrom("compact", "compact", "tree", { attributes: "" }, 
 const tableWith = (parts) => fc.record({ select, shape, ...parts });
 const table = fc.oneof(
   tableWith({ rules: few(rule, 3) }),
+  tableWith({ select: fc.constant("r"), shape: fc.constant({ attributes: "" }), rules: few(rule, 2) }),
+  tableWith({
+    select: fc.constant("r"),
+    fields: mapOf(name, fc.record({ path: name.map((name) => `@${name}`), type })),
+    rules: few(rule, 2),
+  }),
   tableWith({ fields: fields(2) }),
   tableWith({ fields: fields(1), rules: few(rule, 3) }),
 );

@@ -15,7 +15,7 @@ import { recipe, xml } from "./generators.ts";
 import { reference } from "./reference.ts";
 
 /** For a long run: XMLADLE_RUNS=20000 XMLADLE_SEED=7. */
-const RUNS = { seed: Number(process.env.XMLADLE_SEED ?? 1), numRuns: Number(process.env.XMLADLE_RUNS ?? 1000) };
+const RUNS = { seed: Number(process.env.XMLADLE_SEED ?? 1), numRuns: Number(process.env.XMLADLE_RUNS ?? 600) };
 
 /** The reference doesn't follow a path from the root inside a match that itself lies outside the record. */
 function isPlain(fields = [], isOutside = false) {

@@ -4,12 +4,13 @@ import { COLUMNS } from "../protocol";
 import { NOTES_ORIGINS } from "../program";
 import { countLines } from "./lines";
 import { depth, tagFrom } from "./open_elements";
-import { address, allocateIn, Arena, type Buffer, clearArena, programArena, useArena } from "./memory";
+import { address, allocate, allocateIn, Arena, type Buffer, clearArena, copy, programArena, useArena } from "./memory";
 import { register } from "./regions";
 import type { OuterPath, Table } from "./structures";
 
 /** Most records fit this much, which a capture keeps from one use to the next. */
 const OWN_SPACE: usize = 8 * 1024;
+const LONG_TEXT: usize = 1024;
 const CAPTURE_SIZE: usize = 128;
 
 @unmanaged
@@ -38,6 +39,10 @@ export class Capture extends Arena {
   offset: f64;
   /** The first kept node. */
   first: usize;
+  /** The address of a span that still points into the lexer's text, or 0. */
+  borrowed: usize;
+  /** The bytes of text and markup that it has taken. Unlike its arena's size, this doesn't depend on the chunks. */
+  taken: usize;
 }
 
 /** What the host tells about the input before each call. */
@@ -81,14 +86,11 @@ export function openCapture(isBrief: bool): Capture {
   }
   const capture = captureAt(captures.length);
   captures.length += 4;
-  capture.top = address(capture) + CAPTURE_SIZE;
-  capture.end = capture.top + OWN_SPACE;
+  reuseSpace(capture);
   capture.deepest = capture.depth = depth;
-  capture.first =
-    capture.root =
-    capture.open =
-    capture.last =
-      0;
+  capture.root = capture.open = 0;
+  capture.first = capture.last = 0;
+  capture.borrowed = capture.taken = 0;
   capture.isBrief = i32(isBrief);
   capture.start = reading.base + reading.expanded + f64(tagFrom);
   capture.sourceFrom = Infinity;
@@ -96,8 +98,57 @@ export function openCapture(isBrief: bool): Capture {
   return capture;
 }
 
+/**
+ * Stores the span of a text from the lexer at an address, as two words, and makes the text last as long as the
+ * capture, whose arena must be the current one. A long text is copied only if its record doesn't end on this tape.
+ */
+// @inline
+export function keepSpan(capture: Capture, span: usize, from: usize, to: usize): void {
+  capture.taken += to - from;
+  if (!capture.isBrief) {
+    if (to - from < LONG_TEXT) {
+      const at = allocate(to - from);
+      to = copy(at, from, to - from);
+      from = at;
+    } else {
+      copyBorrowed(capture);
+      capture.borrowed = span;
+    }
+  }
+  store<usize>(span, from);
+  store<usize>(span, to, 4);
+}
+
+function copyBorrowed(capture: Capture): void {
+  const span = capture.borrowed;
+  if (!span) return;
+  const from = load<usize>(span);
+  const length = load<usize>(span, 4) - from;
+  useArena(capture);
+  store<usize>(span, allocate(length));
+  store<usize>(span, copy(load<usize>(span), from, length), 4);
+  capture.borrowed = 0;
+}
+
+/** To be called before the lexer goes on, which reuses its text. */
+export function copyAllBorrowed(): void {
+  for (let at: usize = 0; at < captures.length; at += 4) copyBorrowed(captureAt(at));
+}
+
+/** Frees all that a capture has allocated. */
+// @inline
+export function reuseSpace(capture: Capture): void {
+  if (capture.blocks) clearArena(capture);
+  capture.top = address(capture) + CAPTURE_SIZE;
+  capture.end = capture.top + OWN_SPACE;
+}
+
+// @inline
 export function noteOrigin(capture: Capture): void {
-  if (!(programSettings & NOTES_ORIGINS)) return;
+  if (programSettings & NOTES_ORIGINS) countToTag(capture);
+}
+
+function countToTag(capture: Capture): void {
   const lines = countLines(usize(reading.index), tagFrom);
   capture.line = reading.line += f64(lines);
   capture.column = reading.column = (lines ? 1 : reading.column) + f64(register(COLUMNS));

@@ -1,7 +1,7 @@
 // Converts the plain spellings of values. Each function changes the value and gives true, or leaves it to the recipe's
 // own conversion, which defines what is valid.
 import { BIG_INTEGER, FRACTION, INTEGER, STRING } from "../program";
-import { BACKSLASH, byteAt, COLON, DOT, isBlank, MINUS, SPACE, UPPER_Z, ZERO } from "./ascii";
+import { BACKSLASH, byteAt, DOT, isBlank, MINUS, SPACE, UPPER_Z, ZERO } from "./ascii";
 import { allocate, compareBytes, copy } from "./memory";
 import { isEscaped, type Value } from "./values";
 
@@ -9,9 +9,15 @@ import { isEscaped, type Value } from "./values";
 const SAFE_DIGITS: usize = 15;
 const LARGEST_SAFE = memory.data<u8>([57, 48, 48, 55, 49, 57, 57, 50, 53, 52, 55, 52, 48, 57, 57, 49]); // 2^53 - 1
 
-// The lowest byte that each of the first sixteen places of a datetime may hold, and by how much it may be greater.
-const LOWEST = memory.data<u8>([48, 48, 48, 48, 45, 48, 48, 45, 48, 48, 84, 48, 48, 58, 48, 48]);
-const RANGES = memory.data<u8>([9, 9, 9, 9, 0, 1, 9, 0, 3, 9, 0, 2, 9, 0, 5, 9]);
+// For each place of the longest plain datetime, the lowest byte that it may hold, and by how much it may be greater.
+const LOWEST = memory.data(32, 16);
+const RANGES = memory.data(32, 16);
+const EARLIEST = "0000-00-00T00:00:00.000000000000";
+const LATEST = "9999-19-39T29:59:59.999999999999";
+for (let place = 0; place < 32; place++) {
+  store<u8>(LOWEST + place, EARLIEST.charCodeAt(place));
+  store<u8>(RANGES + place, LATEST.charCodeAt(place) - EARLIEST.charCodeAt(place));
+}
 const MIDNIGHT = memory.data<u8>([84, 48, 48, 58, 48, 48, 58, 48, 48, 90]); // T00:00:00Z
 const DATE_LENGTH: usize = 10;
 const DATETIME_LENGTH: usize = 19;
@@ -96,47 +102,56 @@ export function toBool(value: Value): bool {
   return isTrue || isFalse;
 }
 
-function twoDigits(at: usize): u32 {
-  return byteAt(at) * 10 + byteAt(at + 1) - ZERO * 11;
+/** A bit for each of 16 bytes that fits its place in a datetime, counted from the place `first`. */
+// @inline
+function fittingPlaces(bytes: v128, first: usize): u32 {
+  return i8x16.bitmask(i8x16.le_u(i8x16.sub(bytes, v128.load(LOWEST + first)), v128.load(RANGES + first)));
 }
 
-/** Whether the first `places` bytes fit `YYYY-MM-DDThh:mm`, on a day that exists. */
 // @inline
-function startsWithDate(at: usize, places: i32): bool {
-  const fits = i8x16.le_u(i8x16.sub(v128.load(at), v128.load(LOWEST)), v128.load(RANGES));
-  if (ctz(~i8x16.bitmask(fits)) < places || byteAt(at) == ZERO) return false;
-  const month = twoDigits(at + 5);
-  const day = twoDigits(at + 8);
-  if (month == 2 && day == 29) return (twoDigits(at + 2) ? twoDigits(at + 2) : twoDigits(at)) % 4 == 0;
-  const days: u32 = month == 2 ? 28 : 30 + (month + (month >> 3) & 1);
-  return month - 1 < 12 && day - 1 < days;
+function twoDigits(tens: u32, ones: u32): u32 {
+  return tens * 10 + ones - ZERO * 11;
 }
 
-/** Whether it is `YYYY-MM-DDThh:mm:ss`, perhaps with a fraction and a `Z`. */
+/** Whether the digits of `YYYY-MM-DD` name a day that exists, from the year 1000 on. */
 // @inline
-function isDatetime(from: usize, end: usize): bool {
-  if (end - from < DATETIME_LENGTH) return false;
-  if (byteAt(end - 1) == UPPER_Z) end--;
-  if (!startsWithDate(from, 16) || twoDigits(from + 11) > 23) return false;
-  if (byteAt(from + 16) != COLON || byteAt(from + 17) - ZERO > 5 || byteAt(from + 18) - ZERO > 9) return false;
-  const fraction = from + DATETIME_LENGTH;
-  return end == fraction || (byteAt(fraction) == DOT && end > fraction + 1 && skipDigits(fraction + 1, end) == end);
+function isRealDay(date: v128): bool {
+  const month = twoDigits(i8x16.extract_lane_u(date, 5), i8x16.extract_lane_u(date, 6));
+  const day = twoDigits(i8x16.extract_lane_u(date, 8), i8x16.extract_lane_u(date, 9));
+  if (i8x16.extract_lane_u(date, 0) == ZERO || month - 1 >= 12) return false;
+  if (day - 1 < 28) return true;
+  if (month != 2) return day - 1 < 30 + (month + (month >> 3) & 1);
+  const century = twoDigits(i8x16.extract_lane_u(date, 0), i8x16.extract_lane_u(date, 1));
+  const year = twoDigits(i8x16.extract_lane_u(date, 2), i8x16.extract_lane_u(date, 3));
+  return day == 29 && (year ? year : century) % 4 == 0;
+}
+
+/** If it is `YYYY-MM-DDThh:mm:ss`, perhaps with a fraction and a `Z`, its length without the `Z`. Otherwise 0. */
+// @inline
+export function datetimeLength(from: usize, to: usize): usize {
+  const date = v128.load(from);
+  const fitting = usize(ctz(~(fittingPlaces(date, 0) | fittingPlaces(v128.load(from, 16), 16) << 16)));
+  const length = to - from - usize(fitting < to - from && byteAt(to - 1) == UPPER_Z);
+  if (length < DATETIME_LENGTH || length > fitting || length == DATETIME_LENGTH + 1) return 0;
+  return twoDigits(i8x16.extract_lane_u(date, 11), i8x16.extract_lane_u(date, 12)) < 24 && isRealDay(date) ? length : 0;
 }
 
 function isDate(value: Value): bool {
-  return value.size == DATE_LENGTH && startsWithDate(value.from, DATE_LENGTH as i32);
+  const date = v128.load(value.from);
+  return value.size == DATE_LENGTH && usize(ctz(~fittingPlaces(date, 0))) >= DATE_LENGTH && isRealDay(date);
 }
 
 export function toDate(value: Value): bool {
-  if (!isDate(value) && !isDatetime(value.from, value.to)) return false;
+  if (!isDate(value) && !datetimeLength(value.from, value.to)) return false;
   value.to = value.from + DATE_LENGTH;
   return true;
 }
 
 export function toDatetime(value: Value): bool {
   const size = value.size;
-  if (isDatetime(value.from, value.to)) {
-    if (byteAt(value.to - 1) == UPPER_Z) return true;
+  const length = datetimeLength(value.from, value.to);
+  if (length) {
+    if (length < size) return true;
     const at = allocate(size + 1);
     store<u8>(copy(at, value.from, size), UPPER_Z);
     value.set(STRING, at, at + size + 1);

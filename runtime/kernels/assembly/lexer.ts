@@ -67,7 +67,7 @@ import {
 } from "./followers";
 import { endOfName, identify } from "./names";
 import { attributes, attributesEnd, input, register, setRegister, text } from "./regions";
-import { beginText, decodeText, end, hasRoom, NO_DELIMITER, setTextTop, settings, textTop } from "./text";
+import { beginText, decodeText, end, hasRoom, NO_DELIMITER, plainLength, setTextTop, settings, textTop } from "./text";
 
 let token: usize = 0;
 let attributeTop: usize = 0;
@@ -211,6 +211,18 @@ function lexStartTag(from: usize): usize {
       key = load<i32>(follower, FOLLOWER_KEY);
       store<usize>(top, at + load<usize>(follower, FOLLOWER_BLANKS) - input, NAME_AT * 4);
       at += load<usize>(follower, FOLLOWER_LENGTH);
+      // Most values are short and need nothing replaced.
+      const length = byteAt(at) == QUOTE ? plainLength(at + 1, textTop) : 0;
+      if (byteAt(at + 1 + length) == QUOTE && byteAt(at) == QUOTE && !(key & 1)) {
+        const bit = u64(1) << u64(key >> 1);
+        if (seen & bit) kind |= IRREGULAR;
+        seen |= bit;
+        store<i32>(top, key >> 1, ATTRIBUTE_NAME * 4);
+        at = setValue(top, textTop - text, textTop + length - text, at + length + 2);
+        setTextTop(textTop + length);
+        top += ATTRIBUTE_SIZE * 4;
+        continue;
+      }
     } else {
       const previousEnd = at;
       at = inline.always(skipBlanks(at));

@@ -14,9 +14,16 @@ export function none<T>(): T {
 // @inline
 export function copy(to: usize, from: usize, length: usize): usize {
   v128.store(to, v128.load(from));
-  if (length > 256) memory.copy(to, from, length);
-  else for (let at: usize = 16; at < length; at += 16) v128.store(to + at, v128.load(from + at));
+  if (length > 16) {
+    v128.store(to, v128.load(from, 16), 16);
+    if (length > 32) copyLong(to, from, length);
+  }
   return to + length;
+}
+
+function copyLong(to: usize, from: usize, length: usize): void {
+  if (length > 256) memory.copy(to, from, length);
+  else for (let at: usize = 32; at < length; at += 16) v128.store(to + at, v128.load(from + at));
 }
 
 /** Below, at or above 0 as one span of bytes sorts before, with or after another. */

@@ -1,7 +1,7 @@
 // Keeps an element with all that is in it, for a capture that takes it whole. The nodes are chained in reading order.
 import { NOTES_SOURCE, STRING } from "../program";
 import { ATTRIBUTE_NAME, ATTRIBUTE_SIZE, VALUE_FROM, VALUE_TO } from "../protocol";
-import { type Capture, captureAt, captures, programSettings, reading } from "./captures";
+import { type Capture, captureAt, captures, keepSpan, programSettings, reading } from "./captures";
 import { attributesFrom, attributesTo, depth, innermost, tagFrom, tagTo } from "./open_elements";
 import * as host from "./host";
 import { address, allocate, copy, none, useArena } from "./memory";
@@ -112,6 +112,7 @@ export function keepStartTag(): void {
     const capture = captureAt(at);
     if (!capture.open) continue;
     useArena(capture);
+    capture.taken += tagTo - tagFrom;
     appendElement(capture);
   }
 }
@@ -121,10 +122,9 @@ export function keepText(from: usize, to: usize): void {
     const capture = captureAt(at);
     if (!capture.open) continue;
     useArena(capture);
-    const node = changetype<Node>(allocate(offsetof<Node>() + (capture.isBrief ? 0 : to - from)));
+    const node = changetype<Node>(allocate(offsetof<Node>()));
     node.name = TEXT_NODE;
-    node.from = capture.isBrief ? from : address(node) + offsetof<Node>();
-    node.to = capture.isBrief ? to : copy(node.from, from, to - from);
+    keepSpan(capture, address(node) + offsetof<Node>("from"), from, to);
     append(capture, node);
   }
 }

@@ -2,7 +2,7 @@
 import * as P from "../program";
 import { ATTRIBUTE_NAME, VALUE_FROM, VALUE_TO } from "../protocol";
 import { anchorOf, hide, openStores } from "./ancestors";
-import { type Capture, captures, closeCaptures, noteOrigin, openCapture } from "./captures";
+import { type Capture, captures, closeCaptures, keepSpan, noteOrigin, openCapture } from "./captures";
 import {
   addMatch,
   ELEMENT_PLACE,
@@ -27,7 +27,7 @@ import {
   pushCursor,
 } from "./open_elements";
 import { address, isSameBytes, none, useArena } from "./memory";
-import { ATTRIBUTE_BYTES, keepElement, keepSource, setAttributeValue } from "./nodes";
+import { ATTRIBUTE_BYTES, keepElement, keepSource } from "./nodes";
 import { finishCapture } from "./records";
 import { text } from "./regions";
 import { setName } from "./shapes";
@@ -96,6 +96,7 @@ export function perform(first: Action, frame: usize, capture: Capture): void {
       const field = changetype<Field>(action.subject);
       const slot = slotAt(frame, action.slot);
       useArena(capture);
+      if (field.keepsAll) capture.taken += offsetof<Match>();
       if (kind == P.MATCH_ATTRIBUTES) matchAttributes(field, slot, changetype<NameTest>(action.detail), capture);
       else if (kind == P.MATCH_ELEMENT) matchElement(field, slot, capture);
       else matchName(field, slot);
@@ -105,6 +106,7 @@ export function perform(first: Action, frame: usize, capture: Capture): void {
       useArena(capture);
       startGroup(group, newFrame(1), capture, true);
     } else if (kind == P.OPEN_ANCESTOR) {
+      if (isLeaf) continue;
       openStores(changetype<PathGroup>(action.subject));
       startGroup(changetype<PathGroup>(action.subject), depth, none<Capture>(), true);
     } else if (kind <= P.CAPTURE_AT_END) openOuterPath(action, frame as i32);
@@ -120,8 +122,8 @@ function startGroup(group: PathGroup, frame: usize, capture: Capture, isSought: 
 
 // @inline
 function keep(match: Match, from: usize, to: usize, capture: Capture): void {
-  if (capture.isBrief) match.set(P.STRING, from, to);
-  else match.setCopiedText(from, to);
+  match.kind = P.STRING;
+  keepSpan(capture, address(match) + offsetof<Match>("from"), from, to);
 }
 
 // @inline
@@ -131,10 +133,7 @@ function matchAttributes(field: Field, slot: Slot, names: NameTest, capture: Cap
     const name = load<i32>(at, ATTRIBUTE_NAME * 4);
     if (only >= 0 ? name != only : !hasAnyName(names, name)) continue;
     const match = addMatch(field, slot, at);
-    if (match) {
-      setAttributeValue(match, at, text);
-      if (!capture.isBrief) match.setCopiedText(match.from, match.to);
-    }
+    if (match) keep(match, text + load<usize>(at, VALUE_FROM * 4), text + load<usize>(at, VALUE_TO * 4), capture);
     if (only >= 0) return;
   }
 }
@@ -168,7 +167,7 @@ function matchElement(field: Field, slot: Slot, capture: Capture): void {
   }
 }
 
-/** The frame of the link's group that a link leads to. The plan opens one at every element that a link can reach. */
+/** The frame that a link leads to. The plan opens the link's group at every element that the link can reach. */
 function findLinked(link: Link, capture: Capture): usize {
   let at = elementAt(depth - link.up).cursorsFrom;
   while (cursorAt(at).group != link.group || cursorAt(at).capture != address(capture)) at += CURSOR_SIZE;

@@ -70,8 +70,17 @@ export function appendLine(records: RecordBuffer, record: Value): void {
   const json = records.json;
   const before = json.length;
   appendJson(json, record);
-  store<u8>(json.start + json.length++, LF);
-  outputSize += json.length - before;
+  store<u8>(json.start + json.length, LF);
+  const end = json.length + 1;
+  json.length = before;
+  endLine(records, end);
+}
+
+/** Counts a line that has been written behind the buffer's JSON, up to a new length. */
+// @inline
+export function endLine(records: RecordBuffer, length: usize): void {
+  outputSize += length - records.json.length;
+  records.json.length = length;
   records.rows++;
 }
 

@@ -95,19 +95,39 @@ function finishRecord(capture: Capture, table: Table): void {
 
   const result = record.next;
   result.assign(record);
-  if (isDeep(capture) || !applyRules(table.rules, result)) return host.deferRecord(address(capture), address(record));
-  if (result.kind == P.ABSENT) return;
+  if (
+    isDeep(capture) || (address(table.rules) && !applyRules(table.rules, result)) || !emitAll(capture, table, result)
+  ) {
+    host.deferRecord(address(capture), address(record));
+  }
+}
+
+/** Whether a table's record, as a child of the innermost element, would tell the host nothing new of the input. */
+// @inline
+export function mayFollow(table: Table): bool {
+  return table.hasMatched != 0 && min(shallowest, depth + 1) >= repeatDepth;
+}
+
+/** Notes that children of the innermost element have been records. */
+export function noteRows(): void {
+  shallowest = depth + 2;
+}
+
+/** Appends what the rules have made of a record. False, with none appended, if one has a `_table` in the way. */
+// @inline
+export function emitAll(capture: Capture, table: Table, result: Value): bool {
+  if (result.kind == P.ABSENT) return true;
   const first = result.kind == P.LIST ? result.first : result;
   const end = result.kind == P.LIST ? result.end : result.next;
   for (let each = first; address(table.label) && each != end; each = each.next) {
-    if (!addLabel(each, table.label)) return host.deferRecord(address(capture), address(record));
+    if (!addLabel(each, table.label)) return false;
   }
-  if (table != lastTable && programSettings & P.REPORTS_TABLES) host.reportTable();
-  lastTable = table;
+  beginBatch(table);
   for (let each = first; each != end; each = each.next) emit(capture, table, each);
   if (programSettings & P.REPORTS_RECORDS) {
     host.reportRecord(address(capture), (address(end) - address(first)) / VALUE_SIZE);
   }
+  return true;
 }
 
 /** False for a record that has such a key of its own. */
@@ -123,13 +143,27 @@ function addLabel(record: Value, label: Value): bool {
   return true;
 }
 
+// @inline
 function emit(capture: Capture, table: Table, record: Value): void {
   const records = changetype<RecordBuffer>(table.records);
   if (programSettings & P.WRITES_COLUMNS) appendRow(records, record);
   else appendLine(records, record);
+  noteRecord(capture, table);
+}
+
+/** Comes before a table's records are appended. */
+// @inline
+export function beginBatch(table: Table): void {
+  if (table != lastTable && programSettings & P.REPORTS_TABLES) host.reportTable();
+  lastTable = table;
+}
+
+/** Comes after each. */
+// @inline
+export function noteRecord(capture: Capture, table: Table): void {
   store<i32>(tableOrder.push(4), table.index);
   if (!(programSettings & P.NOTES_ORIGINS)) return;
-  const origin = records.origins.push(24);
+  const origin = changetype<RecordBuffer>(table.records).origins.push(24);
   store<f64>(origin, capture.line);
   store<f64>(origin, capture.column, 8);
   store<f64>(origin, capture.offset, 16);

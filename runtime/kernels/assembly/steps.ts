@@ -27,7 +27,7 @@ export function applyKeyRule(rule: KeyRule, object: Value): bool {
 }
 
 /** Refuses two members with one key, takes out those that are dropped, and appends the additions that are lacking. */
-function checkKeys(object: Value, additions: Value): bool {
+export function checkKeys(object: Value, additions: Value): bool {
   const serial = nextObject();
   let top = object.first;
   for (let member = top; member != object.end; member = member.next) {

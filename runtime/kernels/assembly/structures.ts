@@ -137,6 +137,9 @@ export class Table {
   /** The `RecordBuffer` that its records go to. */
   records: usize;
   rules: Instruction;
+  /** If its records can be rows: what is done to each attribute, by its name, and the rules that are then left. */
+  row: KeyRule;
+  rowRules: Instruction;
   /** Until then the host hears of its records. */
   hasMatched: i32;
 }
@@ -173,6 +176,8 @@ export class Effect {
   /** Null drops the member. */
   key: Key;
   steps: ValueStep;
+  /** For an attribute of a row, the index of the field that takes it. */
+  field: usize;
 }
 
 @unmanaged

@@ -2,7 +2,7 @@
 import { TEXT_IS_ESCAPED } from "../program";
 import * as T from "../protocol";
 import { hidden, resetAncestors, unhide } from "./ancestors";
-import { captures, closeCaptures, resetCaptures } from "./captures";
+import { captures, closeCaptures, copyAllBorrowed, resetCaptures } from "./captures";
 import * as host from "./host";
 import { resetKeys } from "./keys";
 import {
@@ -25,9 +25,9 @@ import { followPaths, setLeaf } from "./paths";
 import { resetJsonReader } from "./read_json";
 import { finishCaptures, noteElement, resetRecords } from "./records";
 import { attributes, text } from "./regions";
+import { rowTable, takeRows } from "./rows";
+import { TOKEN_BYTES, word } from "./tokens";
 import { setEscaped } from "./values";
-
-const TOKEN_BYTES: usize = T.TOKEN_SIZE * 4;
 
 /** Forgets the last program, whose memory the host has freed. */
 export function beginProgram(settings: i32, outerPathCount: usize): void {
@@ -58,6 +58,7 @@ export function renewNames(): void {
 }
 
 /** Opens an element with no path in it yet. */
+// @inline
 export function openBare(name: i32, namespaces: u32): void {
   pushElement(name, namespaces, captures.length, hidden.length);
 }
@@ -83,23 +84,22 @@ function close(): void {
 export function openElement(name: i32, namespaces: u32, attributesFrom: usize, attributesTo: usize): void {
   setLeaf(false, 0, 0);
   open(name, namespaces, attributesFrom, attributesTo);
+  copyAllBorrowed();
 }
 
 export function addText(from: usize, to: usize): void {
-  if (keeperCount) keepText(text + from, text + to);
+  if (!keeperCount) return;
+  keepText(text + from, text + to);
+  copyAllBorrowed();
 }
 
 export function closeElement(): void {
   close();
 }
 
-function word(token: usize, index: i32): usize {
-  return load<usize>(token + index * 4);
-}
-
 /**
  * Takes the tokens between two indexes of the tape, and gives the first that it left: one that is not plain, would
- * close the root or pass the depth limit, or comes after the outputs have grown to `mostOutput` bytes.
+ * close the root or pass the depth limit, or comes after the record buffers have grown to `mostOutput` bytes.
  */
 export function runTape(first: usize, last: usize, depthLimit: i32, mostOutput: usize): usize {
   const end = usize(T.TAPE) + last * 4;
@@ -120,6 +120,11 @@ export function runTape(first: usize, last: usize, depthLimit: i32, mostOutput: 
     } else {
       if (kind & T.IRREGULAR || depth >= depthLimit) break;
       const start = token;
+      if (kind & T.SELF_CLOSING) {
+        const table = rowTable(name);
+        if (table) token = takeRows(table, token, end, mostOutput);
+        if (token > start) continue;
+      }
       // An element without children is taken in one turn, and needs no cursors.
       let textFrom: usize = 0;
       let textTo: usize = 0;
@@ -148,5 +153,6 @@ export function runTape(first: usize, last: usize, depthLimit: i32, mostOutput: 
     close();
     token += TOKEN_BYTES;
   }
+  copyAllBorrowed();
   return (token - T.TAPE) / 4;
 }

@@ -163,6 +163,22 @@ function findSpecials(bytes: v128, set: v128, lowBits: v128, backslashes: v128, 
   return i8x16.bitmask(v128.or(inSet(bytes, set, lowBits), escaped));
 }
 
+/** Copies 32 bytes of a value in double quotes, and gives how many come before the first that needs a look. */
+// @inline
+export function plainLength(at: usize, top: usize): usize {
+  const set = v128.load(IN_QUOTES);
+  const lowBits = v128.load(LOW_BITS);
+  const backslashes = v128.load(BACKSLASHES);
+  const lastControl = v128.load(LAST_CONTROL);
+  const first = v128.load(at);
+  const second = v128.load(at, 16);
+  v128.store(top, first);
+  v128.store(top, second, 16);
+  const hits = inline.always(findSpecials(first, set, lowBits, backslashes, lastControl)) |
+    inline.always(findSpecials(second, set, lowBits, backslashes, lastControl)) << 16;
+  return ctz(hits);
+}
+
 function findInBlock(at: usize): u64 {
   const set = v128.load(IN_TEXT);
   const lowBits = v128.load(LOW_BITS);
