@@ -21,6 +21,8 @@ export interface Range {
 }
 
 export interface Feed {
+  /** Whether ranges come with their bytes, which the main thread has to wait for. */
+  readonly isUnpacked: boolean;
   /** At least `size` bytes unless the input ends, and then on to the tag if that is near. Undefined at the end. */
   next(size: number, tag?: Uint8Array): Range | undefined | Promise<Range | undefined>;
   /** How many bytes lie before the first that is stored at or after a place in the file. */
@@ -74,6 +76,7 @@ export class RangeFile {
 
 /** A plain file. It reads only the little that it searches. */
 export class FileFeed implements Feed {
+  readonly isUnpacked = false;
   readonly #file: RangeFile;
   readonly #end: number;
   #at: number;
@@ -116,6 +119,7 @@ export interface StoredChunk {
 
 /** Unpacked input. It buffers one range and what it has searched. An error comes after the bytes before it. */
 export class StreamFeed implements Feed {
+  readonly isUnpacked = true;
   readonly #chunks: AsyncIterator<StoredChunk>;
   readonly #end: Seek | undefined;
   /** The blocks from the one that holds `#at` on. */

@@ -1,26 +1,44 @@
-/** The workers that read ranges. They are started only once the input promises to repay them, and then by degrees. */
+/** The workers that read ranges and files. They start only once the input promises to repay them, and by degrees. */
 import type { InputError } from "../base/errors.ts";
 import type { ReadEvent } from "../extract/events.ts";
-import type { Job } from "../plan/job.ts";
+import { type Job, needsObjects } from "../plan/job.ts";
 import { noteFailedStart, spawn, type Thread } from "../platform/thread.ts";
-import type { Outcome, Setup, Task } from "./protocol.ts";
+import type { Answer, FilesTask, Parcel, RangeOutcome, RangeTask, Request } from "./protocol.ts";
 
-/** Gives copies. An event that has waited is old to the garbage collector, and would hold on to a sink's objects. */
-export function* eventsOf({ eventsByChunk = [] }: Outcome): Generator<ReadEvent[]> {
-  for (const events of eventsByChunk) yield events.map((event) => ({ ...event }));
+/** An event that has waited is old to the garbage collector, and would hold on to the objects that a sink makes of it. */
+export function copiesOf(events: ReadEvent[]): ReadEvent[] {
+  return events.map((event) => ({ ...event }));
+}
+
+/** The answers to a task for files. */
+export interface Parcels {
+  /** Gives the error if the worker has died. */
+  next(): Promise<Parcel | InputError>;
+  /** Lets the worker fill the parcel's buffer again. */
+  giveBack(parcel: Parcel): void;
 }
 
 interface Worker {
-  thread: Thread<Setup | Task>;
-  /** Of its tasks, oldest first. */
-  waiting: ((outcome: Outcome | InputError) => void)[];
+  thread: Thread<Request>;
+  /** For each of its unfinished tasks, oldest first, what takes the answers. */
+  waiting: ((answer: RangeOutcome | Parcel | InputError) => void)[];
   /** The bytes of input that it has been given. */
   given: number;
+  /** Resolves when it has ended its last task for files. */
+  filesDone?: Promise<void>;
 }
 
 /** A worker has its next tasks at hand while the main thread is busy. */
 export const TASKS_PER_WORKER = 3;
 const FIRST_TASK = 256 * 1024;
+/** Milliseconds between looks at whether a worker has started. */
+const LISTENING_INTERVAL = 10;
+/** Milliseconds that a worker is given to close its files. */
+const LONGEST_STOP = 500;
+
+function hasMore(answer: RangeOutcome | Parcel | InputError): boolean {
+  return "hasMore" in answer && answer.hasMore;
+}
 
 export class Pool {
   /** Set when a worker has died. */
@@ -29,24 +47,32 @@ export class Pool {
   readonly #jobs: number;
   readonly #most: number;
   readonly #ready: Worker[] = [];
-  readonly #threads: Promise<Thread<Setup | Task> | undefined>[] = [];
+  readonly #threads: Promise<Thread<Request> | undefined>[] = [];
   readonly #buffers: ArrayBuffer[] = [];
   /** The workers that are starting or ready. */
   #alive = 0;
+  #nextListening = 0;
 
   constructor(job: Job, jobs: number) {
-    const { parallel, portable, input, tables } = job.recipe;
+    const { parallel, portable, input } = job.recipe;
     this.#job = job;
     this.#jobs = jobs;
     // A function may take long over one record, and workers would run dry while it holds up the main thread.
-    const hasFunctions = tables.some(({ rules }) => rules.some(({ name }) => name === "function"));
-    const most = jobs > 1 && hasFunctions ? jobs : jobs - 1;
+    const most = jobs > 1 && needsObjects(job) ? jobs : jobs - 1;
     // What repair does at a place depends on all that came before it.
     this.#most = parallel && portable !== undefined && input.mode !== "repair" ? most : 0;
   }
 
   get canStart(): boolean {
     return this.#most > 0;
+  }
+
+  get canGrow(): boolean {
+    return this.#threads.length < this.#most && this.#ready.length === this.#threads.length;
+  }
+
+  get isStarting(): boolean {
+    return this.#alive > this.#ready.length;
   }
 
   /** How many workers are ready. */
@@ -77,37 +103,80 @@ export class Pool {
     return this.#alive > 0 && !this.hasRoom ? new Promise((resolve) => setTimeout(resolve)) : undefined;
   }
 
+  /** Like `listen`, for a caller that asks after each chunk. */
+  listenNowAndThen(): Promise<void> | undefined {
+    if (performance.now() < this.#nextListening) return undefined;
+    this.#nextListening = performance.now() + LISTENING_INTERVAL;
+    return new Promise((resolve) => setTimeout(resolve));
+  }
+
   /** Doubles the workers, once all so far are ready. Where one can't start, there will thus be no more. */
   grow(): void {
-    if (this.#ready.length < this.#threads.length) return;
+    if (!this.canGrow) return;
     const wanted = Math.min(this.#most, 2 * this.#threads.length + 1);
     while (this.#threads.length < wanted) this.#threads.push(this.#start());
   }
 
   /** Gives the error if the worker dies. */
-  submit(task: Omit<Task, "buffer">): Promise<Outcome | InputError> {
+  submitRange(task: Omit<RangeTask, "buffer">): Promise<RangeOutcome | InputError> {
     const worker = this.#leastBusy;
     worker.given += task.range.to - task.range.from;
     const buffer = this.#buffers.pop() ?? new ArrayBuffer(0);
     worker.thread.post({ ...task, buffer }, [buffer]);
-    return new Promise((resolve) => worker.waiting.push(resolve));
+    return new Promise((resolve) => worker.waiting.push((answer) => resolve(answer as RangeOutcome | InputError)));
+  }
+
+  /** `weight` says how many bytes of plain input the files are worth. */
+  submitFiles(task: FilesTask, weight: number): Parcels {
+    const worker = this.#leastBusy;
+    const arrived: (Parcel | InputError)[] = [];
+    let wake = () => {};
+    worker.given += weight;
+    worker.thread.post(task);
+    worker.filesDone = new Promise((resolve) =>
+      worker.waiting.push((answer) => {
+        arrived.push(answer as Parcel | InputError);
+        wake();
+        if (!hasMore(answer)) resolve();
+      })
+    );
+    return {
+      async next() {
+        if (arrived.length === 0) await new Promise<void>((resolve) => wake = resolve);
+        return arrived.shift()!;
+      },
+      giveBack: ({ buffer, size }) => {
+        if (this.#ready.includes(worker)) worker.thread.post({ returned: { buffer, size } }, [buffer]);
+      },
+    };
   }
 
   /** Takes back an outcome's buffer, once its events have been used. */
-  recycle({ buffer }: Outcome): void {
+  recycle({ buffer }: RangeOutcome): void {
     this.#buffers.push(buffer);
   }
 
-  close(): void {
+  /** A worker with open files is first asked to close them, and to end the threads that it has started to unpack them. */
+  async close(): Promise<void> {
+    const busy = this.#ready.filter(({ filesDone, waiting }) => filesDone && waiting.length > 0);
+    for (const { thread } of busy) thread.post({ stop: true });
+    if (busy.length > 0) {
+      await new Promise<unknown>((resolve) => {
+        const timer = setTimeout(resolve, LONGEST_STOP);
+        void Promise.all(busy.map(({ filesDone }) => filesDone)).then(() => resolve(clearTimeout(timer)));
+      });
+    }
     for (const starting of this.#threads) void starting.then((thread) => thread?.terminate());
   }
 
-  async #start(): Promise<Thread<Setup | Task> | undefined> {
+  async #start(): Promise<Thread<Request> | undefined> {
     const waiting: Worker["waiting"] = [];
     this.#alive++;
-    const thread = await spawn<Setup | Task, Outcome | { isReady: true }>(new URL("./worker.ts", import.meta.url), {
-      onMessage: (message) =>
-        "isReady" in message ? this.#ready.push({ thread: thread!, waiting, given: 0 }) : waiting.shift()!(message),
+    const thread = await spawn<Request, Answer>(new URL("./worker.ts", import.meta.url), {
+      onMessage: (answer) => {
+        if ("isReady" in answer) this.#ready.push({ thread: thread!, waiting, given: 0 });
+        else (hasMore(answer) ? waiting[0] : waiting.shift()!)(answer);
+      },
       onFailure: (error) => {
         this.#alive--;
         const index = this.#ready.findIndex((worker) => worker.thread === thread);

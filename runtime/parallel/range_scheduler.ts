@@ -1,3 +1,4 @@
+/** Reads one input by ranges, in order, sending some of them to workers. */
 import { InputError } from "../base/errors.ts";
 import { Extractor, type ExtractorState } from "../extract/extractor.ts";
 import { finishRules } from "../extract/object_path.ts";
@@ -7,17 +8,17 @@ import type { RunCounts } from "../read/counts.ts";
 import type { ChunkEvents } from "../read/reading.ts";
 import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt, shiftEvent, stateAfter } from "./cuts.ts";
 import { type Feed, LARGEST_RANGE, type Range } from "./feed.ts";
-import { eventsOf, type Pool, TASKS_PER_WORKER } from "./pool.ts";
-import { LARGEST_OUTPUT, type Outcome } from "./protocol.ts";
+import { copiesOf, type Pool, TASKS_PER_WORKER } from "./pool.ts";
+import { LARGEST_OUTPUT, type RangeOutcome } from "./protocol.ts";
 import { readRange } from "./range_reader.ts";
+import type { WorkerPolicy } from "./worker_policy.ts";
 
 /** What the inputs of one run are read with. */
 export interface RunContext {
   job: Job;
   counts: RunCounts;
   pool: Pool;
-  /** Whether enough input is left to repay another worker. */
-  wantsWorkers(): boolean;
+  policy: WorkerPolicy;
   /** Hears how far into the stored file the records have been handed on. */
   onRange(stored: number): void;
   /** If set, hears of each cut up to which they have. */
@@ -28,7 +29,7 @@ export interface RunContext {
 interface Turn {
   range: Range;
   guess?: ExtractorState;
-  outcome?: Promise<Outcome | InputError>;
+  outcome?: Promise<RangeOutcome | InputError>;
 }
 
 const SMALLEST_RANGE = 32 * 1024;
@@ -36,8 +37,6 @@ const SMALLEST_RANGE = 32 * 1024;
 const [SHORT_TASK, LONG_TASK] = [10, 60];
 
 /**
- * Reads one input by ranges, in order, sending some of them to workers.
- *
  * A worker starts from a guess: the state at an earlier cut. Its outcome counts only if the range before really ended
  * in such a state. If not, or if it met an error or gave too much, the main thread reads that range itself, so records,
  * messages and positions are those of one thread. At most a few ranges for each worker are buffered.
@@ -98,10 +97,10 @@ export class RangeScheduler {
 
   /** Fills the queue, with one range for the main thread, if it has a job, after each round. Gives its head. */
   async #nextTurn(): Promise<Turn | undefined> {
-    const { pool, job, wantsWorkers } = this.#context;
+    const { pool, job, policy } = this.#context;
     const turns = this.#turns;
     if (pool.failure && !turns.some((turn) => turn.outcome)) return undefined;
-    if (this.#ownFraction > 0.25 && wantsWorkers()) pool.grow();
+    if (pool.canGrow && this.#ownFraction > 0.25 && policy.wantsWorkers(this.#feed.isUnpacked)) pool.grow();
     if (turns.length === 0) await pool.listen();
     while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) : 0)) {
       if (turns.length > 0 && !pool.hasRoom) break;
@@ -119,14 +118,16 @@ export class RangeScheduler {
       }
       // The guess is that entities have used up all but half the fixed allowance. Beyond that the main thread decides.
       const guess = guessAt(this.#guess!, range.from, job.recipe.input.limits.expansion / 2 + 100 * range.from);
-      turns.push({ range, guess, outcome: pool.submit({ source: this.#source, range, guess }) });
+      turns.push({ range, guess, outcome: pool.submitRange({ source: this.#source, range, guess }) });
     }
     return turns.shift();
   }
 
   async #nextRange(size: number): Promise<Range | undefined> {
     try {
+      const started = performance.now();
       const range = await this.#feed.next(Math.ceil(size), this.#level?.tag);
+      if (this.#feed.isUnpacked) this.#context.policy.unpackingTime += performance.now() - started;
       if (range) return range;
       this.#feedEnd = {};
     } catch (error) {
@@ -134,7 +135,7 @@ export class RangeScheduler {
     }
   }
 
-  async #usableOutcome({ range, guess, outcome: coming }: Turn): Promise<Outcome | undefined> {
+  async #usableOutcome({ range, guess, outcome: coming }: Turn): Promise<RangeOutcome | undefined> {
     if (!coming || !this.#state || !leadAlike(this.#state, guess!, this.#level!, true)) return undefined;
     if (this.#state.scanner.expanded > guess!.scanner.expanded) return undefined;
     const asked = performance.now();
@@ -151,12 +152,12 @@ export class RangeScheduler {
     return outcome.eventsByChunk && outcome;
   }
 
-  *#takeOver({ range, guess }: Turn, outcome: Outcome): Generator<ChunkEvents> {
+  *#takeOver({ range, guess }: Turn, outcome: RangeOutcome): Generator<ChunkEvents> {
     const before = this.#state!;
     this.#context.counts.totals.bytes += range.to - range.from;
-    for (const events of eventsOf(outcome)) {
+    for (const events of outcome.eventsByChunk!) {
       for (const event of events) shiftEvent(event, before.scanner.point);
-      yield events;
+      yield copiesOf(events);
     }
     this.#state = stateAfter(before, guess!, outcome.state!);
     this.#isBehind = true;

@@ -1,66 +1,52 @@
-import { InputError, UsageError } from "../base/errors.ts";
+/** Reads a run's inputs in order: on several threads, by ranges or whole files, as one shard, or from a resume point. */
+import { unlessAborted } from "../base/abort.ts";
+import { InputError, UsageError, withInputName } from "../base/errors.ts";
 import type { ExtractorState } from "../extract/extractor.ts";
-import { type Job, needsObjects } from "../plan/job.ts";
+import type { Job } from "../plan/job.ts";
 import type { RunCounts } from "../read/counts.ts";
 import { type ChunkEvents, type Reading, readSource } from "../read/reading.ts";
 import type { Entry } from "../source/listing.ts";
-import { readEntries } from "../source/mod.ts";
-import type { Source, Sources, SourceSettings } from "../source/source.ts";
+import { EntrySources } from "../source/mod.ts";
+import type { Source, SourceSettings } from "../source/source.ts";
 import { type Cut, leadAlike } from "./cuts.ts";
-import { type Feed, FileFeed, type Seek, type StoredChunk, StreamFeed } from "./feed.ts";
-import { eventsOf, Pool, TASKS_PER_WORKER } from "./pool.ts";
-import type { Outcome } from "./protocol.ts";
+import { type Feed, FileFeed, type StoredChunk, StreamFeed } from "./feed.ts";
+import { FileScheduler, type Group } from "./file_scheduler.ts";
+import { copiesOf, Pool } from "./pool.ts";
 import { RangeScheduler, type RunContext } from "./range_scheduler.ts";
+import type { ResumePoint } from "./resume_point.ts";
 import { asSeekable, isSameSeek, openFeed, START } from "./seekable.ts";
 import { boundsOf, type Part, partsOf, type Shard } from "./shards.ts";
 import { relocator } from "./true_lines.ts";
-
-/** A place from which a run can be read again, with the counts there. */
-export interface ResumePoint {
-  /** Among the run's parts. */
-  part: number;
-  /** Among the documents in that part, as an archive has several. */
-  member: number;
-  /** Where the part starts, if that is inside a file. */
-  start?: Seek;
-  /** At the document's start. */
-  events: number;
-  bytes: number;
-  sources: number;
-  /** A later place in the document. It only saves time, so a release that can't use it may drop it. */
-  cut?: Cut & { events: number; bytes: number };
-}
+import { WorkerPolicy } from "./worker_policy.ts";
 
 export interface ScheduleOptions {
   shard?: Shard;
-  /** Input of more bytes than this repays workers. Less does if it turns out to take long. */
-  bytesWorthWorkers: number;
+  /** Whether the number of jobs was given, so that less input is enough to start workers. */
+  areJobsAsked: boolean;
   /** Whether resume points are wanted, and the one to start from. */
   resume?: { from?: ResumePoint };
 }
 
-/** A whole small file, which a worker may be reading ahead, or a warning that came after it. */
-type Waiting = { source: Source; part: number; outcome?: Promise<Outcome | InputError> } | string;
+/** A plain file up to this size is over before a worker could have a range of it. */
+const ONE_RANGE = 256 * 1024;
 
-/** Files up to this size are sent to workers whole. */
-const SMALL_FILE = 2 * 2 ** 20;
-/** Milliseconds of reading after which it has shown its pace, and that must be left to repay a worker's start. */
-const [PACE_SHOWN, LEAST_TIME_LEFT] = [250, 500];
-
-/** Reads a run's inputs in order: by ranges where that pays, on several threads, as one shard, or from a resume point. */
 export class Schedule implements Reading {
   source = "";
   resumePoint: ResumePoint;
   readonly parts: Part[];
-  readonly #sources: Sources;
+  readonly #sources: EntrySources;
   readonly #settings: SourceSettings;
   readonly #options: ScheduleOptions;
   readonly #context: RunContext;
-  readonly #waiting: Waiting[] = [];
-  /** The stored bytes before this shard and after it, and those of the current file that have been read by ranges. */
+  readonly #policy: WorkerPolicy;
+  readonly #files: FileScheduler;
+  /** The part that this attempt began with, which is the first entry of `#sources`. */
+  readonly #firstPart: number;
+  /** The stored bytes before this shard and after it, and those of the current file that `#sources` has not seen. */
   readonly #outside: [before: number, after: number];
   #stored = 0;
-  #started = 0;
+  /** How many warnings about the current file a worker has already given, before it met an error. */
+  #repeatedWarnings = 0;
 
   static async of(
     entries: Entry[],
@@ -80,27 +66,33 @@ export class Schedule implements Reading {
       { part: 0, member: 0, start: first?.start?.seek, events: 0, bytes: 0, sources: 0 };
     if (!isSameSeek(this.resumePoint.start, parts[this.resumePoint.part]?.start?.seek)) {
       throw new UsageError("can't resume: this release of xmladle cuts the input elsewhere", {
+        code: "cannot-resume",
         hint: "finish with the release that began, or do all shards again",
       });
     }
     this.parts = parts;
     this.#settings = settings;
     this.#options = options;
-    this.#sources = readEntries(parts.slice(this.resumePoint.part).map(({ entry }) => entry), {
+    this.#firstPart = this.resumePoint.part;
+    const entries = parts.slice(this.#firstPart).map(({ entry }) => entry);
+    this.#sources = new EntrySources(entries, {
       ...settings,
       isPartial: options.shard !== undefined || this.resumePoint.part > 0,
-      warn: (message) => this.#waiting.length > 0 ? this.#waiting.push(message) : settings.warn(message),
+      warn: (message) => this.#repeatedWarnings > 0 ? this.#repeatedWarnings-- : settings.warn(message),
     });
     this.#outside = [
       this.resumePoint.part === 0 ? first?.start?.seek.stored ?? 0 : 0,
       last?.end ? last.file!.size - last.end.seek.stored : 0,
     ];
     if (first) counts.relocate = relocator(boundsOf(first));
+    const pool = new Pool(job, settings.jobs);
+    this.#policy = new WorkerPolicy(entries, this, counts, options.areJobsAsked);
+    this.#files = new FileScheduler(parts, pool, settings.jobs);
     this.#context = {
       job,
       counts,
-      pool: new Pool(job, settings.jobs),
-      wantsWorkers: () => this.#repaysWorkers(),
+      pool,
+      policy: this.#policy,
       onRange: (stored) => this.#stored = stored,
       onCut: options.resume && job.recipe.parallel ? (cut) => this.#noteCut(cut) : undefined,
     };
@@ -116,88 +108,100 @@ export class Schedule implements Reading {
   }
 
   async *[Symbol.asyncIterator](): AsyncGenerator<ChunkEvents> {
-    this.#started = performance.now();
     const from = this.resumePoint;
-    let [part, member] = [from.part, -1];
     try {
-      for await (const source of this.#sources) {
-        for (member++; this.parts[part].entry !== source.entry; member = 0) part++;
-        const isFirst = part === from.part && member === from.member;
-        if (part === from.part && member < from.member) { for await (const _ of source.chunks); }
-        else if (this.#isSmall(source, part) && !(isFirst && from.cut)) yield* this.#readAhead(source, part);
-        else {
-          yield* this.#catchUp(0);
-          yield* this.#read(source, part, member, isFirst ? from.cut : undefined);
-        }
+      for (let index = from.part; index < this.parts.length;) {
+        const group = this.#files.groupAt(index);
+        if (group) index = yield* this.#takeOver(group);
+        else yield* this.#readPart(index, index++ === from.part ? from : undefined);
       }
-      yield* this.#catchUp(0);
-    } catch (error) {
-      // An input that can't be opened comes after the files before it.
-      yield* this.#catchUp(0);
-      throw error;
     } finally {
-      this.#context.pool.close();
+      await this.#context.pool.close();
     }
   }
 
-  #repaysWorkers(): boolean {
-    const { total } = this;
-    const done = this.done();
-    if ((total ?? 0) - done > this.#options.bytesWorthWorkers) return true;
-    const elapsed = performance.now() - this.#started;
-    // Workers only read, so they would just take memory where the sinks set the pace.
-    const reading = elapsed - this.#context.counts.sinkTime;
-    if (reading < Math.max(PACE_SHOWN, elapsed / 2)) return false;
-    return total === undefined || reading * (total - done) > LEAST_TIME_LEFT * done;
-  }
-
-  #isSmall({ file }: Source, part: number): boolean {
-    const isWhole = this.parts[part].file === undefined;
-    return isWhole && this.parts.length > 1 && file !== undefined && file.size > 0 && file.size <= SMALL_FILE;
-  }
-
-  async *#readAhead(source: Source, part: number): AsyncGenerator<ChunkEvents> {
-    const { pool, wantsWorkers } = this.#context;
-    if (wantsWorkers()) pool.grow();
-    const range = { path: source.file!.path, from: 0, to: source.file!.size };
-    const isOwn = !pool.hasRoom || (!pool.isFull && part % (pool.size + 1) === 0);
-    this.#waiting.push({ source, part, outcome: isOwn ? undefined : pool.submit({ source: source.name, range }) });
-    yield* this.#catchUp(TASKS_PER_WORKER * pool.size);
-  }
-
-  /** Hands on the small files that are waiting, all but the last `kept`. */
-  async *#catchUp(kept: number): AsyncGenerator<ChunkEvents> {
-    const { counts, pool } = this.#context;
-    while (this.#waiting.length > kept) {
-      const next = this.#waiting.shift()!;
-      if (typeof next === "string") {
-        this.#settings.warn(next);
+  /** Reads a part on the main thread, from its start or from a resume point in it. */
+  async *#readPart(index: number, from: ResumePoint | undefined): AsyncGenerator<ChunkEvents> {
+    const { job, counts, pool } = this.#context;
+    const files = this.#files;
+    const suitsWorkers = pool.canStart && !from?.cut && files.suits(index) && files.suits(index + 1);
+    // While workers read the next files, this one gets no help from them.
+    const isAlone = files.isReadingAhead || (suitsWorkers && (pool.size > 0 || this.#policy.wantsWorkers(false)));
+    let member = 0;
+    for await (const source of this.#sources.open(index - this.#firstPart, isAlone ? 1 : this.#settings.jobs)) {
+      this.#sources.noteSource(source.entry, source.name);
+      const cut = member === from?.member ? from.cut : undefined;
+      if (member++ < (from?.member ?? 0)) {
+        for await (const _ of source.chunks);
         continue;
       }
-      const { source, part } = next;
-      const outcome = await next.outcome;
-      if (outcome instanceof InputError) {
-        const at = { source: source.name, line: 1, column: 1, offset: 0 };
-        yield [{ kind: "failure", error: new InputError(outcome.reason, { at, cause: outcome }) }];
-      } else if (outcome?.eventsByChunk) {
-        this.source = source.name;
-        this.#setResumePoint(part, 0);
-        counts.totals.bytes += source.file!.size;
-        yield* eventsOf(outcome);
-        counts.totals.sources++;
-        pool.recycle(outcome);
-      } else yield* this.#read(source, part, 0, undefined);
+      this.#beginDocument(source.name, index, member - 1, cut);
+      if (!isAlone) yield* this.#readDocument(source, this.parts[index], cut);
+      else {
+        for await (const chunkEvents of readSource(source, job, counts)) {
+          yield chunkEvents;
+          if (pool.canGrow && this.#policy.wantsWorkers(false)) pool.grow();
+          if (pool.isStarting) await pool.listenNowAndThen();
+          files.send(index + 1);
+        }
+      }
     }
+    this.#sources.noteEnd(index - this.#firstPart);
   }
 
-  async *#read(source: Source, index: number, member: number, from: Cut | undefined): AsyncGenerator<ChunkEvents> {
-    const { job, counts } = this.#context;
-    const part = this.parts[index];
-    const start = from ?? part.start;
-    this.source = source.name;
-    if (!from) this.#setResumePoint(index, member);
+  /** Hands on what a worker has found in a group of files. Gives the index of the first part that it didn't finish. */
+  async *#takeOver(group: Group): AsyncGenerator<ChunkEvents, number> {
+    const { counts, pool } = this.#context;
+    const { signal, warn } = this.#settings;
+    const mark = () => ({ events: counts.totals.events, bytes: counts.totals.bytes, sources: counts.totals.sources });
+    let [index, member, warnings, fileStart] = [group.from, 0, 0, mark()];
+    if (pool.canGrow && this.#policy.wantsWorkers(false)) pool.grow();
+    const parcels = this.#files.parcelsOf(group);
+    for (let next; !(next = await unlessAborted(parcels.next(), signal)).done;) {
+      if (next.value instanceof InputError) throw withInputName(next.value, this.parts[index].entry.name);
+      for (const step of next.value.steps) {
+        switch (step.kind) {
+          case "document":
+            this.#sources.noteSource(this.parts[index].entry, step.name);
+            this.#beginDocument(step.name, index, member++, undefined);
+            break;
+          case "events":
+            counts.totals.bytes += step.bytes;
+            yield copiesOf(step.events);
+            break;
+          case "warning":
+            warnings++;
+            warn(step.message);
+            break;
+          case "document end":
+            counts.totals.sources++;
+            break;
+          case "file end":
+            this.#stored = 0;
+            this.#sources.noteEnd(index++ - this.#firstPart);
+            [member, warnings, fileStart] = [0, 0, mark()];
+        }
+      }
+      this.#stored = next.value.stored;
+    }
+    this.#stored = 0;
+    // If the worker met an error, the main thread reads that file again, and passes over what has been handed on.
+    counts.rewind(fileStart);
+    this.#repeatedWarnings = warnings;
+    return index;
+  }
+
+  #beginDocument(name: string, index: number, member: number, cut: Cut | undefined): void {
+    this.source = name;
+    if (!cut) this.#setResumePoint(index, member);
     // A file that is given twice is read from its start the second time.
-    if (index > 0 && source.name === this.parts[0].entry.name) counts.relocate = (at) => at;
+    if (index > 0 && name === this.parts[0].entry.name) this.#context.counts.relocate = (at) => at;
+  }
+
+  /** Reads by ranges where that gains anything. */
+  async *#readDocument(source: Source, part: Part, from: Cut | undefined): AsyncGenerator<ChunkEvents> {
+    const { job, counts } = this.#context;
+    const start = from ?? part.start;
     const feed = await this.#feedOf(source, part, start);
     if (!feed) return yield* readSource(source, job, counts);
     const scheduler = new RangeScheduler(feed, source.name, this.#context, start?.state);
@@ -208,15 +212,16 @@ export class Schedule implements Reading {
 
   /** Undefined where ranges would gain nothing. */
   async #feedOf(source: Source, part: Part, start: Cut | undefined): Promise<Feed | undefined> {
-    const { job, pool } = this.#context;
+    const { pool } = this.#context;
     const { resume } = this.#options;
     const [seek, offset] = [start?.seek ?? START, start?.state.scanner.point.offset ?? 0];
+    if (!resume && !part.file && (source.file?.size ?? Infinity) <= ONE_RANGE) return undefined;
     if (source.file?.size) return new FileFeed(source.file.path, offset, part.end?.seek.stored ?? source.file.size);
     const file = part.file ?? (resume && await asSeekable(part.entry, this.#settings));
     if (file) return openFeed(file, seek, offset, part.end?.seek, this.#settings.jobs);
-    // Unpacking is slower than the byte path, and a pipe's records must not wait for a range to fill.
-    const repaysWorkers = pool.canStart && needsObjects(job) && this.total !== undefined;
-    return resume || repaysWorkers ? new StreamFeed(unseekable(source.chunks), offset, offset) : undefined;
+    // A pipe's records must not wait for a range to fill.
+    const suitsWorkers = pool.canStart && this.total !== undefined;
+    return resume || suitsWorkers ? new StreamFeed(unseekable(source.chunks), offset, offset) : undefined;
   }
 
   #checkEnd({ end, level }: Part, state: ExtractorState | undefined): void {
@@ -226,6 +231,7 @@ export class Schedule implements Reading {
       ? "the open elements, their namespaces or the values that records take from them differ from the file's start"
       : "it lies inside a record, CDATA or a comment";
     throw new InputError(`shard ${index}/${count} ends at a false cut: ${why}`, {
+      code: "false-cut",
       hint:
         "the next shard's records are wrong too; try another number of shards, or --jobs, which reads such cuts again",
     });

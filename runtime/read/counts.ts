@@ -88,9 +88,15 @@ export class RunCounts {
   }
 
   /** Takes up an earlier attempt's totals, for input that is read again from where they had the counts `from`. */
-  resume(totals: Totals, { events, bytes, sources }: Pick<Totals, "events" | "bytes" | "sources">): void {
-    this.totals = { ...totals, events, bytes, sources };
-    this.#repeated = totals.events - events;
+  resume(totals: Totals, from: Pick<Totals, "events" | "bytes" | "sources">): void {
+    this.totals = { ...totals };
+    this.rewind(from);
+  }
+
+  /** Prepares for input to be read again from where the run had these counts. Events are not handled twice. */
+  rewind({ events, bytes, sources }: Pick<Totals, "events" | "bytes" | "sources">): void {
+    this.#repeated += this.totals.events - events;
+    Object.assign(this.totals, { events, bytes, sources });
   }
 
   /** Adds an event's records, if it has any, to `batches`. Throws what ends the run. */
@@ -150,9 +156,9 @@ export class RunCounts {
 
   #relocated(error: unknown): unknown {
     if (!(error instanceof InputError) || error.line === undefined) return error;
-    const { reason, hint, notes, cause } = error;
+    const { code, reason, hint, notes, cause } = error;
     const at = this.relocate(error as Position);
-    return at === error ? error : new InputError(reason, { at, hint, notes, cause });
+    return at === error ? error : new InputError(reason, { code, at, hint, notes, cause });
   }
 
   #refuse({ at: origin, reason, hint, notes }: Refusal): void {
@@ -163,7 +169,7 @@ export class RunCounts {
     }
     if (this.totals.skipped === max) {
       const passed = `more records don't fit than errors.max allows (${max})`;
-      throw new RecordError(reason, { at, notes: [...notes, passed], hint });
+      throw new RecordError(reason, { code: "too-many-skipped", at, notes: [...notes, passed], hint });
     }
     if (++this.totals.skipped <= SKIPS_SHOWN) this.#warn(`${formatPosition(at)}: ${reason}; the record is skipped`);
     this.onReject?.(`${JSON.stringify({ source: at.source, line: at.line, error: reason, xml: origin.xml })}\n`);

@@ -15,12 +15,17 @@ export interface Reading extends AsyncIterable<ChunkEvents>, Pick<Sources, "done
   source: string;
 }
 
+/** What reading needs of a run's counts. */
+export interface ReadCounts extends Pick<RunCounts, "wanted"> {
+  totals: Pick<RunCounts["totals"], "bytes" | "sources">;
+}
+
 /** Feeds chunks of any size to an extractor, and applies the rules to what comes out. */
 export function* readChunk(
   extractor: Extractor,
   chunk: Uint8Array,
   job: Job,
-  counts: RunCounts,
+  counts: ReadCounts,
 ): Generator<ChunkEvents> {
   for (let at = 0; at < chunk.length; at += CHUNK_SIZE) {
     const part = chunk.subarray(at, at + CHUNK_SIZE);
@@ -30,7 +35,7 @@ export function* readChunk(
 }
 
 /** Reads a whole source. An error, the source's own too, comes as an event after the records before it. */
-export async function* readSource(source: Source, job: Job, counts: RunCounts): AsyncGenerator<ChunkEvents> {
+export async function* readSource(source: Source, job: Job, counts: ReadCounts): AsyncGenerator<ChunkEvents> {
   const extractor = new Extractor(job, source.name);
   let last: Iterable<ReadEvent[]>;
   try {

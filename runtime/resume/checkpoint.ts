@@ -1,7 +1,7 @@
 /** The file from which a run goes on after a crash. docs/big-jobs.md describes its format. */
 import { existsSync, readFileSync } from "node:fs";
 import { reasonOf, UsageError } from "../base/errors.ts";
-import type { ResumePoint } from "../parallel/schedule.ts";
+import type { ResumePoint } from "../parallel/resume_point.ts";
 import type { Shard } from "../parallel/shards.ts";
 import type { Job } from "../plan/job.ts";
 import type { Totals } from "../read/counts.ts";

@@ -68,8 +68,6 @@ export interface Host {
 const LONGEST_TURN = 25;
 /** Input up to this size is over before anything but a plain loop could pay off, unless rules are slow. */
 const SMALL_INPUT = 256 * 1024;
-/** Input that repays workers at once: when they were asked for, and when not but the sinks take JSON as it is. */
-const WORTH_WORKERS = { asked: 4e6, unasked: 500e6 };
 
 export function warnerOf(options: ReadOptions): (message: string) => void {
   return options.onWarning ?? ((message) => console.warn(message));
@@ -222,7 +220,7 @@ async function beginReading(
     jobs: jobs ?? (await import("node:os")).availableParallelism(),
   }, {
     shard,
-    bytesWorthWorkers: options.jobs ? WORTH_WORKERS.asked : job.needsOrigins ? Infinity : WORTH_WORKERS.unasked,
+    areJobsAsked: options.jobs !== undefined,
     resume: checkpoint && { from: checkpoint.saved?.foothold },
   });
 }

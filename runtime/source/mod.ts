@@ -19,11 +19,11 @@ export async function openSources(inputs: Input[], settings: SourceSettings): Pr
 
 /** The sources of listed entries. */
 export function readEntries(entries: Entry[], settings: SourceSettings): Sources {
-  if (settings.encoding !== undefined) checkEncoding(settings.encoding);
   return new EntrySources(entries, settings);
 }
 
-class EntrySources implements Sources {
+/** Iterating reads every entry. A caller that has some read elsewhere uses `open`, `noteSource` and `noteEnd` instead. */
+export class EntrySources implements Sources {
   readonly files: string[];
   readonly #entries: Entry[];
   readonly #settings: SourceSettings;
@@ -31,9 +31,15 @@ class EntrySources implements Sources {
   #unknownSizes = 0;
   #doneBefore = 0;
   #doneInEntry = 0;
+  /** The size of the entry last opened, once it has been read to its end. */
+  #lastSize: number | undefined;
+  /** Whether the current input, which may be a folder of entries, has had a document. */
+  #hasDocument = false;
+  #hasWarnedOfMember = false;
   #nextTurn = performance.now() + TURN_INTERVAL;
 
   constructor(entries: Entry[], settings: SourceSettings) {
+    if (settings.encoding !== undefined) checkEncoding(settings.encoding);
     this.files = entries.flatMap((entry) => entry.path ?? []);
     this.#entries = entries;
     this.#settings = settings;
@@ -51,32 +57,53 @@ class EntrySources implements Sources {
     return this.#doneBefore + this.#doneInEntry;
   }
 
+  /** How many stored bytes of the open entry have been read. */
+  get doneInEntry(): number {
+    return this.#doneInEntry;
+  }
+
   async *[Symbol.asyncIterator](): AsyncGenerator<Source> {
-    const { member, signal, warn } = this.#settings;
-    let fruitful = false;
-    let warnedOfMember = false;
-    for (const [index, entry] of this.#entries.entries()) {
-      signal?.throwIfAborted();
-      const sources = this.#sourcesOf(entry, () => sources.return());
-      for await (const source of sources) {
-        fruitful = true;
-        if (member !== undefined && source.name === entry.name && !warnedOfMember) {
-          warnedOfMember = true;
-          warn(`${entry.name} is no archive, so --member doesn't apply to it`);
-        }
+    for (const index of this.#entries.keys()) {
+      for await (const source of this.open(index)) {
+        this.noteSource(source.entry, source.name);
         yield source;
       }
-      signal?.throwIfAborted();
-      if (entry.foundIn !== undefined && entry.foundIn === this.#entries[index + 1]?.foundIn) continue;
-      if (!fruitful && !this.#settings.isPartial) {
-        throw new UsageError(`${entry.foundIn}: found no XML${member ? ` in a member ${member}` : ""}`);
-      }
-      fruitful = false;
+      this.noteEnd(index);
     }
   }
 
+  /** The sources in one entry, unpacked on at most `jobs` threads. */
+  open(index: number, jobs: number = this.#settings.jobs): AsyncGenerator<Source, void> {
+    this.#settings.signal?.throwIfAborted();
+    const sources = this.#sourcesOf(this.#entries[index], jobs, () => sources.return());
+    return sources;
+  }
+
+  /** Hears of each source before it is read. */
+  noteSource(entry: Entry, name: string): void {
+    this.#hasDocument = true;
+    if (this.#settings.member === undefined || name !== entry.name || this.#hasWarnedOfMember) return;
+    this.#hasWarnedOfMember = true;
+    this.#settings.warn(`${entry.name} is no archive, so --member doesn't apply to it`);
+  }
+
+  /** Hears that an entry has been read. Throws if it was the last of a folder or glob that held no XML. */
+  noteEnd(index: number): void {
+    const { member, signal, isPartial } = this.#settings;
+    const { foundIn, size } = this.#entries[index];
+    signal?.throwIfAborted();
+    this.#doneBefore += this.#lastSize ?? size!;
+    this.#lastSize = undefined;
+    if (foundIn !== undefined && foundIn === this.#entries[index + 1]?.foundIn) return;
+    if (!this.#hasDocument && !isPartial) {
+      const reason = `${foundIn}: found no XML${member ? ` in a member ${member}` : ""}`;
+      throw new UsageError(reason, { code: "missing-input" });
+    }
+    this.#hasDocument = false;
+  }
+
   /** Opens one entry, and closes it at its end, on an abort, or when `leave` ends this generator. */
-  async *#sourcesOf(entry: Entry, leave: () => Promise<unknown>): AsyncGenerator<Source, void> {
+  async *#sourcesOf(entry: Entry, jobs: number, leave: () => Promise<unknown>): AsyncGenerator<Source, void> {
     const { signal, warn } = this.#settings;
     let stored: Stored | undefined;
     signal?.addEventListener("abort", leave);
@@ -87,7 +114,7 @@ class EntrySources implements Sources {
         this.#knownBytes += stored.size;
       }
       const whole = this.#contentOf(entry, stored);
-      for await (const content of unpack(whole, this.#settings)) {
+      for await (const content of unpack(whole, { ...this.#settings, jobs })) {
         // A charset says nothing of what is inside a compressed file or an archive.
         const hasCharset = content === whole || (stored.hasContentCoding && content.name === whole.name);
         const charset = hasCharset ? stored.charset : undefined;
@@ -99,7 +126,7 @@ class EntrySources implements Sources {
         }
         yield source;
       }
-      this.#doneBefore += stored.size ?? this.#doneInEntry;
+      this.#lastSize = stored.size ?? this.#doneInEntry;
       this.#doneInEntry = 0;
     } catch (error) {
       throw this.#explain(error, entry.name);

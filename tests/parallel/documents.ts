@@ -31,6 +31,19 @@ export function rows(seed, { end = "\n", rate = Infinity, length = LENGTH } = {}
 export const NUMBERED = { select: "r", fields: { n: { path: "@n", type: "int" }, t: "t" } };
 export const SKIPPING = { ...NUMBERED, errors: { policy: "skip", rejects: "out/rejects.jsonl" } };
 
+/** `<a>` and `<b>` in random order, numbered together, one on each line after the first. Every 700th has no integer. */
+export function mixedTables(seed) {
+  const random = randomOf(seed);
+  const records = Array.from({ length: 20_000 }, (_, n) => `<${"ab"[random(2)]} n="${n % 700 === 699 ? "x" : n}" t="text ${n}"/>`);
+  return `<d>\n${records.join("\n")}\n</d>`;
+}
+
+const MIXED_FIELDS = { n: { path: "@n", type: "int" }, t: "@t" };
+export const MIXED_TABLES = {
+  tables: { a: { select: "a", fields: MIXED_FIELDS }, b: { select: "b", fields: MIXED_FIELDS } },
+  errors: SKIPPING.errors,
+};
+
 /** Puts text before the first record past a share of the document. */
 export function insert(xml, share, text) {
   const at = xml.indexOf("<r ", xml.length * share);

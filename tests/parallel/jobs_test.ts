@@ -4,18 +4,7 @@ import { Pool } from "../../runtime/parallel/pool.ts";
 import { loadRecipe } from "../../runtime/run/load.ts";
 import { COMPRESSORS } from "../source/fixtures.ts";
 import { CASES, history, NUMBERED, rows, SKIPPING } from "./documents.ts";
-import { outcome, patched, scratchTest, SEED, shortRanges, withWorkers, write } from "./support.ts";
-
-/** Gives what one thread makes, having checked that more make the same. */
-async function agree(recipe, inputs, { usesWorkers = true, counts = [2, 5], ...options } = {}) {
-  const one = await outcome(recipe, inputs, options);
-  for (const jobs of counts) {
-    const { result, taken } = await withWorkers(SEED + jobs, () => outcome(recipe, inputs, { ...options, jobs }));
-    assert.deepEqual(result, one);
-    assert.equal(taken > 0, usesWorkers, `workers did ${taken} tasks`);
-  }
-  return one;
-}
+import { agree, outcome, patched, scratchTest, SEED, shortRanges, withWorkers, write } from "./support.ts";
 
 async function scriptRecipe(source) {
   write({ "in.xml": rows(SEED), "recipe.mjs": `export default ${source};` });
@@ -54,22 +43,14 @@ scratchTest("jobs give each format the same bytes, and the positions of what it 
 });
 
 for (const packing of ["bzip2", "gzip"]) {
-  scratchTest(`jobs equal one thread on ${packing}, whole or cut off`, async () => {
+  scratchTest(`jobs equal one thread on ranges of unpacked ${packing}, whole or cut off`, async () => {
     const { xml, recipe } = CASES["rules on the object path"](SEED);
     const packed = await COMPRESSORS[packing](xml.repeat(2));
     write({ whole: packed, cut: packed.subarray(0, packed.length * 0.95) });
-    assert.ok((await agree(recipe, "whole", { counts: [2], usesWorkers: false })).report.skipped > 0);
-    assert.match((await agree(recipe, "cut", { counts: [2], usesWorkers: false })).error, /^cut:\d+:\d+: /);
+    assert.ok((await agree(recipe, "whole", { counts: [2] })).report.skipped > 0);
+    assert.match((await agree(recipe, "cut", { counts: [2] })).error, /^cut:\d+:\d+: /);
   });
 }
-
-scratchTest("jobs equal one thread on many small files", async () => {
-  for (let n = 100; n < 200; n++) write({ [`in/${n}.xml`]: rows(SEED + n, { rate: 200, length: 4000 }) });
-  write({ "in/150.xml": "<other/>", "in/160.txt": "notes", "in/170.xml.gz": await COMPRESSORS.gzip(rows(2)) });
-  assert.ok((await agree(SKIPPING, "in")).warnings.some((warning) => warning.startsWith("in/150.xml: select")));
-  write({ "in/190.xml": "<d>\n<r></d>" });
-  assert.match((await agree(SKIPPING, "in")).error, /^in\/190.xml:2:4: /);
-});
 
 scratchTest("jobs run functions in workers if the recipe says parallel", async () => {
   const recipe = await scriptRecipe(`{

@@ -1,4 +1,5 @@
 /** Runs recipes in a scratch folder, with ranges so short that a small input has many cuts. */
+import assert from "node:assert/strict";
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -7,8 +8,10 @@ import { test } from "node:test";
 import { setTimeout as sleep } from "node:timers/promises";
 import { XmladleError } from "../../runtime/base/errors.ts";
 import { FileFeed, StreamFeed } from "../../runtime/parallel/feed.ts";
+import { FileScheduler } from "../../runtime/parallel/file_scheduler.ts";
 import { Pool } from "../../runtime/parallel/pool.ts";
 import { Schedule } from "../../runtime/parallel/schedule.ts";
+import { WorkerPolicy } from "../../runtime/parallel/worker_policy.ts";
 import { checkRecipe, withOverrides } from "../../runtime/recipe/mod.ts";
 import { execute } from "../../runtime/run/run.ts";
 import { randomOf } from "../source/fixtures.ts";
@@ -74,7 +77,7 @@ export function shortRanges(seed) {
   return [[FileFeed.prototype, "next", shorten], [StreamFeed.prototype, "next", shorten], [Schedule, "of", schedule]];
 }
 
-/** What a run says, as `{ warnings, report }` or `{ warnings, error, offset }`. */
+/** What a run says, as `{ warnings, report }` or `{ warnings, error, code, offset }`. */
 export async function attempt(recipe, inputs, options = {}) {
   const warnings = [];
   const checked = checkRecipe(withOverrides(recipe, { sinks: recipe.sinks ?? ["out/records.jsonl"] }));
@@ -86,7 +89,7 @@ export async function attempt(recipe, inputs, options = {}) {
     return { warnings, report };
   } catch (error) {
     if (!(error instanceof XmladleError)) throw error;
-    return { warnings, error: error.message, offset: error.offset };
+    return { warnings, error: error.message, code: error.code, offset: error.offset };
   }
 }
 
@@ -95,10 +98,10 @@ export async function outcome(recipe, inputs, options) {
   return { ...await attempt(recipe, inputs, options), files: takeOutputs() };
 }
 
-/** Has runs start workers for any input, and wait for the first. Gives the result and how many tasks of theirs counted. */
+/** Has runs start workers for any input, and wait for the first. `taken` of their tasks counted, `groups` for files. */
 export async function withWorkers(seed, body) {
   let pool;
-  let taken = 0;
+  let [taken, groups] = [0, 0];
   async function* patient(iterate) {
     for await (const chunkEvents of iterate()) {
       yield chunkEvents;
@@ -109,13 +112,26 @@ export async function withWorkers(seed, body) {
   }
   const result = await patched([
     ...shortRanges(seed),
-    [Schedule, "of", (of, ...args) => of(...args.slice(0, -1), { ...args.at(-1), bytesWorthWorkers: -1 })],
+    [WorkerPolicy.prototype, "wantsWorkers", () => true],
     [Schedule.prototype, Symbol.asyncIterator, patient],
     [Pool.prototype, "grow", function (grow, ...args) {
       pool = this;
       return grow(...args);
     }],
     [Pool.prototype, "recycle", (recycle, used) => (taken++, recycle(used))],
+    [FileScheduler.prototype, "parcelsOf", (parcelsOf, group) => (taken++, groups++, parcelsOf(group))],
   ], body);
-  return { result, taken };
+  return { result, taken, groups };
+}
+
+/** Gives what one thread makes, having checked that more make the same. `sendsFiles` asks for tasks of whole files. */
+export async function agree(recipe, inputs, { usesWorkers = true, sendsFiles, counts = [2, 5], ...options } = {}) {
+  const one = await outcome(recipe, inputs, options);
+  for (const jobs of counts) {
+    const { result, taken, groups } = await withWorkers(SEED + jobs, () => outcome(recipe, inputs, { ...options, jobs }));
+    assert.deepEqual(result, one);
+    assert.equal(taken > 0, usesWorkers, `workers did ${taken} tasks`);
+    if (sendsFiles) assert.ok(groups > 0, "no worker was sent files");
+  }
+  return one;
 }

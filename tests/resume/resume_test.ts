@@ -5,7 +5,7 @@ import { gunzipSync } from "node:zlib";
 import { XmladleError } from "../../runtime/base/errors.ts";
 import { Checkpoint } from "../../runtime/resume/checkpoint.ts";
 import { loadRecipe } from "../../runtime/run/load.ts";
-import { CASES, NUMBERED, rows, SKIPPING } from "../parallel/documents.ts";
+import { CASES, MIXED_TABLES, mixedTables, NUMBERED, rows, SKIPPING } from "../parallel/documents.ts";
 import {
   attempt,
   patched,
@@ -89,8 +89,24 @@ scratchTest("resume finds its file among many, also with workers", async () => {
   write({ "in/30.xml": "<other/>", "in/40.xml": rows(SEED, { length: 2_200_000 }).replaceAll("<t>", "<t><!---->") });
   assert.ok((await resumesExactly(SKIPPING, "in")).at(-1).foothold.part > 30);
   const few = ["in/1*.xml", "in/2*.xml", "in/3*.xml"];
-  assert.ok((await withWorkers(SEED, () => resumesExactly(SKIPPING, few, { jobs: 2 }))).taken > 0);
+  assert.ok((await withWorkers(SEED, () => resumesExactly(SKIPPING, few, { jobs: 2 }))).groups > 0);
 });
+
+scratchTest("resume goes on inside a packed file that a worker was reading", async () => {
+  for (const n of [1, 2, 3, 4]) write({ [`in/${n}.xml.gz`]: await COMPRESSORS.gzip(rows(SEED + n, { rate: 200 })) });
+  assert.ok((await withWorkers(SEED, () => resumesExactly(SKIPPING, "in", { jobs: 2 }))).groups > 0);
+});
+
+for (const [order, to] of [["labelled", "out/records.jsonl"], ["apart", "out/{table}.jsonl"], ["apart", "out/{table}.csv"]]) {
+  scratchTest(`resume goes on among the records of several tables, ${order} in ${to}`, async () => {
+    write({ "in.xml": mixedTables(SEED) });
+    const recipe = { ...MIXED_TABLES, sinks: [to] };
+    // Without a cut, each attempt reads from the start, and its chunks end elsewhere than the last one's did.
+    const withoutCut = (save, state, ...rest) => save({ ...state, foothold: { ...state.foothold, cut: undefined } }, ...rest);
+    await patched([[Checkpoint.prototype, "save", withoutCut]], () => resumesExactly(recipe, "in.xml"));
+    assert.ok((await withWorkers(SEED, () => resumesExactly(recipe, "in.xml", { jobs: 2 }))).taken > 0);
+  });
+}
 
 scratchTest("resume works on several threads", async () => {
   write({ "in.xml": rows(SEED, { rate: 200 }) });
