@@ -44,6 +44,7 @@ export async function fetchRaw(url: URL, fields: Record<string, string>, signal:
   const response = await fetch(url, { ...options, dispatcher: { dispatch } } as RequestInit);
   if (codingOf(response, CODING) === undefined) return { response, coding: codingOf(response, RENAMED) };
   throw new InputError(`the answer has the Content-Encoding ${coding}, which can't be checked on this runtime`, {
+    code: "unsupported-packing",
     hint: "download the file first",
   });
 }

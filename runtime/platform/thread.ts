@@ -77,7 +77,9 @@ export function spawn<Sent extends object | number, Received extends object | nu
         noteFailedStart(cause);
         resolve(undefined);
       }
-      if (before === "running") onFailure(new InputError(`a worker thread died: ${reasonOf(cause)}`, { cause }));
+      if (before === "running") {
+        onFailure(new InputError(`a worker thread died: ${reasonOf(cause)}`, { code: "worker-died", cause }));
+      }
     };
     const receive = (message: unknown) => {
       if (typeof message === "string" && message !== READY) fail(message);

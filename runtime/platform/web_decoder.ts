@@ -31,6 +31,7 @@ function requireWebDecoder(name: string): typeof TextDecoder {
     return createRequire(import.meta.url)("@exodus/bytes/encoding.js").TextDecoder;
   } catch (cause) {
     throw new InputError(`can't load the decoder for ${name.toUpperCase()}: ${reasonOf(cause).split("\n")[0]}`, {
+      code: "invalid-encoding",
       hint: "this needs Node 20.19 or later and the package @exodus/bytes; or convert the text to UTF-8 first",
       cause,
     });

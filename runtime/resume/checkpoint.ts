@@ -112,6 +112,7 @@ export class Checkpoint {
 
   #refusal(why: string): UsageError {
     return new UsageError(`can't resume from ${this.path}: ${why}`, {
+      code: "cannot-resume",
       hint: "run the command as it was, or delete the checkpoint to start again",
     });
   }

@@ -61,6 +61,7 @@ async function lockAll(places: Iterable<[string, string]>, warn: (message: strin
         warn(`can't lock ${name}, so nothing keeps a second run from it: ${attempt.reason}`);
       } else {
         throw new UsageError(`another run with --resume is writing ${name}`, {
+          code: "output-in-use",
           hint: "wait for it, or end it and give this command again; shards need {shard} in an output's name",
         });
       }

@@ -105,7 +105,9 @@ function* utf8Of(xml: string | Uint8Array, transcoder: Transcoder): Generator<Ui
 function* utf8OfText(text: string): Generator<Uint8Array> {
   const broken = text.isWellFormed() ? -1 : text.search(/\p{Surrogate}/u);
   yield new TextEncoder().encode(broken < 0 ? text : text.slice(0, broken));
-  if (broken >= 0) throw new InputError("expected a character, found half of a surrogate pair");
+  if (broken >= 0) {
+    throw new InputError("expected a character, found half of a surrogate pair", { code: "invalid-encoding" });
+  }
 }
 
 /**

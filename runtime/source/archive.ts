@@ -62,8 +62,14 @@ export async function* unpackArchive(
   const reason = isMismatch ? `no member matches ${quote(glob)}` : "found no XML in the archive";
   if (archive.optional) return warn([`${archive.name}: ${reason}, so it is left out`, ...leftOut.notes()].join("\n  "));
   const notes = [`members: ${all.show(100) || "none"}`, ...leftOut.notes()];
-  if (isMismatch) throw new UsageError(reason, { notes, hint: "give --member one of these, or a glob" });
-  throw new InputError(reason, { notes, hint: "--member NAME reads a file whatever it looks like" });
+  if (isMismatch) {
+    throw new UsageError(reason, { code: "missing-input", notes, hint: "give --member one of these, or a glob" });
+  }
+  throw new InputError(reason, {
+    code: "empty-input",
+    notes,
+    hint: "--member NAME reads a file whatever it looks like",
+  });
 }
 
 async function membersOf(archive: Content, format: Archive, jobs: number): Promise<AsyncIterable<Member>> {
@@ -87,6 +93,7 @@ export async function seekableOf({ seekable, reader }: Content, format: Archive)
   const bytes = await reader.whole(MOST_HELD + 1);
   if (bytes.length <= MOST_HELD) return openBytes(bytes).seekable!;
   throw new InputError(`a ${format} archive over 128 MiB can't be read as a stream, since its index is at its end`, {
+    code: "limit-exceeded",
     hint: "save it as a file, and name that as the input",
   });
 }

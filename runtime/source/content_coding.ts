@@ -22,6 +22,7 @@ export async function* decodeContent(body: ByteReader, coding: string): AsyncGen
     body.check();
     if (/^(x-)?gzip$/.test(coding)) throw corrupt("gzip", "it doesn't start as gzip does");
     throw new InputError(`can't read an answer with the Content-Encoding ${quote(coding)}`, {
+      code: "unsupported-packing",
       hint: "download and unpack the file first",
     });
   }

@@ -66,7 +66,10 @@ export function createDecoder(name: string): Decoder {
 }
 
 function undecodable(found: string, name: string): InputError {
-  return new InputError(`found ${found}, expected text in ${name.toUpperCase()}`, { hint: ENCODING_HINT });
+  return new InputError(`found ${found}, expected text in ${name.toUpperCase()}`, {
+    code: "invalid-encoding",
+    hint: ENCODING_HINT,
+  });
 }
 
 function hex(value: number): string {

@@ -71,6 +71,7 @@ function chooseEncoding(head: Uint8Array, { mode, encoding, charset }: EncodingS
     if (evident && allows(name, evident)) return evident;
     if (markLength === 0) return name;
     throw new InputError(`found the byte-order mark of ${evident!.toUpperCase()}, expected ${encoding}`, {
+      code: "invalid-encoding",
       hint: `read it with --encoding ${evident}`,
     });
   }
@@ -82,11 +83,15 @@ function chooseEncoding(head: Uint8Array, { mode, encoding, charset }: EncodingS
   const name = canonicalName(declared);
   if (name !== undefined && allows(name, evident)) return evident ?? name;
   if (name === undefined && (mode === "strict" || !evident)) {
-    throw new InputError(`the declaration names the unknown encoding ${quote(declared)}`, { hint: ENCODING_HINT });
+    throw new InputError(`the declaration names the unknown encoding ${quote(declared)}`, {
+      code: "invalid-encoding",
+      hint: ENCODING_HINT,
+    });
   }
   if (mode !== "strict") return evident ?? "utf-8";
   const found = evident?.toUpperCase() ?? "of an 8-bit encoding";
   throw new InputError(`the declaration names the encoding ${quote(declared)}, but the first bytes are ${found}`, {
+    code: "invalid-encoding",
     hint: "--mode tolerant goes by the first bytes, and --encoding overrides both",
   });
 }

@@ -37,5 +37,5 @@ export function statusOf(path: string): Stats | undefined {
 }
 
 export function unreadable(path: string, cause: unknown): UsageError {
-  return new UsageError(`${path}: can't be read: ${reasonOf(cause)}`, { cause });
+  return new UsageError(`${path}: can't be read: ${reasonOf(cause)}`, { code: "missing-input", cause });
 }

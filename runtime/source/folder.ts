@@ -23,7 +23,11 @@ export function listGlob(glob: string, settings: Settings): Promise<Entry[]> {
   const fixed = parts.findIndex((part) => /[*?[{]/.test(part));
   const base = parts.slice(0, fixed).map((part) => `${part}/`).join("");
   const matches = [...expand(base, parts.slice(fixed).filter((part) => part !== ""), [])];
-  if (matches.length === 0) throw new UsageError(`${glob}: no such file or folder, and nothing matches it as a glob`);
+  if (matches.length === 0) {
+    throw new UsageError(`${glob}: no such file or folder, and nothing matches it as a glob`, {
+      code: "missing-input",
+    });
+  }
   return keepInputs(glob, [...new Set(matches.sort(byName).flatMap((path) => [...walk(path, [])]))], settings);
 }
 
@@ -77,14 +81,16 @@ async function keepInputs(foundIn: string, paths: string[], { warn }: Settings):
   const leftOut = new LeftOut();
   for (const path of paths) {
     const status = statusOf(path);
-    if (!status && isXmlByName(path)) throw new UsageError(`${path}: is a link that leads nowhere`);
+    if (!status && isXmlByName(path)) {
+      throw new UsageError(`${path}: is a link that leads nowhere`, { code: "missing-input" });
+    }
     const reason = status?.isFile() ? await reasonToLeaveOut(path) : NOT_XML;
     if (reason === undefined) entries.push({ ...listFile(path, status!.size), foundIn });
     else leftOut.add(path, reason);
   }
   if (entries.length === 0) {
     const notes = leftOut.isEmpty ? [] : [`it has: ${leftOut.all.show()}`, ...leftOut.notes()];
-    throw new UsageError(`${foundIn}: found no XML file`, { notes });
+    throw new UsageError(`${foundIn}: found no XML file`, { code: "missing-input", notes });
   }
   for (const warning of leftOut.warnings(foundIn)) warn(warning);
   const backups = new NameList(backupsAmong(entries.map(({ name }) => name)));

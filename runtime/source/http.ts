@@ -74,11 +74,13 @@ class Download {
     signal?.addEventListener("abort", close);
     const { response, coding } = this.#first = await this.#fetch({}).catch((cause) => {
       close();
-      throw cause instanceof InputError ? cause : new InputError(`the request failed: ${describe(cause)}`, { cause });
+      throw cause instanceof InputError
+        ? cause
+        : new InputError(`the request failed: ${describe(cause)}`, { code: "download-failed", cause });
     }).finally(() => signal?.removeEventListener("abort", close));
     if (!response.ok) {
       close();
-      throw new InputError(`the server answered ${statusLine(response)}`);
+      throw new InputError(`the server answered ${statusLine(response)}`, { code: "download-failed" });
     }
     const { headers } = response;
     const size = this.#size = sizeOf(response);
@@ -154,7 +156,9 @@ class Download {
       if (wait === undefined || waits === MOST_WAITS) return answer;
       this.#request.abort();
       const asked = `the server answered ${statusLine(answer.response)} and asks to wait ${Math.ceil(wait / 1000)} s`;
-      if (wait > LONGEST_WAIT) throw new InputError(`${asked}, which is over a day`, { hint: "run it again then" });
+      if (wait > LONGEST_WAIT) {
+        throw new InputError(`${asked}, which is over a day`, { code: "download-failed", hint: "run it again then" });
+      }
       if (wait >= LONG_WAIT) this.#warn(`${asked}; waiting`);
       await sleep(Math.max(wait, RETRY_DELAYS[1]), undefined, { signal: this.#closing.signal });
     }
@@ -175,6 +179,7 @@ class Download {
   #brokenOff(position: number, why: string, cause?: unknown): InputError {
     const share = this.#size === undefined ? position : `${position} of ${this.#size}`;
     return new InputError(`the download broke off after ${share} bytes: ${why}`, {
+      code: "download-failed",
       hint: "run it again, or download the file first",
       cause,
     });

@@ -55,5 +55,5 @@ async function listNamed(input: string | URL, settings: Pick<SourceSettings, "wa
   const scheme = /^([a-z][a-z\d+]+):\/\//i.exec(path)?.[1];
   if (scheme) throw new UsageError(`can't read ${scheme}:// URLs`, { hint: "pipe the download into standard input" });
   if (/[*?[{]/.test(path)) return (await import("./folder.ts")).listGlob(path, settings);
-  throw new UsageError(`${path}: no such file or folder`);
+  throw new UsageError(`${path}: no such file or folder`, { code: "missing-input" });
 }

@@ -49,7 +49,9 @@ async function* unpackLayer(
     const { unpackArchive } = await import("./archive.ts");
     yield* unpackArchive(archive, format, settings, (...inner) => unpack(...inner, layers + 1));
   }
-  if (layers > MOST_LAYERS) throw new InputError(`packed more than ${MOST_LAYERS} times over`);
+  if (layers > MOST_LAYERS) {
+    throw new InputError(`packed more than ${MOST_LAYERS} times over`, { code: "limit-exceeded" });
+  }
   if (packing === "zip" || packing === "7z" || packing === "tar") return yield* openArchive(content, packing);
   if (packing !== undefined) {
     const chunks = decompress(content, packing, settings.jobs);
@@ -63,7 +65,9 @@ async function* unpackLayer(
   const mustBeRead = !optional || isXmlByName(name);
   const unread = unreadPackingOf(head, name);
   if (unread !== undefined) {
-    if (mustBeRead) throw new InputError(`is ${packedWith(unread)}`, { hint: UNPACK_HINT });
+    if (mustBeRead) {
+      throw new InputError(`is ${packedWith(unread)}`, { code: "unsupported-packing", hint: UNPACK_HINT });
+    }
     return leaveOut(packedWith(unread));
   }
   if (mayBePrefixed(head, name, optional)) {
@@ -72,7 +76,12 @@ async function* unpackLayer(
     const found = await (await import("./prefixed.ts")).findPrefixed(seekable);
     if (found) return yield* openArchive({ ...content, seekable: found.seekable }, found.format);
     if (!mustBeRead) return leaveOut(NOT_XML);
-    if (isBinary) throw new InputError("is neither XML nor an archive", { hint: `if it is packed, ${UNPACK_HINT}` });
+    if (isBinary) {
+      throw new InputError("is neither XML nor an archive", {
+        code: "unsupported-packing",
+        hint: `if it is packed, ${UNPACK_HINT}`,
+      });
+    }
     // The search has used the reader's bytes up.
     const { RangeReader } = await import("./io/range_reader.ts");
     return yield {

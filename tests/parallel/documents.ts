@@ -34,7 +34,10 @@ export const SKIPPING = { ...NUMBERED, errors: { policy: "skip", rejects: "out/r
 /** `<a>` and `<b>` in random order, numbered together, one on each line after the first. Every 700th has no integer. */
 export function mixedTables(seed) {
   const random = randomOf(seed);
-  const records = Array.from({ length: 20_000 }, (_, n) => `<${"ab"[random(2)]} n="${n % 700 === 699 ? "x" : n}" t="text ${n}"/>`);
+  const records = Array.from(
+    { length: 20_000 },
+    (_, n) => `<${"ab"[random(2)]} n="${n % 700 === 699 ? "x" : n}" t="text ${n}"/>`,
+  );
   return `<d>\n${records.join("\n")}\n</d>`;
 }
 

@@ -28,7 +28,11 @@ scratchTest("jobs equal one thread on files of every packing, whole, in shards a
     write({ [`in/${n + 1}.xml.${ending}`]: await Object.values(COMPRESSORS)[n](small(n, 300_000)) });
   }
   const members = { "a.xml": small(5), "b.txt": "notes", "c.xml": small(6) };
-  write({ "in/5.zip": await pack("zip", members), "in/6.7z": await pack("7z", members), "in/7.xml": rows(SEED, { length: 2_200_000 }) });
+  write({
+    "in/5.zip": await pack("zip", members),
+    "in/6.7z": await pack("7z", members),
+    "in/7.xml": rows(SEED, { length: 2_200_000 }),
+  });
   write({ "in/8.xml": small(8), "in/9.xml": small(9) });
   const { warnings, files } = await agree(SKIPPING, "in", FILES);
   assert.equal(warnings.filter((text) => text.includes("b.txt")).length, 2);
@@ -74,7 +78,9 @@ scratchTest("a worker hands on a record that is larger than a parcel", async () 
 });
 
 scratchTest("jobs say once that --member doesn't apply, and that a folder had no XML", async () => {
-  for (let n = 10; n < 20; n++) write({ [`in/${n}.xml`]: small(n), [`other/${n}.gz`]: await COMPRESSORS.gzip("notes") });
+  for (let n = 10; n < 20; n++) {
+    write({ [`in/${n}.xml`]: small(n), [`other/${n}.gz`]: await COMPRESSORS.gzip("notes") });
+  }
   const { warnings, error, code } = await agree({ ...SKIPPING, input: { member: "*.xml" } }, ["in", "other"], FILES);
   assert.equal(warnings.filter((text) => text.includes("--member")).length, 1);
   assert.deepEqual([error, code], ["other: found no XML in a member *.xml", "missing-input"]);
@@ -98,7 +104,10 @@ scratchTest("a worker reads only so far ahead, however large its file is", async
   const pool = new Pool(jobForSinks(checkRecipe({ select: "r" })), 2);
   try {
     for (pool.grow(); pool.isStarting;) await sleep(5);
-    const parcels = pool.submitFiles({ files: [{ name: "in.gz", path: "in.gz", size: readFileSync("in.gz").length }] }, 0);
+    const parcels = pool.submitFiles(
+      { files: [{ name: "in.gz", path: "in.gz", size: readFileSync("in.gz").length }] },
+      0,
+    );
     const held = [];
     for (let size = 0; size <= READ_AHEAD; size += held.at(-1).size) held.push(await parcels.next());
     const next = parcels.next();

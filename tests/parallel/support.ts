@@ -128,7 +128,10 @@ export async function withWorkers(seed, body) {
 export async function agree(recipe, inputs, { usesWorkers = true, sendsFiles, counts = [2, 5], ...options } = {}) {
   const one = await outcome(recipe, inputs, options);
   for (const jobs of counts) {
-    const { result, taken, groups } = await withWorkers(SEED + jobs, () => outcome(recipe, inputs, { ...options, jobs }));
+    const { result, taken, groups } = await withWorkers(
+      SEED + jobs,
+      () => outcome(recipe, inputs, { ...options, jobs }),
+    );
     assert.deepEqual(result, one);
     assert.equal(taken > 0, usesWorkers, `workers did ${taken} tasks`);
     if (sendsFiles) assert.ok(groups > 0, "no worker was sent files");

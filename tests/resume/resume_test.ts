@@ -97,12 +97,15 @@ scratchTest("resume goes on inside a packed file that a worker was reading", asy
   assert.ok((await withWorkers(SEED, () => resumesExactly(SKIPPING, "in", { jobs: 2 }))).groups > 0);
 });
 
-for (const [order, to] of [["labelled", "out/records.jsonl"], ["apart", "out/{table}.jsonl"], ["apart", "out/{table}.csv"]]) {
+for (
+  const [order, to] of [["labelled", "out/records.jsonl"], ["apart", "out/{table}.jsonl"], ["apart", "out/{table}.csv"]]
+) {
   scratchTest(`resume goes on among the records of several tables, ${order} in ${to}`, async () => {
     write({ "in.xml": mixedTables(SEED) });
     const recipe = { ...MIXED_TABLES, sinks: [to] };
     // Without a cut, each attempt reads from the start, and its chunks end elsewhere than the last one's did.
-    const withoutCut = (save, state, ...rest) => save({ ...state, foothold: { ...state.foothold, cut: undefined } }, ...rest);
+    const withoutCut = (save, state, ...rest) =>
+      save({ ...state, foothold: { ...state.foothold, cut: undefined } }, ...rest);
     await patched([[Checkpoint.prototype, "save", withoutCut]], () => resumesExactly(recipe, "in.xml"));
     assert.ok((await withWorkers(SEED, () => resumesExactly(recipe, "in.xml", { jobs: 2 }))).taken > 0);
   });

@@ -29,7 +29,7 @@ export interface Pipe {
 }
 
 type Start<Job> = { job: Job; shared: SharedArrayBuffer };
-type Event = { output: number } | { failure: Pick<InputError, "reason" | "hint"> } | { end: true };
+type Event = { output: number } | { failure: Pick<InputError, "code" | "reason" | "hint"> } | { end: true };
 type Message = Event | { read: number };
 
 function layOut(shared: SharedArrayBuffer) {
@@ -84,7 +84,7 @@ export async function* relay<Job>(
       finished = "end" in event;
       if ("end" in event) return;
       if ("thrown" in event) throw event.thrown;
-      if ("failure" in event) throw new InputError(event.failure.reason, { hint: event.failure.hint });
+      if ("failure" in event) throw new InputError(event.failure.reason, event.failure);
       copy.set(slot(pieces++).subarray(0, event.output));
       announce(FREE_SLOTS, 1);
       yield copy.subarray(0, event.output);
@@ -125,7 +125,7 @@ export function serveRelay<Job>(unpack: (job: Job, pipe: Pipe) => Promise<void>)
       port.post({ end: true });
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      port.post({ failure: { reason: error.reason, hint: error.hint } });
+      port.post({ failure: { code: error.code, reason: error.reason, hint: error.hint } });
     }
   });
 }

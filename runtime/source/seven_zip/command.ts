@@ -52,6 +52,7 @@ async function* runInMemory(job: Job, read: Read): AsyncGenerator<Uint8Array> {
   function hold(bytes: Uint8Array): Uint8Array {
     if ((held += bytes.length) <= MOST_HELD) return concat([bytes]);
     throw new InputError(`${job.format} data of this size needs a worker thread, and none could be started`, {
+      code: "unsupported-packing",
       hint: UNPACK_HINT,
     });
   }
