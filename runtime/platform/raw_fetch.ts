@@ -75,3 +75,6 @@ function dispatch(options: unknown, handler: Handler): boolean {
 function renameIn(namesAndValues: unknown[]): unknown[] {
   return namesAndValues.map((item, at) => at % 2 === 0 && String(item).toLowerCase() === CODING ? RENAMED : item);
 }
+
+/** Deno's Brotli decoder takes cut-off data for whole, so there an answer in that coding can't be checked. */
+export const CHECKS_BROTLI: boolean = !("Deno" in globalThis);

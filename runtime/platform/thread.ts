@@ -1,7 +1,8 @@
 /** Starts and talks to workers, alike on Deno, Bun and Node. */
 import { InputError, reasonOf } from "../base/errors.ts";
+import { mayLoad } from "./permission.ts";
 
-/** One end of the line between two threads. */
+/** What one thread sends messages to another with. */
 export interface Port<Sent> {
   /** The buffers in `transfer` move to the other thread instead of being copied. */
   post(message: Sent, transfer?: ArrayBuffer[]): void;
@@ -19,7 +20,7 @@ export interface ThreadHandlers<Received> {
   onFailure(error: InputError): void;
 }
 
-/** Messages that are text are about the worker itself: any but this one is the reason why it ended. */
+/** Messages that are text are about the worker itself: `READY`, or else the reason why it ended. */
 const READY = "";
 const EXITED = "it exited";
 
@@ -39,6 +40,7 @@ interface WebPort {
 type Handle = Pick<WebPort, "postMessage"> & { terminate(): unknown };
 
 async function start(url: URL, receive: (message: unknown) => void, fail: (cause: unknown) => void): Promise<Handle> {
+  if (!mayLoad(url)) throw new Error(`there is no permission to read ${url}`);
   if (typeof Worker === "undefined") {
     const threads = await import("node:worker_threads");
     const worker = new threads.Worker(url);

@@ -3,14 +3,14 @@ import type { Transform } from "node:stream";
 import { createBrotliDecompress, createInflate, createInflateRaw, type Zlib } from "node:zlib";
 import { concat } from "../base/bytes.ts";
 import { InputError, quote, reasonOf } from "../base/errors.ts";
+import { CHECKS_BROTLI } from "../platform/raw_fetch.ts";
 import type { ByteReader } from "./io/byte_reader.ts";
 import { corrupt, cutOff } from "./io/damage.ts";
 import { isXmlByBytes, packingOf, SNIFF_LENGTH } from "./sniff.ts";
 
 /** Gzip and zstd are passed on as they are, since `unpack` tells them by their bytes and checks them like a file's. */
 export async function* decodeContent(body: ByteReader, coding: string): AsyncGenerator<Uint8Array, void> {
-  // Deno's decoder takes cut-off Brotli data for whole, so there it is refused.
-  if (coding === "br" && !("Deno" in globalThis)) return yield* decompress(body, createBrotliDecompress(), "Brotli");
+  if (coding === "br" && CHECKS_BROTLI) return yield* decompress(body, createBrotliDecompress(), "Brotli");
   const head = await body.peek(SNIFF_LENGTH);
   if (coding === "deflate") {
     // Some servers leave out the zlib header, whose first byte has the method 8 in its lower half.

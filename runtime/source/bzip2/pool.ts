@@ -1,6 +1,5 @@
 /** Workers that decode blocks ahead of the reader. */
 import type { InputError } from "../../base/errors.ts";
-import { mayLoad } from "../../platform/may_load.ts";
 import { spawn, type Thread } from "../../platform/thread.ts";
 import { type Block, LONGEST_BLOCK } from "./decoder.ts";
 import type { Answer, Task } from "./worker.ts";
@@ -66,7 +65,6 @@ export class Pool {
 
   async #startWorker(): Promise<void> {
     const url = new URL("./worker.ts", import.meta.url);
-    if (!mayLoad(url)) return;
     const waiting: Worker["waiting"] = [];
     const thread = await spawn<Task, Answer>(url, {
       onMessage: (answer) => waiting.shift()!(answer),

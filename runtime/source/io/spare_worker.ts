@@ -1,5 +1,4 @@
 /** Keeps a worker that has finished for a moment, so that a folder of small packed files doesn't start one for each. */
-import { mayLoad } from "../../platform/may_load.ts";
 import { spawn, type Thread, type ThreadHandlers } from "../../platform/thread.ts";
 
 /** In milliseconds. It is also how much longer a process may live for it. */
@@ -20,7 +19,6 @@ export async function borrow<Sent extends object, Received extends object>(
 ): Promise<Loan<Sent> | undefined> {
   const takeSpare = spares.get(url.href);
   if (takeSpare) return takeSpare(handlers);
-  if (!mayLoad(url)) return undefined;
   const thread = await spawn<Sent, Received>(url, {
     onMessage: (message) => handlers.onMessage(message),
     onFailure: (error) => handlers.onFailure(error),

@@ -1,6 +1,7 @@
 /** Inputs as they are stored, before any unpacking. Each buffers one chunk. */
 import { closeSync, fstatSync, open, openSync, read, readSync } from "node:fs";
 import { UsageError } from "../../base/errors.ts";
+import { openInputPipe } from "../../platform/standard_input.ts";
 
 /** Bytes that can be read in any order, as zip and 7z need. */
 export interface Seekable {
@@ -108,10 +109,6 @@ export async function openStandardInput(): Promise<Stored> {
     const readAt = descriptorReader(0, size);
     return { chunks: untilEmpty(() => readAt(null, CHUNK)), size, seekable: { size, readAt }, close() {} };
   }
-  // Deno's `process.stdin` can't give up a read that is waiting, which would keep the process alive.
-  const { Deno } = globalThis as { Deno?: { stdin: { readable: ReadableStream<Uint8Array> } } };
-  if (Deno) return openStream(Deno.stdin.readable);
-  // The runtime's own stream waits without blocking, also on a descriptor that is set not to block.
-  const { stdin } = (await import("node:process")).default;
-  return { chunks: stdin[Symbol.asyncIterator](), close: () => void stdin.destroy() };
+  const pipe = await openInputPipe();
+  return pipe instanceof ReadableStream ? openStream(pipe) : pipe;
 }
