@@ -127,6 +127,7 @@ export class Schedule implements Reading {
     const suitsWorkers = pool.canStart && !from?.cut && files.suits(index) && files.suits(index + 1);
     // While workers read the next files, this one gets no help from them.
     const isAlone = files.isReadingAhead || (suitsWorkers && (pool.size > 0 || this.#policy.wantsWorkers(false)));
+    if (isAlone && pool.size === 0) pool.grow();
     let member = 0;
     for await (const source of this.#sources.open(index - this.#firstPart, isAlone ? 1 : this.#settings.jobs)) {
       this.#sources.noteSource(source.entry, source.name);

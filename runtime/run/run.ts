@@ -66,8 +66,9 @@ export interface Host {
 
 /** Reading and writing a file never wait, so timers and signal handlers get their turn this often, in milliseconds. */
 const LONGEST_TURN = 25;
-/** Input up to this size is over before anything but a plain loop could pay off, unless rules are slow. */
+/** Input up to this size and this many files is over before anything but a plain loop could pay off, unless rules are slow. */
 const SMALL_INPUT = 256 * 1024;
+const FEW_FILES = 1000;
 
 export function warnerOf(options: ReadOptions): (message: string) => void {
   return options.onWarning ?? ((message) => console.warn(message));
@@ -206,7 +207,7 @@ async function beginReading(
   const { signal, shard, jobs = globalThis.navigator?.hardwareConcurrency } = options;
   const settings = { ...job.recipe.input, signal, warn: warnerOf(options) };
   const size = entries.reduce((sum, entry) => sum + (entry.size ?? Infinity), 0);
-  if (!shard && !checkpoint && size <= SMALL_INPUT) {
+  if (!shard && !checkpoint && size <= SMALL_INPUT && entries.length <= FEW_FILES) {
     return readInTurn(readEntries(entries, { ...settings, jobs: 1 }), job, counts);
   }
   if (shard && !job.recipe.parallel) {

@@ -66,20 +66,20 @@ scratchTest("an error late in a worker's file comes after all its records and wa
 });
 
 scratchTest("jobs equal one thread on several tables as columns, from packed files", async () => {
-  for (const n of [1, 2, 3]) write({ [`in/${n}.xml.gz`]: await COMPRESSORS.gzip(mixedTables(SEED + n)) });
+  for (const n of [1, 2, 3, 4]) write({ [`in/${n}.xml.gz`]: await COMPRESSORS.gzip(mixedTables(SEED + n)) });
   const recipe = { ...MIXED_TABLES, sinks: ["out/{table}.csv"] };
   assert.equal((await agree(recipe, "in", { ...FILES, limit: 33_333 })).report.records, 33_333);
 });
 
 scratchTest("a worker hands on a record that is larger than a parcel", async () => {
   const xml = insert(small(1), 0.5, `<r n="1"><t>${"long ".repeat(1e6)}</t></r>`);
-  write({ "in/0.xml": small(0), "in/1.xml.gz": await COMPRESSORS.gzip(xml), "in/2.xml": small(2) });
+  write({ "in/0.xml": small(0, 300_000), "in/1.xml.gz": await COMPRESSORS.gzip(xml), "in/2.xml": small(2) });
   assert.ok((await agree(SKIPPING, "in", FILES)).files["records.jsonl"].length > 5e6);
 });
 
 scratchTest("jobs say once that --member doesn't apply, and that a folder had no XML", async () => {
   for (let n = 10; n < 20; n++) {
-    write({ [`in/${n}.xml`]: small(n), [`other/${n}.gz`]: await COMPRESSORS.gzip("notes") });
+    write({ [`in/${n}.xml`]: small(n, 30_000), [`other/${n}.gz`]: await COMPRESSORS.gzip("notes") });
   }
   const { warnings, error, code } = await agree({ ...SKIPPING, input: { member: "*.xml" } }, ["in", "other"], FILES);
   assert.equal(warnings.filter((text) => text.includes("--member")).length, 1);
@@ -88,7 +88,7 @@ scratchTest("jobs say once that --member doesn't apply, and that a folder had no
 
 scratchTest("a worker that dies in a file fails the run", async () => {
   globalThis.isTheTestsThread = true;
-  for (let n = 10; n < 20; n++) write({ [`in/${n}.xml`]: small(n) });
+  for (let n = 10; n < 20; n++) write({ [`in/${n}.xml`]: small(n, 30_000) });
   const rule = "(record) => globalThis.isTheTestsThread ? record : process.exit(3)";
   write({ "recipe.mjs": `export default { parallel: true, rules: [${rule}] };` });
   const recipe = await loadRecipe("recipe.mjs");

@@ -50,12 +50,11 @@ for (
 }
 
 scratchTest("what a sink refuses of tables that come apart is reported in reading order", async () => {
-  // No file can hold a value of another type than its column's.
-  const xml = mixedTables(SEED).replaceAll('n="x"', 'n="0"').replace(/t="text (\d*[05]07)"/g, 't="text $1" more="1"');
+  // Parquet holds no integer beyond 64 bits.
+  const xml = mixedTables(SEED).replaceAll('n="x"', 'n="0"').replace(/n="\d*[1-5]07"/g, 'n="99999999999999999999"');
   write({ "in.xml": xml });
-  const lines = xml.split("\n").flatMap((line, index) => line.includes("more=") ? [index + 1] : []);
-  const tables = { a: { select: "a" }, b: { select: "b" } };
-  const recipe = { ...MIXED_TABLES, tables, sinks: [{ to: "out/{table}.csv", columns: ["@n", "@t"] }] };
+  const lines = xml.split("\n").flatMap((line, index) => line.includes("9".repeat(20)) ? [index + 1] : []);
+  const recipe = { ...MIXED_TABLES, sinks: ["out/{table}.parquet"] };
   const { files, kinds } = await agreeOnEvents(recipe);
   assert.deepEqual(kinds, ["columns", "tables"]);
   assert.deepEqual(files["rejects.jsonl"].trim().split("\n").map((line) => JSON.parse(line).line), lines);
