@@ -1,10 +1,11 @@
 /** PostgreSQL's SQL, and its catalog. Tables are loaded by `COPY`. */
 import { quote, ValueError } from "../../base/errors.ts";
-import type { Value, XmlRecord } from "../../base/value.ts";
+import type { Value } from "../../base/value.ts";
+import type { ColumnBatch, TextColumn } from "../../columns/batch.ts";
 import { utf8 } from "../core/batches.ts";
 import { checkInt64, isTooPrecise, precisionWarning } from "../core/cells.ts";
 import { displayName } from "../core/formats.ts";
-import { type Slot, typeOf } from "../core/layout.ts";
+import { type Rows, type Slot, typeOf } from "../core/layout.ts";
 import type { OpenSink, SinkContext } from "../core/sink.ts";
 import {
   checkSqlName,
@@ -12,14 +13,16 @@ import {
   identifier,
   isSameKey,
   PREFIX,
+  type RecordChecks,
   type SqlColumn,
   stagedColumn,
   stagedColumns,
   type TableShape,
 } from "../sql/database.ts";
 import { openSqlSink } from "../sql/sink.ts";
+import { copyLines, unusualRows } from "./copy.ts";
+import { recordChecks } from "./record_checks.ts";
 import { Session } from "./session.ts";
-import { findValueErrors } from "./value_errors.ts";
 import { copyCell, isPadded, postgresType } from "./values.ts";
 
 const LONGEST_NAME_BYTES = 63;
@@ -59,7 +62,7 @@ const COLUMNS = `
   ) base ON true
   WHERE nspname = $1 AND relname = $2 ORDER BY attnum`;
 
-class Postgres implements Database<string> {
+class Postgres implements Database {
   readonly name: string;
   readonly product = "PostgreSQL";
   readonly maxColumns = 1599;
@@ -126,8 +129,12 @@ class Postgres implements Database<string> {
     this.#warned.add(key);
   };
 
-  findValueErrors(records: XmlRecord[], table: TableShape): Promise<Map<number, ValueError>> {
-    return findValueErrors(records, table, this.#session!, this.#warn);
+  suspects(column: TextColumn, _kinds: number, { stored }: Slot): number[] {
+    return unusualRows(column, stored!);
+  }
+
+  recordChecks(batch: ColumnBatch, table: TableShape): Promise<RecordChecks> {
+    return recordChecks(batch, table, this.#session!, this.#warn);
   }
 
   async begin(): Promise<void> {
@@ -163,17 +170,13 @@ class Postgres implements Database<string> {
     return Number((await this.#session!.query(`SELECT count(*) FROM ${this.qualify(table)}`))[0].count);
   }
 
-  async load(staging: string, width: number, rows: (string | null)[][], before: number): Promise<void> {
+  async load(staging: string, slots: Slot[], rows: Rows, before: number): Promise<void> {
     const numbered = this.ownColumns.length > 0;
-    let text = "";
-    for (const row of rows) {
-      if (numbered) text += `${++before}\t`;
-      for (let index = 0; index < width; index++) text += (row[index] ?? "\\N") + (index + 1 < width ? "\t" : "\n");
+    const columns = [...numbered ? [ROW_NUMBER] : [], ...stagedColumns(slots.length)];
+    const statement = `COPY ${this.qualify(staging)} (${columns}) FROM STDIN`;
+    for (const lines of copyLines(slots, rows, numbered ? before + 1 : undefined)) {
+      await this.#session!.copy(statement, lines);
     }
-    const statement = `COPY ${this.qualify(staging)} (${numbered ? `${ROW_NUMBER},` : ""}${
-      stagedColumns(width)
-    }) FROM STDIN`;
-    await this.#session!.copy(statement, utf8(text));
   }
 
   async reshape(staging: string, types: string[], width: number): Promise<void> {

@@ -1,4 +1,4 @@
-/** Values in the text form of PostgreSQL's `COPY`. What the common types would refuse or change is caught here. */
+/** Single values as PostgreSQL's types read them. What the common types would refuse or change is caught here. */
 import { ValueError } from "../../base/errors.ts";
 import { toJson } from "../../base/json.ts";
 import type { Value } from "../../base/value.ts";
@@ -74,7 +74,7 @@ function lengthOf(text: string): number {
 
 function lengthTest(most = Infinity): Test {
   return (value) => {
-    const text = typeof value === "string" ? value : toJson(value);
+    const text = typeof value === "object" ? toJson(value) : String(value);
     return text.length <= most || lengthOf(text) <= most;
   };
 }
@@ -112,12 +112,17 @@ export function withoutModifiers(type: string): string {
   return type.replace(MODIFIERS, "");
 }
 
+/** `numeric(10,2)` gives 10 and 2. */
+export function modifiersOf(type: string): number[] {
+  return MODIFIERS.exec(type)?.[1].split(",").map(Number) ?? [];
+}
+
 const tests = new Map<string, Test | undefined>();
 
 function testFor(type: string): Test | undefined {
   const known = tests.get(type);
   if (known || tests.has(type)) return known;
-  const test = HOLDS.get(withoutModifiers(type))?.(...MODIFIERS.exec(type)?.[1].split(",").map(Number) ?? []);
+  const test = HOLDS.get(withoutModifiers(type))?.(...modifiersOf(type));
   tests.set(type, test);
   return test;
 }
@@ -161,13 +166,8 @@ export function literal(value: Value, type: string): string {
   return value.includes("\0") ? refuseNul() : textOf(value);
 }
 
-/** A value for a column of this SQL type. */
+/** A value as it takes room in a line of `COPY`, which escapes backslashes, tabs and line ends. */
 export function copyCell(value: Value, type: string): string {
-  if (type === "bigint" && Number.isSafeInteger(value)) return String(value);
   const text = literal(value, type);
-  // JSON's escapes are much quicker to make, and COPY reads them all alike but for \u.
-  const escaped = JSON.stringify(text);
-  if (escaped.length === text.length + 2) return text;
-  if (!escaped.includes("\\u")) return escaped.slice(1, -1);
   return text.replaceAll("\\", "\\\\").replaceAll("\n", "\\n").replaceAll("\r", "\\r").replaceAll("\t", "\\t");
 }

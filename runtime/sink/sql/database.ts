@@ -1,7 +1,8 @@
 /** The interface that each SQL database implements, and the names of staging tables' columns. */
 import { quote, ValueError } from "../../base/errors.ts";
 import type { Value, XmlRecord } from "../../base/value.ts";
-import type { Slot } from "../core/layout.ts";
+import type { ColumnBatch, TextColumn } from "../../columns/batch.ts";
+import type { Rows, Slot } from "../core/layout.ts";
 
 /** Starts the name of everything that is only there during a load. */
 export const PREFIX = "_xmladle_";
@@ -31,10 +32,17 @@ export interface Target {
 
 export interface TableShape {
   /** The number of columns so far. */
-  width: number;
+  width(): number;
   /** Whether the table is new and has no key. */
   isPlain: boolean;
   targetOf(key: string): Target;
+}
+
+/** A database's checks on the whole records of one batch. */
+export interface RecordChecks {
+  /** The rows that `check` may refuse. */
+  suspects: number[];
+  check(record: XmlRecord, row: number): void;
 }
 
 /** A staging table that is ready to be put in place. */
@@ -51,7 +59,7 @@ export interface StagedTable {
 type MaybePromise<T = void> = T | Promise<T>;
 
 /** One connection. Its methods throw a `SinkError`, but for those that judge a name or a value: they throw a `ValueError`. */
-export interface Database<Cell = unknown> {
+export interface Database {
   /** For messages, so without a password. */
   name: string;
   product: string;
@@ -67,10 +75,12 @@ export interface Database<Cell = unknown> {
   qualify(table: string): string;
   /** The SQL type in which a new column is loaded. */
   typeFor(slot: Slot, first: Value): string;
-  /** Converts a value for a column whose type is `slot.stored`. */
-  cell(value: Value, slot: Slot): Cell;
-  /** The records that can't be stored for a reason that `cell` can't see, by index. */
-  findValueErrors?(records: XmlRecord[], table: TableShape): Promise<Map<number, ValueError>>;
+  /** Checks and converts a value for a column whose type is `slot.stored`. */
+  cell(value: Value, slot: Slot): unknown;
+  /** The rows of a column that `cell` may refuse or warn of. `kinds` are those of all its cells together. */
+  suspects(column: TextColumn, kinds: number, slot: Slot): number[];
+  /** Checks what `cell` can't see, such as the size of a row on disk. */
+  recordChecks?(batch: ColumnBatch, table: TableShape): Promise<RecordChecks>;
 
   begin(): MaybePromise;
   run(statement: string): MaybePromise;
@@ -78,8 +88,8 @@ export interface Database<Cell = unknown> {
   /** Undefined if there is no such table. */
   columnsOf(table: string): MaybePromise<SqlColumn[] | undefined>;
   countRows(table: string): MaybePromise<number>;
-  /** Adds rows of `width` cells after the `before` that are there. */
-  load(staging: string, width: number, rows: (Cell | null)[][], before: number): MaybePromise;
+  /** Adds rows that have passed the checks, after the `before` that are there. They have a column for each of `slots`. */
+  load(staging: string, slots: Slot[], rows: Rows, before: number): MaybePromise;
   /** Adds or drops columns at the end of a staging table that has `width`, so that they have these types. */
   reshape(staging: string, types: string[], width: number): MaybePromise;
   /** Renames the staged columns and drops `ownColumns`. False means that the rows are to be copied instead. */

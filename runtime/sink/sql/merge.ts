@@ -3,19 +3,29 @@
  * not other records have it: a new row gets the column's default, and a row that is updated keeps its value.
  * A staged NULL may be either an absent key or a null, so a second table lists the nulls of each row.
  */
-import type { XmlRecord } from "../../base/value.ts";
-import type { Slot } from "../core/layout.ts";
+import { columnBatchOf, INTEGER, KINDS, rowsWhere, TEXT } from "../../columns/batch.ts";
+import type { Rows, Slot } from "../core/layout.ts";
 import { type Database, identifier, type SqlColumn, stagedColumn, type StagedTable } from "./database.ts";
 
 export function nullsTable(staging: string): string {
   return `${staging}_nulls`;
 }
 
-/** The row's number and its null columns, as in `,0,3,`. Undefined if it has none. */
-export function nullsRow(number: number, record: XmlRecord, slots: Slot[]): string[] | undefined {
-  let list = ",";
-  for (const { key, index } of slots) if (record[key] === null) list += `${index},`;
-  return list === "," ? undefined : [String(number), list];
+/** The columns of a table of nulls: a staged row's number, and the indexes of its null columns, as in `,0,3,`. */
+export const NULLS_SLOTS: Slot[] = [
+  { key: "row", index: 0, seen: INTEGER, stored: "bigint" },
+  { key: "nulls", index: 1, seen: TEXT, stored: "text" },
+];
+
+/** The rows for the table of nulls, of rows that are staged after `before` others. */
+export function nullsRows({ columns }: Rows, before: number): Rows {
+  const lists = new Map<number, string>();
+  for (const [index, column] of columns.entries()) {
+    for (const row of column ? rowsWhere(column, (tag) => tag !== 0 && (tag & KINDS) === 0) : []) {
+      lists.set(row, `${lists.get(row) ?? ","}${index},`);
+    }
+  }
+  return columnBatchOf([...lists].map(([row, nulls]) => ({ row: before + row + 1, nulls })));
 }
 
 export interface Merge extends StagedTable {

@@ -1,16 +1,16 @@
 /** One table on its way into a database: its records are checked and staged, and at the end put in place. */
-import { Buffer } from "node:buffer";
 import { quote, SinkError, ValueError } from "../../base/errors.ts";
-import { getKey, type XmlRecord } from "../../base/value.ts";
 import type { Columns } from "../../columns/types.ts";
-import { eachRecord } from "../core/batches.ts";
+import { asColumns } from "../core/batches.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
-import { bareName, Layout, mixtureWarning, type Slot } from "../core/layout.ts";
+import { Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { SqlColumns } from "./columns.ts";
 import { type Database, type SqlColumn, stagedColumn, stagedDefinitions, type Target } from "./database.ts";
-import { nullsRow, nullsTable } from "./merge.ts";
+import { TableKey } from "./key.ts";
+import { NULLS_SLOTS, nullsRows, nullsTable } from "./merge.ts";
 import { keepLatest, mergeTable, renameForShards, replaceTable } from "./publish.ts";
+import { checkRowSize, longRows } from "./row_size.ts";
 
 export interface TableSettings {
   database: Database;
@@ -44,6 +44,7 @@ export class SqlTable {
   readonly #database: Database;
   readonly #layout: Layout<unknown>;
   readonly #columns: SqlColumns;
+  readonly #key: TableKey;
   readonly #targets = new Map<string, Target>();
   #recipeColumns?: Columns;
 
@@ -54,12 +55,14 @@ export class SqlTable {
     this.#database = settings.database;
     this.#layout = new Layout({
       cell: settings.database.cell,
+      suspects: settings.database.suspects,
       admit: (slot, first, others) => {
         const column = this.#columns.admit(slot, others);
         slot.stored = column?.type ?? this.#database.typeFor(slot, first);
       },
     }, state.slots);
     this.#columns = new SqlColumns(settings.database, state.existing ?? [], this.#layout.slots);
+    this.#key = new TableKey(settings.key, this.#layout.slots, this.#columns);
   }
 
   /** Only reads the database. A name or a key that can't work throws a `ValueError`. */
@@ -78,7 +81,7 @@ export class SqlTable {
     const state = { name, slots: [], existing, width: 0, rows: 0, blanks: 0, notesNulls };
     const table = new SqlTable(state, staging, settings);
     table.#declare(columns);
-    const unknown = key.find((part) => columns?.complete && !table.#slotNamed(part));
+    const unknown = key.find((part) => columns?.complete && !table.#key.slotOf(part));
     if (unknown !== undefined) {
       throw new ValueError(`the key ${quote(unknown)} is no column of the table ${quote(name)}`, {
         hint: `its columns are ${table.#layout.slots.map((slot) => slot.key).join(", ")}`,
@@ -138,71 +141,42 @@ export class SqlTable {
     const { type: base, list = false } = this.#recipeColumns?.known.find(({ name }) => name === key) ?? {};
     const type = column?.type ??
       (base && this.#database.typeFor({ key, index: 0, seen: 0, declared: { base, list } }, null));
-    const isKey = this.#settings.key.some((part) => {
-      const known = this.#slotNamed(part)?.key;
-      return known === undefined ? part === key || part === bareName(key) : known === key;
-    });
+    const isKey = this.#key.includes(key);
     // Records that are refused may bring any number of keys.
     if (this.#targets.size > 2 * this.#database.maxColumns) this.#targets.clear();
     this.#targets.set(key, target = { type, column, isKey });
     return target;
   };
 
-  /** The option `key` may give a column's name as well as a record's key. */
-  #slotNamed(name: string): Slot | undefined {
-    const { slots } = this.#layout;
-    return slots.find(({ key }) => key === name) ?? slots.find(({ key }) => bareName(key) === name);
-  }
-
-  /** Once a record has shown which of `id` and `@id` is the key, that holds for all. */
-  #checkKey(record: XmlRecord): void {
-    for (const part of this.#settings.key) {
-      const known = this.#slotNamed(part)?.key;
-      const own = Object.hasOwn(record, part)
-        ? part
-        : known ?? Object.keys(record).find((key) => bareName(key) === part);
-      if (known !== undefined && own !== known) {
-        throw new ValueError(
-          `the table's key ${quote(part)} has meant ${quote(known)}, but this record has ${quote(part)}`,
-          {
-            hint: `give the sink key: ${quote(known)}`,
-          },
-        );
-      }
-      const column = known === undefined ? this.#columns.existingFor(part) : undefined;
-      const isOtherColumn = own !== undefined && column !== undefined && this.#columns.existingFor(own) !== column;
-      if (own === undefined || isOtherColumn || (getKey(record, own) ?? null) === null) {
-        throw new ValueError(`field ${quote(part)}: expected a value, since it is the table's key, found none`);
-      }
+  async write(batch: Batch): Promise<void> {
+    const [database, state, layout] = [this.#database, this.#state, this.#layout];
+    const { key, context, published } = this.#settings;
+    const columns = asColumns(batch);
+    this.#declare(batch.columns);
+    const checks = await database.recordChecks?.(columns, {
+      width: () => layout.slots.length,
+      isPlain: !state.existing && key.length === 0,
+      targetOf: this.#targetOf,
+    });
+    const rows = layout.take(columns, {
+      suspects: this.#key.suspects(columns).concat(longRows(columns), checks?.suspects ?? []),
+      examine: (record, row) => {
+        this.#key.check(record);
+        checks?.check(record, row);
+        checkRowSize(layout.row(record), database.product);
+      },
+      refuse: (row, why) => context.refuse(batch.origin(row), why),
+    });
+    if (published || rows.length === 0) return;
+    if (layout.slots.length === 0) state.blanks += rows.length;
+    else {
+      await this.#prepareStaging();
+      await this.#load(rows);
     }
   }
 
-  async write(batch: Batch): Promise<void> {
-    const [database, state, layout] = [this.#database, this.#state, this.#layout];
-    this.#declare(batch.columns);
-    const valueErrors = await database.findValueErrors?.(batch.records(), {
-      width: layout.slots.length,
-      isPlain: !state.existing && this.#settings.key.length === 0,
-      targetOf: this.#targetOf,
-    });
-    const rows: unknown[][] = [];
-    const nulls: string[][] = [];
-    eachRecord(batch, this.#settings.context, (record, index) => {
-      this.#checkKey(record);
-      if (valueErrors?.has(index)) throw valueErrors.get(index);
-      const row = layout.row(record);
-      checkSize(row, database);
-      rows.push(row);
-      const noted = state.notesNulls && nullsRow(state.rows + state.blanks + rows.length, record, layout.slots);
-      if (noted) nulls.push(noted);
-    });
-    if (this.#settings.published) return;
-    if (layout.slots.length === 0) state.blanks += rows.length;
-    else if (rows.length > 0) await this.#stage(rows);
-    if (nulls.length > 0) await database.load(nullsTable(this.#staging), 2, nulls, 0);
-  }
-
-  async #stage(rows: unknown[][]): Promise<void> {
+  /** Gives the staging table a column for each slot, and the empty records that had to wait for one. */
+  async #prepareStaging(): Promise<void> {
     const [database, state, { slots }] = [this.#database, this.#state, this.#layout];
     if (state.width < slots.length) {
       const types = slots.map(({ stored }) => stored!);
@@ -221,17 +195,17 @@ export class SqlTable {
     }
     while (state.blanks > 0) {
       const count = Math.min(state.blanks, 10_000);
-      await this.#load(Array.from({ length: count }, () => []));
+      await this.#load({ length: count, columns: slots.map(() => undefined) });
       state.blanks -= count;
     }
-    if (rows.length > 0) await this.#load(rows);
   }
 
-  async #load(rows: unknown[][]): Promise<void> {
-    const { width } = this.#state;
-    for (const row of rows) while (row.length < width) row.push(null);
-    await this.#database.load(this.#staging, width, rows, this.#state.rows);
-    this.#state.rows += rows.length;
+  async #load(rows: Rows): Promise<void> {
+    const [database, state] = [this.#database, this.#state];
+    await database.load(this.#staging, this.#layout.slots, rows, state.rows);
+    const nulls = state.notesNulls ? nullsRows(rows, state.rows) : undefined;
+    if (nulls?.length) await database.load(nullsTable(this.#staging), NULLS_SLOTS, nulls, 0);
+    state.rows += rows.length;
   }
 
   /** The records' keys that had no column when the run began. */
@@ -255,12 +229,12 @@ export class SqlTable {
     if (found && ifExists === "fail") throw alreadyThere(name, database);
     const target = ifExists === "append" ? found : undefined;
     if (target && this.isEmpty) return;
-    for (const part of key) if (!this.#slotNamed(part)) this.#layout.add(part);
+    for (const part of key) if (!this.#key.slotOf(part)) this.#layout.add(part);
     // A table needs a column.
     if (slots.length === 0) this.#layout.add(target?.[0]?.name ?? "#text");
-    await this.#stage([]);
+    await this.#prepareStaging();
 
-    const keyIndexes = key.map((part) => this.#slotNamed(part)!.index);
+    const keyIndexes = key.map((part) => this.#key.slotOf(part)!.index);
     if (key.length > 0) await keepLatest(database, this.#staging, keyIndexes);
     await database.assignTypes(this.#staging, slots, (slot) => !this.#columns.existingFor(slot.key));
     const names = new SqlColumns(database, target ?? [], []).namesOf(slots, name, marked);
@@ -281,23 +255,6 @@ export class SqlTable {
       const warning = mixtureWarning(slot, `the table ${quote(name)}`);
       if (warning) context.warn(warning);
     }
-  }
-}
-
-/** SQLite's limit, and a little under PostgreSQL's. */
-const MOST_ROW_BYTES = 1e9;
-
-function checkSize(row: unknown[], { product }: Database): void {
-  let length = 0;
-  for (const cell of row) if (typeof cell === "string") length += cell.length;
-  if (length < MOST_ROW_BYTES / 4) return;
-  // No cell takes more than 18 bytes beyond its text.
-  const bytes = row.reduce(
-    (sum: number, cell) => sum + 18 + (typeof cell === "string" ? Buffer.byteLength(cell) : 0),
-    0,
-  );
-  if (bytes > MOST_ROW_BYTES) {
-    throw new ValueError(`the row takes ${bytes} bytes, and ${product} holds ${MOST_ROW_BYTES}`);
   }
 }
 

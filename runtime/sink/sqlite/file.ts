@@ -84,13 +84,11 @@ export class SqliteFile {
     return this.#use((connection) => connection.prepare(statement).all(...parameters));
   }
 
-  /** Runs a statement that is prepared only the first time that its `key` comes. */
-  runCached(key: string, statement: () => string, parameters: SQLInputValue[]): void {
-    this.#use((connection) => {
-      let prepared = this.#prepared.get(key);
-      if (!prepared) this.#prepared.set(key, prepared = connection.prepare(statement()));
-      prepared.run(...parameters);
-    });
+  /** Gives a function that runs a statement, which is prepared only the first time that its `key` comes. */
+  prepared(key: string, statement: () => string): (parameters: SQLInputValue[]) => void {
+    const prepared = this.#prepared.get(key) ?? this.#use((connection) => connection.prepare(statement()));
+    this.#prepared.set(key, prepared);
+    return (parameters) => this.#use(() => prepared.run(...parameters));
   }
 
   commit(): void {

@@ -2,7 +2,7 @@
 import type { SQLInputValue } from "node:sqlite";
 import { UsageError } from "../../base/errors.ts";
 import type { Value } from "../../base/value.ts";
-import { type Slot, typeOf } from "../core/layout.ts";
+import { type Rows, type Slot, typeOf } from "../core/layout.ts";
 import type { OpenSink } from "../core/sink.ts";
 import { locate, refuseInput } from "../file/destination.ts";
 import {
@@ -17,10 +17,13 @@ import {
 } from "../sql/database.ts";
 import { openSqlSink } from "../sql/sink.ts";
 import { resultCode, SQLITE_ERROR, SqliteFile } from "./file.ts";
+import { binderFor, sqliteSuspects } from "./parameters.ts";
 import { affinityOf, sqliteCell, stagedType } from "./values.ts";
 
-/** Even at the most columns, this stays under the 32,766 values that a statement may have. */
-const ROWS_PER_INSERT = 16;
+/** Rows go in by the largest of these statements that they fill. Each call from JavaScript costs as much as a few rows. */
+const ROWS_PER_INSERT = [128, 64, 32, 16, 4, 1];
+/** A longer statement is slower, as its values no longer fit the CPU's cache. SQLite allows 32,766. */
+const MOST_PARAMETERS = 600;
 
 export const open: OpenSink = async (spec, context) => {
   const destination = locate(spec.to as string);
@@ -47,15 +50,17 @@ function defaultAsSql(written: string): string {
   return `'${(name[1]?.replaceAll('""', '"') ?? name[2] ?? name[3] ?? name[4]).replaceAll("'", "''")}'`;
 }
 
-class Sqlite implements Database<SQLInputValue> {
+class Sqlite implements Database {
   readonly name: string;
   readonly product = "SQLite";
   readonly maxColumns = 2000;
   readonly rowNumber = "rowid";
   readonly ownColumns = [];
   readonly cell = sqliteCell;
+  readonly suspects = sqliteSuspects;
   readonly qualify = identifier;
   readonly #file: SqliteFile;
+  #isUtf8 = true;
 
   constructor(file: SqliteFile) {
     this.name = file.name;
@@ -77,6 +82,7 @@ class Sqlite implements Database<SQLInputValue> {
 
   begin(): void {
     this.#file.begin();
+    this.#isUtf8 = this.#file.query("PRAGMA encoding")[0].encoding === "UTF-8";
   }
 
   run(...statements: string[]): void {
@@ -106,16 +112,26 @@ class Sqlite implements Database<SQLInputValue> {
     return Number(this.#file.query(`SELECT count(*) AS n FROM ${identifier(table)}`)[0].n);
   }
 
-  load(staging: string, width: number, rows: SQLInputValue[][]): void {
-    const columns = stagedColumns(width);
-    for (let done = 0; done < rows.length;) {
-      const count = rows.length - done < ROWS_PER_INSERT ? 1 : ROWS_PER_INSERT;
-      const values = () => new Array(count).fill(`(${columns.map(() => "?")})`);
-      this.#file.runCached(
-        `${staging}/${width}/${count}`,
-        () => `INSERT INTO ${identifier(staging)} (${columns}) VALUES ${values()}`,
-        rows.slice(done, done += count).flat(),
-      );
+  load(staging: string, slots: Slot[], { length, columns }: Rows): void {
+    const width = slots.length;
+    // SQLite casts bytes to text in the file's own encoding.
+    const castsBytes = slots.map(({ stored }) => this.#isUtf8 && affinityOf(stored!) === "text");
+    const statement = (count: number) => {
+      const row = `(${castsBytes.map((isBytes) => isBytes ? "CAST(? AS TEXT)" : "?")})`;
+      return `INSERT INTO ${identifier(staging)} (${stagedColumns(width)}) VALUES ${new Array(count).fill(row)}`;
+    };
+    const binders = columns.flatMap((column, index) =>
+      column ? binderFor(column, slots[index], castsBytes[index]) : []
+    );
+    let first = 0;
+    for (const count of ROWS_PER_INSERT) {
+      if (length - first < count || (count > 1 && count * width > MOST_PARAMETERS)) continue;
+      const insert = this.#file.prepared(`${staging}/${width}/${count}`, () => statement(count));
+      const parameters = { values: new Array<SQLInputValue>(count * width).fill(null), width };
+      for (; first + count <= length; first += count) {
+        for (const bind of binders) bind(parameters, first, first + count);
+        insert(parameters.values);
+      }
     }
   }
 

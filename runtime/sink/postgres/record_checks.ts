@@ -5,9 +5,10 @@
 import { Buffer } from "node:buffer";
 import { quote, ValueError } from "../../base/errors.ts";
 import type { Value, XmlRecord } from "../../base/value.ts";
+import { type ColumnBatch, KINDS, recordAt, rowsWhere, TEXT } from "../../columns/batch.ts";
 import { codeOf } from "../../platform/descriptor.ts";
 import { inField, show } from "../core/cells.ts";
-import { stagedColumns, stagedDefinitions, type TableShape, type Target } from "../sql/database.ts";
+import { type RecordChecks, stagedColumns, stagedDefinitions, type TableShape, type Target } from "../sql/database.ts";
 import type { Session } from "./session.ts";
 import { literal, needsServer, withoutModifiers } from "./values.ts";
 
@@ -19,6 +20,8 @@ const MOST_INLINE_BYTES = 24, POINTER_BYTES = 18;
 const WIDE = 280;
 /** An index entry below this size always fits. Above it, that depends on how well it compresses. */
 const LONG_ENTRY_BYTES = 2000;
+/** No `literal` is more than this many times as long as its cell. */
+const MOST_GROWTH = 8;
 const PROGRAM_LIMIT_EXCEEDED = "54000";
 
 const FIXED_BYTES = new Map(Object.entries({
@@ -49,8 +52,52 @@ interface ServerCheck {
 
 type Warn = (key: string, warning: string) => void;
 
-export async function findValueErrors(
-  records: XmlRecord[],
+export async function recordChecks(
+  batch: ColumnBatch,
+  table: TableShape,
+  session: Session,
+  warn: Warn,
+): Promise<RecordChecks> {
+  const errors = await askServer(batch, table.isPlain ? [] : rowsForServer(batch, table), table, session, warn);
+  return {
+    suspects: wideRows(batch).concat([...errors.keys()]),
+    check(record, row) {
+      if (countKeys(record) >= WIDE) checkRowSize(fieldsOf(record, table, true), table.width());
+      // A bad value in a key or an index is reported before any other of its record.
+      else if (!table.isPlain) fieldsOf(record, table, false);
+      if (errors.has(row)) throw errors.get(row);
+    },
+  };
+}
+
+function wideRows({ length, columns }: ColumnBatch): number[] {
+  if (columns.length < WIDE) return [];
+  const counts = new Uint32Array(length);
+  for (const { tags } of columns) for (let row = 0; row < length; row++) if (tags[row] !== 0) counts[row]++;
+  return [...counts.keys()].filter((row) => counts[row] >= WIDE);
+}
+
+/** The rows, in order, that may have a value for the server to judge or a long index entry. */
+function rowsForServer({ columns }: ColumnBatch, table: TableShape): number[] {
+  const targets = columns.map(({ key }) => table.targetOf(key));
+  const isIndexed = ({ isKey, column }: Target) => isKey || column?.indexes !== undefined;
+  // In a long entry, at least one value has its share of the bytes.
+  const share = LONG_ENTRY_BYTES / targets.filter(isIndexed).length;
+  const rows = columns.flatMap((cells, index) => {
+    const { type = "text", column } = targets[index];
+    if (column?.domain || needsServer(null, itemType(type))) return rowsWhere(cells, (tag) => (tag & KINDS) !== 0);
+    if (!isIndexed(targets[index])) return [];
+    // Text stays as it is, unless it becomes JSON. Anything else may grow by quotes and escapes.
+    const growth = (tag: number) => tag & TEXT && !type.startsWith("json") ? 1 : MOST_GROWTH;
+    return rowsWhere(cells, (tag, from, to) => (to - from) * growth(tag) >= share);
+  });
+  return [...new Set(rows)].sort((a, b) => a - b);
+}
+
+/** The errors that the server finds in some rows of a batch, by row. */
+async function askServer(
+  batch: ColumnBatch,
+  rows: number[],
   table: TableShape,
   session: Session,
   warn: Warn,
@@ -60,12 +107,9 @@ export async function findValueErrors(
   const entries: [number, Field[]][] = [];
   const ask = (type: string, check: ServerCheck) => checks.get(type)?.push(check) ?? checks.set(type, [check]);
 
-  for (let index = 0; index < records.length; index++) {
-    const isWide = countKeys(records[index]) >= WIDE;
-    if (table.isPlain && !isWide) continue;
+  for (const index of rows) {
     try {
-      const fields = fieldsOf(records[index], table, isWide);
-      if (isWide) checkRowSize(fields, table.width);
+      const fields = fieldsOf(recordAt(batch, index), table, false);
       for (const { key, value, text, column } of fields) {
         if (!column) continue;
         const type = itemType(column.type);
