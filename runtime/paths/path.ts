@@ -192,8 +192,3 @@ export function checkField(field: PathUse, surroundings: Surroundings = AT_RECOR
   }
   for (const nested of field.fields ?? []) checkField(nested, below);
 }
-
-/** Whether a valid path has a predicate on an attribute's value. */
-export function testsValue(text: string): boolean {
-  return text.includes("=");
-}
