@@ -77,3 +77,5 @@ export const FINAL = 32;
 export const IN_CDATA = 64;
 /** An attribute may lack its value, as in HTML. */
 export const BARE_ATTRIBUTES = 128;
+/** A CDATA section that is whole and not empty becomes a token of text, without a stop. */
+export const WHOLE_CDATA = 256;

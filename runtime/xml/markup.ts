@@ -46,18 +46,13 @@ export class Markup {
 
   /** Reads what starts with `<!` or `<?`. */
   declaration(at: number, end: number): number {
-    const { faults, input, nesting } = this.#scanner;
+    const { faults, input, nesting, prolog } = this.#scanner;
     if (input.bytes[at + 1] === QUESTION) return this.#instruction(at, end);
     if (this.#startsWith("<!--", at, end)) return this.#enter("comment", at, 4);
     if (this.#startsWith("<![CDATA[", at, end)) {
       this.#scanner.handler.aside?.("cdata");
       if (nesting.depth > 0 || faults.isRepair) return this.#enter("CDATA section", at, 9);
-      throw faults.fatal(
-        "outside-root",
-        at,
-        "found CDATA outside the root element",
-        "--mode repair passes over stray text",
-      );
+      throw prolog.cdataOutsideRoot(at);
     }
     const start = input.read(at, Math.min(end, at + 9));
     if (start.toUpperCase() === "<!DOCTYPE") return this.#doctype(at, end);

@@ -78,10 +78,16 @@ export class Prolog {
     this.state.hasRoot = this.state.hadRoot = true;
   }
 
+  cdataOutsideRoot(at: number): Error {
+    const hint = "--mode repair passes over stray text";
+    return this.#scanner.faults.fatal("outside-root", at, "found CDATA outside the root element", hint);
+  }
+
   /** Only blanks may stand outside the root, and only as themselves. */
   textOutsideRoot(): void {
     const { faults, input, handler } = this.#scanner;
     const written = input.read(input.tokenFrom, input.tokenTo);
+    if (written.startsWith("<![CDATA[")) throw this.cdataOutsideRoot(input.tokenFrom);
     const index = written.search(faults.isStrict ? /[^ \t\r\n]/ : /[^\0- \ufeff]/);
     if (index < 0) return handler.aside?.("blank");
     const at = input.tokenFrom + new TextEncoder().encode(written.slice(0, index)).length;

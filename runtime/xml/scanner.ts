@@ -85,6 +85,7 @@ export class Scanner {
     this.#player = new TapePlayer(this, this.#structure, this.#expansion);
     this.#lexerSettings = (this.faults.isStrict ? P.STRICT : 0) | (this.faults.isRepair ? P.REPAIR : 0) |
       (settings.escapeJson ? P.ESCAPE_JSON : 0) | (settings.bareAttributes ? P.BARE_ATTRIBUTES : 0) |
+      (handler.aside || this.#structure !== this.nesting ? 0 : P.WHOLE_CDATA) |
       (settings.verbatim ? 0 : P.JOIN_LINE_ENDS | P.BLANKS_TO_SPACES);
   }
 

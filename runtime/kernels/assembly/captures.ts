@@ -43,6 +43,8 @@ export class Capture extends Arena {
   borrowed: usize;
   /** The bytes of text and markup that it has taken. Unlike its arena's size, this doesn't depend on the chunks. */
   taken: usize;
+  /** If the last kept node is text that more may follow, how many bytes it has room for. Otherwise 0. */
+  textRoom: usize;
 }
 
 /** What the host tells about the input before each call. */

@@ -41,6 +41,7 @@ import {
   TOKEN_SIZE,
   VALUE_FROM,
   VALUE_TO,
+  WHOLE_CDATA,
 } from "../protocol";
 import {
   AMPERSAND,
@@ -104,6 +105,11 @@ function lexTokens(at: usize): usize {
     if (byteAt(at) != LESS || at + 1 >= end) return at;
     const next = byteAt(at + 1);
     if (next == BANG || next == QUESTION) {
+      const after = settings & WHOLE_CDATA ? lexCdata(at) : 0;
+      if (after) {
+        at = after;
+        continue;
+      }
       stop = AT_DECLARATION;
       return at;
     }
@@ -164,6 +170,16 @@ function lexText(from: usize, delimiter: u32): usize {
     }
   }
   return at == from ? at : emit(TEXT, from, at, 0, start - text, textTop - text);
+}
+
+/** Gives the end of the CDATA section at `from`, or 0 to leave whatever stands there to the scanner. */
+function lexCdata(from: usize): usize {
+  if (load<u64>(from, 1) != 0x5b41544144435b21) return 0; // ![CDATA[
+  const start = textTop;
+  const at = decodeText(from + 9, NO_DELIMITER);
+  const isWhole = byteAt(at) == GREATER && at > from + 11;
+  setTextTop(isWhole ? textTop - 2 : start);
+  return isWhole ? emit(TEXT, from, at + 1, 0, start - text, textTop - text) : 0;
 }
 
 /** Gives up on a tag. At the end of the input nothing is wrong yet. */

@@ -44,6 +44,7 @@ const BLOCK_HEADER: usize = 16;
 @unmanaged
 export class Block {
   next: Block;
+  /** Odd for a block that holds one large thing. */
   size: usize;
 }
 
@@ -53,7 +54,7 @@ export class Arena {
   top: usize;
   end: usize;
   blocks: Block;
-  /** The bytes in its blocks. */
+  /** The bytes in its blocks, as they were first allocated. */
   size: usize;
 }
 
@@ -114,6 +115,19 @@ export function allocateIn(chosen: Arena, size: usize): usize {
   arena = before;
   memory.fill(at, 0, size);
   return at;
+}
+
+/** Moves bytes that the current arena holds to `size` bytes of room. A block of their own grows where it can. */
+export function enlarge(at: usize, used: usize, size: usize): usize {
+  const block = arena.blocks;
+  if (!block || at != address(block) + BLOCK_HEADER || block.size == BLOCK_SIZE) {
+    const moved = allocate(size);
+    memory.copy(moved, at, used);
+    return moved;
+  }
+  arena.blocks = changetype<Block>(host.reallocate(address(block), BLOCK_HEADER + used, BLOCK_HEADER + size + SLACK));
+  arena.blocks.size = size | 1;
+  return address(arena.blocks) + BLOCK_HEADER;
 }
 
 export function clearArena(cleared: Arena): void {

@@ -4,7 +4,7 @@ import { ATTRIBUTE_NAME, ATTRIBUTE_SIZE, VALUE_FROM, VALUE_TO } from "../protoco
 import { type Capture, captureAt, captures, keepSpan, programSettings, reading } from "./captures";
 import { attributesFrom, attributesTo, depth, innermost, tagFrom, tagTo } from "./open_elements";
 import * as host from "./host";
-import { address, allocate, copy, none, useArena } from "./memory";
+import { address, allocate, copy, enlarge, none, useArena } from "./memory";
 import { text } from "./regions";
 import type { Value } from "./values";
 
@@ -73,6 +73,7 @@ export function keepSource(capture: Capture): void {
 function appendElement(capture: Capture): void {
   const notesSource = programSettings & NOTES_SOURCE;
   const element = changetype<Element>(allocate(notesSource ? offsetof<SourceElement>() : offsetof<Element>()));
+  capture.textRoom = 0;
   element.name = innermost.name;
   element.parent = changetype<Element>(capture.open);
   element.childCount = 0;
@@ -122,6 +123,11 @@ export function keepText(from: usize, to: usize): void {
     const capture = captureAt(at);
     if (!capture.open) continue;
     useArena(capture);
+    if (capture.textRoom) {
+      extendText(capture, changetype<Node>(capture.last), from, to);
+      continue;
+    }
+    capture.textRoom = to - from;
     const node = changetype<Node>(allocate(offsetof<Node>()));
     node.name = TEXT_NODE;
     keepSpan(capture, address(node) + offsetof<Node>("from"), from, to);
@@ -129,11 +135,25 @@ export function keepText(from: usize, to: usize): void {
   }
 }
 
+/** Text that comes in pieces grows in one place, so that a huge one needs no second copy to be joined. */
+function extendText(capture: Capture, node: Node, from: usize, to: usize): void {
+  const used = node.to - node.from;
+  const size = used + to - from;
+  if (size > capture.textRoom) {
+    capture.textRoom = size + size / 4 + 64;
+    node.from = enlarge(node.from, used, capture.textRoom + 16);
+    if (capture.borrowed == address(node) + offsetof<Node>("from")) capture.borrowed = 0;
+  }
+  node.to = copy(node.from + used, from, to - from);
+  capture.taken += to - from;
+}
+
 export function keepEndTag(): void {
   for (let at: usize = 0; at < captures.length; at += 4) {
     const capture = captureAt(at);
     const element = changetype<Element>(capture.open);
     if (!element) continue;
+    capture.textRoom = 0;
     element.last = changetype<Node>(capture.last);
     capture.open = address(element.parent);
     if (!element.parent) keeperCount--;

@@ -122,11 +122,9 @@ export function treeObject(element: Element, shape: Shape, value: Value): void {
   let top = allocateValues(2 * element.childCount + 1);
   children.setItems(LIST, top, top);
   for (let node: Node = element; node != element.last; top = top.next) {
-    const start = node = node.next;
-    if (node.name == TEXT_NODE) {
-      while (node != element.last && node.next.name == TEXT_NODE) node = node.next;
-      joinText(start, node, top);
-    } else {
+    node = node.next;
+    if (node.name == TEXT_NODE) top.set(STRING, node.from, node.to);
+    else {
       treeObject(changetype<Element>(node), shape, top);
       node = changetype<Element>(node).last;
     }
