@@ -1,22 +1,6 @@
-import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
 import { UsageError } from "../runtime/base/errors.ts";
-import { benchmark, type Contender, inProject, race, script, sizeOf, xmladle } from "./frame.ts";
-
-const DEBIAN_CRATES = "/usr/share/cargo/registry";
-
-/** Built from Debian's crates where those are installed, else from crates.io. */
-function rustConverter(...args: string[]): Contender[] {
-  const fromDebian = existsSync(DEBIAN_CRATES)
-    ? ['source.crates-io.replace-with="debian"', `source.debian.directory="${DEBIAN_CRATES}"`]
-    : [];
-  const build = ["build", "--release", "--quiet", ...fromDebian.flatMap((setting) => ["--config", setting])];
-  if (spawnSync("cargo", build, { cwd: inProject("bench/peers/rust"), stdio: "inherit" }).status === 0) {
-    return [{ name: "Rust, quick-xml", command: [inProject("bench/peers/rust/target/release/baseline"), ...args] }];
-  }
-  console.error("The Rust converter is left out, since cargo could not build it.");
-  return [];
-}
+import { benchmark, inProject, race, script, sizeOf, xmladle } from "./frame.ts";
+import { rustCommand } from "./rust.ts";
 
 await benchmark({
   usage: "bench/convert.ts stackexchange|wikipedia FILE",
@@ -26,7 +10,7 @@ await benchmark({
   if (recipe !== "stackexchange" && recipe !== "wikipedia") throw new UsageError(`the peers don't know ${recipe}`);
   const withFunction = inProject(`bench/recipes/${recipe}_objects.ts`);
   const bytes = only === "objects" ? [] : [
-    ...rustConverter(recipe, file),
+    { name: "Rust, quick-xml", command: rustCommand(recipe, file) },
     { name: "xmladle, byte path", command: xmladle(runtime, recipe, file, "-j1", "-q") },
     { name: "the same, two threads", command: xmladle(runtime, recipe, file, "-j2", "-q") },
   ];

@@ -1,4 +1,4 @@
-/** Races commands against each other. Every file beside this one is a benchmark: `bun bench/NAME.ts --help`. */
+/** Races commands against each other. Every file beside this one and rust.ts is a benchmark: `bun bench/NAME.ts --help`. */
 import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from "node:fs";

@@ -73,22 +73,10 @@ async function racePostgres(setting: Setting, server: string): Promise<void> {
   }
 }
 
-async function raceFiles(setting: Setting): Promise<void> {
-  const files = join(folder, "files");
-  const prepare = () => rmSync(files, { recursive: true, force: true });
-  const contenders = ["jsonl", "csv", "parquet"].map((name) => ({
-    name,
-    command: convert(setting, join(files, `posts.${name}`)),
-    prepare,
-  }));
-  await race({ ...setting, title: `${setting.runtime}: files`, check: "none", contenders });
-  prepare();
-}
-
 await benchmark({
   usage: "bench/sinks.ts POSTS",
-  summary: "A Stack Exchange Posts.xml into SQLite beside Python, into PostgreSQL beside psql, and into files.",
-  options: { only: { value: ["sqlite", "postgres", "files"], help: "Default: all three." } },
+  summary: "A Stack Exchange Posts.xml into SQLite beside Python, and into PostgreSQL beside psql.",
+  options: { only: { value: ["sqlite", "postgres"], help: "Default: both." } },
   runs: 2,
 }, async ({ runtime, runs, args: [file], values: { only } }) => {
   const setting = { runtime, runs, file, bytes: sizeOf(file) };
@@ -98,5 +86,4 @@ await benchmark({
     if (server) await racePostgres(setting, server);
     else console.log("PostgreSQL was skipped: run this under .ci/with-postgres\n");
   }
-  if (!only || only === "files") await raceFiles(setting);
 });
