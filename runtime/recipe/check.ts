@@ -28,7 +28,7 @@ import {
 import { Place, throwProblems } from "../spec/place.ts";
 import { DEFAULT_LIMITS } from "../xml/settings.ts";
 import type { CheckedRecipe, Table } from "./checked.ts";
-import { fieldColumn, fields } from "./fields.ts";
+import { fieldColumns, fields } from "./fields.ts";
 import { holdsCode, toPortable } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
 import { rule, withPlainResults } from "./rules.ts";
@@ -62,12 +62,22 @@ const select = refine(text(), (path) => {
 
 const TABLE_ENTRIES = {
   select: optional("The path of the elements that are records.", select, "/*/*"),
+  nested: optional("Makes a match inside a match a record too.", boolean(), false),
   fields: optional("Names, and their paths from the record. Without it a record is the whole element.", fields),
   shape: optional("The form of a whole element: compact (the default), tree, or compact with other keys.", shape),
   rules: optional("Applied to each record in order.", list(rule, { empty: true }), []),
 };
 
-const table = map(TABLE_ENTRIES);
+const table = map({
+  ...TABLE_ENTRIES,
+  key: optional("The columns that identify a row. In SQL they are the primary key.", list(text(), { orOne: true })),
+  references: optional(
+    "Columns, and the tables whose key each holds. In SQL they are foreign keys.",
+    pairs(name, text()),
+  ),
+});
+
+type TableKeys = Omit<OptionValue<typeof table>, "key" | "references"> & Partial<OptionValue<typeof table>>;
 
 const limits = map({
   depth: optional("How deep elements may nest.", integer({ min: 1 }), DEFAULT_LIMITS.depth),
@@ -145,6 +155,12 @@ export const recipeKeys = map({
     pairs(prefix, text(), { empty: true }),
     [],
   ),
+  unmapped: optional(
+    "What becomes of attributes and text that no field or shape takes.",
+    choice("policy", ["ignore", "warn", "fail"]),
+    "ignore",
+  ),
+  exact: optional("Makes a conversion that would lose something a record error.", boolean(), false),
   input: optional("How the input is read.", input),
   errors: optional("What a record that doesn't fit does to the run.", errors),
   sinks: optional("Where records go. The default is JSONL on standard output.", list(sink, { empty: true }), []),
@@ -155,7 +171,7 @@ export const recipeKeys = map({
 /** Notes every problem of the recipe at `root`. The result is valid only if there was no problem. */
 export function inspectRecipe(root: Place): { keys: OptionValue<typeof recipeKeys>; tables: Table[] } {
   const keys = recipeKeys.read(root);
-  for (const key of root.child("tables").value === undefined ? [] : ["select", "fields", "rules"]) {
+  for (const key of root.child("tables").value === undefined ? [] : ["select", "nested", "fields", "rules"]) {
     const place = root.child(key);
     if (place.value === undefined) continue;
     place.report(`${quote(key)} can't stand beside "tables"`, "give each table its own", "key");
@@ -182,6 +198,7 @@ export function checkRecipe(recipe: Recipe): CheckedRecipe {
   return {
     tables,
     namespaces: Object.fromEntries(keys.namespaces),
+    unmapped: keys.unmapped,
     input: keys.input ?? input.read(new Place({})),
     errors: { policy, max, rejects },
     sinks: keys.sinks,
@@ -190,10 +207,10 @@ export function checkRecipe(recipe: Recipe): CheckedRecipe {
   };
 }
 
-function toTable(name: string | undefined, keys: OptionValue<typeof table>, shared = COMPACT): Table {
-  const { select, fields, shape = shared } = keys;
+function toTable(name: string | undefined, keys: TableKeys, shared = COMPACT): Table {
+  const { select, nested, fields, shape = shared, key, references = [] } = keys;
   const rules = withPlainResults((keys.rules ?? []).flatMap((make) => make?.(shape) ?? []));
   const whole = shape.kind === "tree" ? TREE_COLUMNS : UNKNOWN_COLUMNS;
-  const start = fields ? { known: fields.map(fieldColumn), complete: true } : whole;
-  return { name, select, shape, fields, rules, columns: rules.reduce((before, rule) => rule.columns(before), start) };
+  const columns = rules.reduce((before, rule) => rule.columns(before), fields ? fieldColumns(fields) : whole);
+  return { name, select, nested, shape, fields, rules, columns, key, references };
 }

@@ -11,6 +11,8 @@ export interface CheckedRecipe {
   tables: Table[];
   /** Prefix to URI. */
   namespaces: Record<string, string>;
+  /** What becomes of the values that nothing takes. */
+  unmapped: "ignore" | "warn" | "fail";
   input: InputSettings;
   errors: { policy: "fail" | "skip"; max: number; rejects?: string };
   /** Empty means JSONL on standard output. */
@@ -24,11 +26,16 @@ export interface CheckedRecipe {
 export interface Table {
   name?: string;
   select: string;
+  /** Whether a match inside a match is a record too. */
+  nested: boolean;
   /** Also the keys that fields of type `object` use. */
   shape: { kind: "compact" | "tree"; attributes: string; text: string };
   fields?: Field[];
   rules: Rule[];
   columns: Columns;
+  /** The columns that identify a row. */
+  key?: string[];
+  references: [column: string, table: string][];
 }
 
 export interface Field extends PathUse {
@@ -40,6 +47,12 @@ export interface Field extends PathUse {
   /** Stands in when nothing matches or the value converts to null. Already of the field's type. */
   default?: Value;
   fields?: Field[];
+  /** Takes only the first match, of the first alternative that has one. */
+  first?: boolean;
+  /** A value that doesn't fit the type is null. */
+  lenient?: boolean;
+  /** Makes one object of the matches. Its `fields` are then two, which give each match's key and value. */
+  entries?: { spread: boolean; isNextSibling: boolean };
   /** `file:line:column` in the recipe. */
   where?: string;
 }

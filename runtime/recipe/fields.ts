@@ -2,7 +2,7 @@
 import { isPlainObject } from "../base/describe.ts";
 import { ValueError } from "../base/errors.ts";
 import { isObject, type Value } from "../base/value.ts";
-import type { Column, ScalarType } from "../columns/types.ts";
+import type { Column, Columns, ScalarType } from "../columns/types.ts";
 import { AT_RECORD, checkField, parseField, type Surroundings } from "../paths/path.ts";
 import type { ValueStep } from "../rules/rule.ts";
 import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../rules/types.ts";
@@ -122,4 +122,10 @@ export function fieldColumn({ name, take, convert, list, fields }: Field): Colum
   const type = fields || take === "object" ? "json" : take === "exists" ? "bool" : "string";
   const column: Column = fields ? { name, type, list, inner: fields.map(fieldColumn) } : { name, type, list };
   return convert?.column?.(column) ?? column;
+}
+
+/** The columns of an object with these fields. The keys of a spread one are known only from the data. */
+export function fieldColumns(fields: Field[]): Columns {
+  const known = fields.filter(({ entries }) => !entries?.spread).map(fieldColumn);
+  return { known, complete: known.length === fields.length };
 }

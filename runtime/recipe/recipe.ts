@@ -16,7 +16,11 @@ export interface Recipe extends TableSpec {
   /** Prefix to URI. Names with these prefixes match by URI. */
   namespaces?: Readonly<Record<string, string>>;
   /** Several kinds of record, filled in one pass. */
-  tables?: Readonly<Record<string, TableSpec>>;
+  tables?: Readonly<Record<string, TableSpec & TableRelations>>;
+  /** What becomes of attributes and text that no field or shape takes. The default is `ignore`. */
+  unmapped?: "ignore" | "warn" | "fail";
+  /** Makes a conversion that would lose something a record error. */
+  exact?: boolean;
   /** How the input is read. */
   input?: {
     mode?: Mode;
@@ -39,12 +43,22 @@ export interface Recipe extends TableSpec {
 export interface TableSpec {
   /** The path of the elements that are records. */
   select?: string;
+  /** Makes a match inside a match a record too. */
+  nested?: boolean;
   /** The form of a record without `fields`. */
   shape?: "compact" | "tree" | { attributes?: string; text?: string };
   /** Names, and paths from the record. */
   fields?: FieldSpecs;
   /** Applied to each record in order. */
   rules?: readonly RuleSpec[];
+}
+
+/** How the rows of a table under `tables` are identified, and joined to those of others. */
+export interface TableRelations {
+  /** The columns that identify a row. */
+  key?: string | readonly string[];
+  /** Columns, and the tables whose `key` each holds. */
+  references?: Readonly<Record<string, string>>;
 }
 
 /** Names, each with a path or a path and its settings. */
@@ -68,6 +82,16 @@ export interface FieldSpec {
   default?: Value | readonly Value[];
   /** Makes each match an object with these fields. */
   fields?: FieldSpecs;
+  /** Takes the first match, of the first alternative that has one. */
+  first?: boolean;
+  /** Makes one object of the matches. This path from each gives its key. */
+  key?: string;
+  /** With `key`, the path from each match to its value. The default is the match itself. */
+  value?: string;
+  /** With `key`, puts the object's entries in the record itself. */
+  spread?: boolean;
+  /** Makes a value that doesn't fit the type null. */
+  lenient?: boolean;
 }
 
 /** A rule's name with its options, a function, or a use of a rule made by `defineTransform`. */
@@ -112,19 +136,33 @@ export interface FieldTypes {
   object: Value;
 }
 
+/** A path that gives a number without a `type`. */
+export type NumberPath = `${string}${"position" | "generate-id"}()`;
+
 /** The value of one match of a field. */
 export type MatchOf<F> = F extends { fields: infer Nested } ? FieldsOf<Nested>
   : F extends { type: infer T extends keyof FieldTypes } ? FieldTypes[T]
+  : F extends NumberPath | { path: NumberPath } | { value: NumberPath } ? number
   : string;
 
-/** The value of a field. An empty item of a typed list is null. */
-export type ValueOf<F> = F extends { list: true }
+/** The value of a field that has no `key`, or of one entry. An empty item of a typed list is null. */
+export type ItemsOf<F> = F extends { list: true }
   ? (MatchOf<F> | (F extends { type: Exclude<ScalarType, "string"> } ? null : never))[]
   : F extends { required: true } | { type: "exists" } | { default: NonNullable<unknown> } ? MatchOf<F>
   : MatchOf<F> | null;
 
+/** The value of a field. */
+export type ValueOf<F> = F extends { key: string } ? Record<string, ItemsOf<Omit<F, "required">>> : ItemsOf<F>;
+
+/** The names of the fields whose entries are spread. */
+export type SpreadNames<Fields> = {
+  [Name in keyof Fields]: Fields[Name] extends { spread: true } ? Name : never;
+}[keyof Fields];
+
 /** The object that some fields give. */
-export type FieldsOf<Fields> = { -readonly [Name in keyof Fields]: ValueOf<Fields[Name]> };
+export type FieldsOf<Fields> = [SpreadNames<Fields>] extends [never]
+  ? { -readonly [Name in keyof Fields]: ValueOf<Fields[Name]> }
+  : { -readonly [Name in Exclude<keyof Fields, SpreadNames<Fields>>]: ValueOf<Fields[Name]> } & XmlRecord;
 
 /** What a list of rules makes of a record, as far as types can tell. */
 export type AfterRules<Before, Rules> = Rules extends readonly [] ? Before
