@@ -15,7 +15,8 @@ const DICTIONARY_BYTES = 2 ** 20;
 export const STATISTICS_BYTES = 16;
 /** JSON's bounds can't be cut short, so longer ones are left out. */
 const LONGEST_JSON_BOUND = 4096;
-const ZSTD_LEVEL = 3;
+/** The default, 3, makes text only 5% smaller, and is slower. */
+const ZSTD_LEVEL = 2;
 
 /** Node has zstd only from 22.15. */
 export const CODEC: "ZSTD" | "SNAPPY" = typeof zlib.zstdCompressSync === "function" ? "ZSTD" : "SNAPPY";

@@ -5,7 +5,7 @@ import type { SharedBytes } from "../pool/shared_bytes.ts";
 import { writeSegments } from "./segments.ts";
 
 /** A group ends with the row that brings it to this size. */
-const GROUP_BYTES = 12 * 2 ** 20;
+const GROUP_BYTES = 8 * 2 ** 20;
 /** Each cell counts for this beside its text, up to the last column that has had a value. */
 const CELL_BYTES = 8;
 
