@@ -44,7 +44,7 @@ export function generateRecords(seed, count) {
     day: orEmpty(iso((n - 5000) * 86_400).slice(0, 10)),
     // It is absent for long enough to turn up late, and to fill pages with nulls.
     title: n < count / 5 ? undefined : orAbsent(text(4)),
-    body: orAbsent(text(random(4000) === 0 ? 100_000 : 40) + "word ".repeat(random(80) === 0 ? 40_000 : 0)),
+    body: orAbsent(text(random(4000) === 0 ? 100_000 : 40) + "word ".repeat(random(130) === 0 ? 40_000 : 0)),
     tags: some(20, () => text(2)),
     counts: some(3, integer),
     place: orAbsent({ "@name": text(8), zip: `0${random(1000)}` }),

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import fc from "fast-check";
+import { toJson } from "../../../runtime/base/json.ts";
+import { cutAtRandom, valuesOf } from "../../columns/values.ts";
 import { columnsOf, duckdb, folderTest, load } from "../support.ts";
 
 folderTest("csv quotes only where needed, and tells empty text from null", async ({ path, read }) => {
@@ -63,3 +65,65 @@ folderTest("csv reads back in DuckDB as any records that were written", async ({
   });
   await fc.assert(property, { seed: 1, numRuns: 15 });
 });
+
+/** The plain way to write CSV, and the number of formulas in it. */
+function plainCsv(records, separator, guards) {
+  let formulas = 0;
+  function cell(value = null) {
+    if (value === null) return "";
+    if (typeof value !== "object" && typeof value !== "string") {
+      return String(value);
+    }
+    let text = typeof value === "string" ? value : toJson(value);
+    if (
+      guards && /^[=+\-@\t\r]/.test(text) &&
+      !/^[+-](\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text)
+    ) {
+      formulas++;
+      text = `'${text}`;
+    }
+    return text === "" || text.includes(separator) || /["\r\n]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+  }
+  const keys = [...new Set(records.flatMap(Object.keys))];
+  const rows = [keys, ...records.map((record) => keys.map((key) => record[key]))];
+  return {
+    text: rows.map((row) => `${row.map((value) => cell(value)).join(separator)}\r\n`).join(""),
+    formulas,
+  };
+}
+
+folderTest("csv and tsv are those of a plain writer, for any values and batches", async ({ path, read }) => {
+  for (let seed = 1; seed <= 8; seed++) {
+    const { random, some, json, float } = valuesOf(seed);
+    const almostNumber = () => ["+", "-"][random(2)] + some(5, () => "01.eE+-"[random(7)]).join("");
+    const entry = (n) => [`c${random(2 + (n >> 7))}`, [json, json, float, almostNumber][random(4)]()];
+    const records = Array.from({ length: 2000 }, (_, n) => Object.fromEntries(some(5, () => entry(n))));
+    const [name, separator, guards] = [seed % 2 ? "a.csv" : "a.tsv", seed % 2 ? "," : "\t", seed > 2];
+    const spec = guards ? path(name) : { to: path(name), formulas: "keep" };
+    const { warnings } = await load(spec, cutAtRandom(records, random, 300));
+    const { text, formulas } = plainCsv(records, separator, guards);
+    assert.deepEqual(read(name).split("\r\n"), text.split("\r\n"));
+    assert.deepEqual(warnings.map((warning) => parseInt(warning)), guards ? [formulas] : []);
+  }
+});
+
+folderTest("csv fills up many short rows for many late columns", async ({ path, read }) => {
+  const late = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`c${n}`, n]));
+  const chunks = [Array(3000).fill({ a: 1 }), [late], Array(3000).fill({ a: 2 })];
+  await load(path("a.csv"), chunks);
+  assert.ok(read("a.csv") === plainCsv(chunks.flat(), ",", true).text);
+});
+
+folderTest(
+  "csv is the same when a column turns up after the file has stopped spooling",
+  async ({ path, read, list }) => {
+    const long = Array.from({ length: 20 }, (_, n) => [{ "@a": `"${n}"\r\n`.padEnd(2 ** 20, "x") }, { b: n }]);
+    for (const late of [[], [[{ a: "=1" }], ...long.slice(0, 2), [{ c: 1 }]]]) {
+      const chunks = [[{}], ...long, ...late];
+      const { text } = plainCsv(chunks.flat(), ",", true);
+      const { warnings } = await load(path("a.csv"), chunks);
+      assert.ok(read("a.csv") === (late.length > 0 ? text : text.replace("'@a", "a")));
+      assert.deepEqual([list(), warnings.map((warning) => parseInt(warning))], [["a.csv"], late.length > 0 ? [2] : []]);
+    }
+  },
+);

@@ -1,4 +1,8 @@
 import assert from "node:assert/strict";
+import { readFileSync, writeFileSync } from "node:fs";
+import { toJson } from "../../../runtime/base/json.ts";
+import { cutAtRandom, valuesOf } from "../../columns/values.ts";
+import { loadWithWorker } from "../pool/workers.ts";
 import { columnsOf, duckdb, folderTest, load } from "../support.ts";
 
 const typesIn = async (file) => (await duckdb(`DESCRIBE FROM '${file}'`)).map(([name, type]) => `${name} ${type}`);
@@ -116,3 +120,101 @@ folderTest("parquet is readable with no records, or only empty ones", async ({ p
   assert.deepEqual(await duckdb(`FROM '${path("b.parquet")}'`), [[null], [null]]);
   assert.deepEqual(await typesIn(path("c.parquet")), ["id BIGINT"]);
 });
+
+/** Checks that DuckDB reads the same rows from a file as from the records' JSON, given the columns' SQL types. */
+async function checkRows(file, records, types) {
+  writeFileSync(`${file}.jsonl`, records.map((record) => `${toJson(record)}\n`).join(""));
+  const columns = Object.entries(types).map(([name, type]) => `${name}: '${type}'`).join();
+  const rows = (source) => `SELECT row_number() OVER (), ${Object.keys(types)} FROM ${source}`;
+  const [ours, theirs] = [rows(`'${file}'`), rows(`read_json('${file}.jsonl', columns = {${columns}})`)];
+  assert.deepEqual(await duckdb(`SET TimeZone = 'UTC'; ${ours} EXCEPT ${theirs} LIMIT 1`), []);
+  assert.deepEqual(await duckdb(`SELECT count(*) FROM '${file}'`), [[String(records.length)]]);
+}
+
+const SQL_TYPES = {
+  int: "BIGINT",
+  float: "DOUBLE",
+  bool: "BOOLEAN",
+  string: "VARCHAR",
+  date: "DATE",
+  datetime: "TIMESTAMPTZ",
+};
+
+for (const [base, sql] of Object.entries(SQL_TYPES)) {
+  folderTest(`parquet gives DuckDB ${base} values in runs, dictionaries, lists and several pages`, async ({ path }) => {
+    const { random, some, [base]: next } = valuesOf(1);
+    const few = Array.from({ length: 300 }, next);
+    const orNull = (value) => random(5) === 0 ? null : value;
+    let repeated;
+    const records = Array.from({ length: 1500 }, () => ({
+      plain: orNull(next()),
+      one: few[0],
+      runs: repeated = random(12) === 0 ? orNull(few[random(5)]) : repeated ?? null,
+      few: orNull(some(250, () => orNull(few[random(300)]))),
+      many: some(base === "string" ? 60 : 200, next),
+    }));
+    const file = path("a.parquet");
+    const typesFor = (type) => ({
+      plain: type,
+      one: type,
+      runs: type,
+      few: `${type}[]`,
+      many: `${type}[]`,
+    });
+    await load(file, cutAtRandom(records, random, 400), {
+      columns: columnsOf(typesFor(base)),
+    });
+    await checkRows(file, records, typesFor(sql));
+    assert.deepEqual(
+      await duckdb(`SET TimeZone = 'UTC';
+        SELECT encodings LIKE '%DICTIONARY%' FROM parquet_metadata('${file}') WHERE column_id IN (1, 2, 3) ORDER BY column_id`),
+      Array(3).fill([base !== "bool"]),
+    );
+  });
+}
+
+folderTest("parquet gives up a dictionary that would be large", async ({ path }) => {
+  const file = path("a.parquet");
+  const text = (n) => String(n).padEnd(1020, "x");
+  const records = Array.from({ length: 2100 }, (_, n) => ({ fits: text(n % 1024), over: text(n % 1025) }));
+  await load(file, [records]);
+  await checkRows(file, records, { fits: "VARCHAR", over: "VARCHAR" });
+  assert.deepEqual(await duckdb(`SELECT encodings LIKE '%DICTIONARY%' FROM parquet_metadata('${file}')`), [[true], [
+    false,
+  ]]);
+});
+
+folderTest(
+  "parquet has the same bytes for any batches, jobs and spooling, with late columns and types",
+  async ({ path }) => {
+    const { random, int, string } = valuesOf(1);
+    const records = Array.from({ length: 1000 }, (_, n) => ({
+      empty: null,
+      text: string() + `${n} `.repeat(10_000),
+      ...random(3) > 0 && { number: n < 900 ? random(100) : n / 8 },
+      ...n > 400 && { late: int(), list: [string()] },
+      mixed: n === 700 ? "text" : n,
+      ...n === 999 && { last: true },
+    }));
+    const [file, ...others] = ["a", "b", "c", "d"].map((name) => path(`${name}.parquet`));
+    await load(file, [records]);
+    await load(others[0], records.map((record) => [record]));
+    await load(others[1], cutAtRandom(records, random, 50), { resume: {} });
+    await loadWithWorker(others[2], cutAtRandom(records, random, 50));
+    for (const other of others) {
+      assert.ok(readFileSync(other).equals(readFileSync(file)), other);
+    }
+    const types = {
+      empty: "VARCHAR",
+      text: "VARCHAR",
+      mixed: "VARCHAR",
+      number: "DOUBLE",
+      late: "BIGINT",
+      list: "VARCHAR[]",
+      last: "BOOLEAN",
+    };
+    assert.deepEqual((await typesIn(file)).sort(), Object.entries(types).map((entry) => entry.join(" ")).sort());
+    await checkRows(file, records, types);
+    assert.deepEqual(await duckdb(`SELECT num_row_groups FROM parquet_file_metadata('${file}')`), [["5"]]);
+  },
+);
