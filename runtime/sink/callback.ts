@@ -5,7 +5,7 @@ import { copyValue, type XmlRecord } from "../base/value.ts";
 import { sharing } from "./core/shared_tables.ts";
 import type { Sink, SinkContext, SinkSpec } from "./core/sink.ts";
 
-/** `alone` says that no other sink sees the records, so that this one may have them to change. */
+/** `alone` says that no other sink sees the records, so they need no copy before the user's code gets them. */
 export function openCallback(to: Exclude<SinkSpec["to"], string>, alone: boolean, context: SinkContext): Sink {
   const name = typeof to === "function" ? "function" : "stream";
   if (context.resume) {

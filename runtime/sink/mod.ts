@@ -65,7 +65,7 @@ async function openSink(spec: SinkSpec, alone: boolean, context: SinkContext): P
   return openFileSink(to, format, context);
 }
 
-/** Far more than one chunk of input gives, and the sinks are never further apart. */
+/** Far more records than a chunk of input gives. No sink is ever more than a chunk behind another. */
 const REFUSALS_REMEMBERED = 100_000;
 
 /** A record that several sinks refuse is reported and counted once. `refusers` says who was first, by position. */
@@ -133,7 +133,10 @@ function together(sinks: Sink[], specs: SinkSpec[], context: SinkContext, end: (
   };
 }
 
-/** The latest first, for its folder may lie in an earlier one's. Never throws: the run's own error is the one to report. */
+/**
+ * Aborts the last sink first, since its folder may lie in an earlier one's. A failure is only a warning, so that the
+ * run's own error is reported.
+ */
 async function abortAll(sinks: Sink[], context: SinkContext): Promise<void> {
   for (const sink of sinks.toReversed()) {
     try {

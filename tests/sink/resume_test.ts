@@ -90,7 +90,11 @@ folderTest("a file can't resume once its staged work is gone, and the earlier fi
   writeFileSync(path("a.jsonl"), "earlier".repeat(100));
   await failAt(4, specs, path("checkpoint"));
   rmSync(path(".a.jsonl.partial"));
-  await assert.rejects(resumableRun(specs, path("checkpoint")), { name: "SinkError", message: /can't resume.*gone/ });
+  await assert.rejects(resumableRun(specs, path("checkpoint")), {
+    name: "SinkError",
+    code: "cannot-resume",
+    message: /can't resume.*gone/,
+  });
   assert.equal(read("a.jsonl"), "earlier".repeat(100));
 });
 

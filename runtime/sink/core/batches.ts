@@ -1,4 +1,4 @@
-/** Ways through a batch, and batches made from others. */
+/** Goes through a batch's records, and makes batches of some of them. */
 import { concat } from "../../base/bytes.ts";
 import { ValueError } from "../../base/errors.ts";
 import type { XmlRecord } from "../../base/value.ts";
@@ -30,6 +30,11 @@ export function linesOf(json: Uint8Array): Uint8Array[] {
 
 export function asColumns(batch: Batch): ColumnBatch {
   return batch.columnar?.() ?? columnBatchOf(batch.records());
+}
+
+/** Gives a function that refuses one of a batch's records, by its index. */
+export function refuserOf(batch: Batch, context: SinkContext): (index: number, why: ValueError) => void {
+  return (index, why) => context.refuse(batch.origin(index), why);
 }
 
 /** Calls `take` on each record, refuses those for which it throws a `ValueError`, and counts the others. */

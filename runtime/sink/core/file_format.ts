@@ -40,7 +40,7 @@ export interface Encoder {
   /** Gives the number of records taken, which is all but the refused. */
   write(batch: Batch): number;
   finish(): void | Promise<void>;
-  /** What it must be told to go on from here. Its output and its spool are looked after. */
+  /** The state from which the encoder can resume. The caller saves the output's and the spool's. */
   checkpoint?(): unknown;
   /** Writes the records it holds back, when a run to a live output fails. */
   salvage?(): void;
@@ -48,7 +48,7 @@ export interface Encoder {
 
 export interface FileFormat {
   open(file: OpenFile): Encoder;
-  /** Only the formats that spool bring the code for it. */
+  /** Present in the formats that use a spool, so that the others don't load its code. */
   openSpool?(place: SpoolPlace | undefined, length: number | undefined): Spool;
   /** Gives the warnings that sum up all files, once they are finished. */
   report?(): void;

@@ -32,7 +32,10 @@ export class GrowingFile {
       } else if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) >= length) {
         truncateSync(path, length);
       } else {
-        throw new SinkError(`can't resume ${name}: ${path} is gone or cut short`, { hint: START_AGAIN });
+        throw new SinkError(`can't resume ${name}: ${path} is gone or cut short`, {
+          code: "cannot-resume",
+          hint: START_AGAIN,
+        });
       }
     });
   }

@@ -29,7 +29,7 @@ export type { ColumnType };
 export interface Slot {
   key: string;
   index: number;
-  /** The recipe's word, which every value is held to. */
+  /** The type that the recipe gives it. A value that doesn't fit is refused. */
   declared?: ColumnType;
   /** The kinds of value that were stored. */
   seen: number;
@@ -97,10 +97,6 @@ export function typeOf(slot: Slot, value: Value = null): ColumnType {
   return slot.declared ?? typeTaking(slot.seen | kindsOf(value)) ?? { base: "string", list: false };
 }
 
-export function mayHoldBigint({ seen }: Slot): boolean {
-  return ((seen | seen >> ITEMS) & (BIG_INTEGER | NESTED)) !== 0;
-}
-
 /** What to tell the user about a column whose values have no type in common. */
 export function mixtureWarning({ key, seen, declared }: Slot, destination: string): string | undefined {
   if (declared || typeTaking(seen)) return undefined;
@@ -138,7 +134,7 @@ export class Layout<Cell> {
     this.#byKey = new Map(this.slots.map((slot) => [slot.key, slot]));
   }
 
-  /** Takes the recipe's word on types. Its columns are made now only if it knows them all. */
+  /** Notes the types that the recipe gives. The columns are made at once only if the recipe knows them all. */
   declare(columns: Columns | undefined): void {
     if (!columns || columns === this.#columns) return;
     this.#columns = columns;

@@ -28,8 +28,9 @@ export function sharedColumns({ tables }: SharingContext): Columns | undefined {
 }
 
 /**
- * Gives what a sink that all tables share passes each batch through. Named tables' records get `_table`; tables that
- * turn up unannounced get one warning, which suggests `{table}` in `remedy`. Undefined means that all were refused.
+ * Gives the function that prepares each batch for a sink that all tables share. It adds `_table` to the records of named
+ * tables, and gives undefined if it refuses them all. Where different root elements make the tables, it warns once and
+ * suggests `{table}` in `remedy`.
  */
 export function sharing(context: SharingContext, name: string, remedy?: string): (batch: Batch) => Batch | undefined {
   const columns = sharedColumns(context);
@@ -58,6 +59,7 @@ function withTableKey(whole: Batch, columns: Columns, context: SharingContext): 
     table: batch.table,
     columns,
     length: batch.length,
+    isColumnar: batch.isColumnar,
     origin: (index) => batch.origin(index),
     records: () => records ??= batch.records().map((record) => startingWithTable(batch.table, record)),
     columnar: () => withFirstColumn(asColumns(batch), KEY, batch.table),

@@ -1,3 +1,4 @@
+/** The contract between a run and its destinations. */
 import type { Position, ValueError } from "../../base/errors.ts";
 import type { XmlRecord } from "../../base/value.ts";
 import type { ColumnBatch } from "../../columns/batch.ts";

@@ -1,3 +1,4 @@
+/** Ties a format's encoder to one file, from opening to commit. */
 import type { Columns } from "../../columns/types.ts";
 import type { Encoder, FileFormat, Output } from "../core/file_format.ts";
 import type { Batch } from "../core/sink.ts";

@@ -1,3 +1,4 @@
+/** The sink for a single file or standard output. */
 import { UsageError } from "../../base/errors.ts";
 import type { FileFormat } from "../core/file_format.ts";
 import { displayName } from "../core/formats.ts";

@@ -1,3 +1,4 @@
+/** The output for what can't be staged and renamed. */
 import { closeSync } from "node:fs";
 import { codeOf, Gatherer, PipeClosed, writeAll, writing } from "../../platform/descriptor.ts";
 import type { Output } from "../core/file_format.ts";

@@ -55,7 +55,7 @@ class ManyFiles implements Sink {
   readonly #current = new Map<string, OutputFile>();
   /** The least recently written first. */
   readonly #open = new Set<OutputFile>();
-  /** Under `resume`: the files written since the last checkpoint, and a log of all files' states, too many for it. */
+  /** Under `resume`: the files written since the last checkpoint, and a log of all files' states, which a checkpoint has no room for. */
   readonly #changed = new Set<OutputFile>();
   #log?: Spool;
   #committed = 0;
@@ -150,12 +150,12 @@ class ManyFiles implements Sink {
     if (this.#names.fields.length === 0) {
       return new Map([[this.#names.series(batch.table), Array.from({ length: batch.length }, (_, index) => index)]]);
     }
-    const hands = new Map<string, number[]>();
+    const bySeries = new Map<string, number[]>();
     eachRecord(batch, this.#context, (record, index) => {
       const series = this.#names.series(batch.table, record);
-      if (!hands.get(series)?.push(index)) hands.set(series, [index]);
+      if (!bySeries.get(series)?.push(index)) bySeries.set(series, [index]);
     });
-    return hands;
+    return bySeries;
   }
 
   #entryWithRoom(series: string, table: string): OutputFile {

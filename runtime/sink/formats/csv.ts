@@ -3,9 +3,8 @@
  * header is known, and the earlier, shorter ones are filled up. A plain file waits only for its first megabytes, and
  * is written again if a column turns up after those.
  */
-import type { ValueError } from "../../base/errors.ts";
 import { columnBatchOf } from "../../columns/batch.ts";
-import { asColumns } from "../core/batches.ts";
+import { asColumns, refuserOf } from "../core/batches.ts";
 import type { Encoder, OpenFile, PrepareFormat } from "../core/file_format.ts";
 import { formatOf } from "../core/formats.ts";
 import { columnNames, Layout, type Slot } from "../core/layout.ts";
@@ -111,7 +110,7 @@ class CsvEncoder implements Encoder {
     const { columns, output } = this.#file;
     this.#layout.declare(batch.columns);
     let taken = 0;
-    const refuse = (row: number, why: ValueError) => this.#context.refuse(batch.origin(row), why);
+    const refuse = refuserOf(batch, this.#context);
     for (const rows of this.#layout.runs(asColumns(batch), { refuse })) {
       if (columns?.complete && this.#width > this.#headerWidth) {
         throw new TypeError("a record has a key that the recipe's columns ruled out");

@@ -97,7 +97,12 @@ export class JsonReader {
       } else if (byte === QUOTE) inString = true;
       else if (byte === OPEN_OBJECT || byte === OPEN_ARRAY) depth++;
       else if ((byte === CLOSE_OBJECT || byte === CLOSE_ARRAY) && --depth === 0) break;
-      if (depth > DEEPEST) throw new InputError(`the record is nested deeper than ${DEEPEST}`, { at: this.#start });
+      if (depth > DEEPEST) {
+        throw new InputError(`the record is nested deeper than ${DEEPEST}`, {
+          code: "limit-exceeded",
+          at: this.#start,
+        });
+      }
     }
     [this.#depth, this.#inString, this.#escaped] = [depth, inString, escaped];
     return at;

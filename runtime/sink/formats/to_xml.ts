@@ -1,3 +1,4 @@
+/** The library's `toXml`. */
 import { type Position, RecordError, ValueError } from "../../base/errors.ts";
 import { plainRecord } from "../../base/plain_record.ts";
 import { isObject, type XmlRecord } from "../../base/value.ts";

@@ -3,11 +3,10 @@
  * give every column's type, the groups wait in a spool on disk until the schema is known. A file that may not hold a
  * group in memory spools its rows instead, and makes the same groups of them at the end.
  */
-import type { ValueError } from "../../base/errors.ts";
 import { parseJson } from "../../base/json.ts";
 import type { XmlRecord } from "../../base/value.ts";
 import { columnBatchOf, TEXT } from "../../columns/batch.ts";
-import { asColumns } from "../core/batches.ts";
+import { asColumns, refuserOf } from "../core/batches.ts";
 import type { Encoder, OpenFile, PrepareFormat } from "../core/file_format.ts";
 import { displayName } from "../core/formats.ts";
 import { Layout, mixtureWarning, type Rows, type Slot, typeOf } from "../core/layout.ts";
@@ -89,7 +88,7 @@ class ParquetEncoder implements Encoder {
   write(batch: Batch): number {
     this.#layout.declare(batch.columns);
     let taken = 0;
-    const refuse = (row: number, why: ValueError) => this.#shared.context.refuse(batch.origin(row), why);
+    const refuse = refuserOf(batch, this.#shared.context);
     for (const rows of this.#layout.runs(asColumns(batch), { refuse })) {
       if (this.#file.mayBuffer) this.#groups.add(rows);
       else this.#spoolRows(rows);

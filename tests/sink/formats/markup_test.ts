@@ -124,3 +124,7 @@ folderTest("html escapes the title, names and values", async ({ path, read }) =>
   const list = "<ul><li>&lt;script&gt;</li><li><dl><dt>a</dt><dd>&amp;&quot;&#39;</dd></dl></li></ul>";
   assert.ok(read("a.html").endsWith(`<dl><dt>&lt;k&gt;</dt><dd>${list}</dd></dl>\n</body>\n</html>\n`));
 });
+
+test("toXml gives JSON that nests too deep the code of a limit", () => {
+  assert.throws(() => toXml(`{"a":${"[".repeat(3000)}`), { code: "limit-exceeded" });
+});
