@@ -1,4 +1,5 @@
 /** The Wasm kernels for columns (assembly/, which documents each), and the memory that they work in. */
+import { SinkError } from "../base/errors.ts";
 import { compileWasm } from "../platform/wasm.ts";
 import type { TextColumn } from "./batch.ts";
 import binary from "./wasm.generated.ts";
@@ -44,6 +45,7 @@ export interface HeapColumn {
 }
 
 const PAGE_BYTES = 2 ** 16;
+const MOST_BYTES = 2 ** 32 - 2 ** 25;
 /** Kernels read and write whole vectors past an array's end. */
 const SLACK = 32;
 /** Wasm memory never shrinks, so a heap that a huge record has grown is let go. */
@@ -92,6 +94,11 @@ export class Heap {
     this.#top = address + size + SLACK;
     const missing = this.#top - this.#buffer.byteLength;
     if (missing > 0) {
+      if (this.#top > MOST_BYTES) {
+        throw new SinkError("a record is too large for a table: encoding it would take more than 4 GB", {
+          hint: "select smaller records, or write JSONL",
+        });
+      }
       this.#memory.grow(Math.ceil(Math.max(missing, Math.min(this.#top, 2 ** 24)) / PAGE_BYTES));
       this.#buffer = this.#memory.buffer as ArrayBuffer;
     }

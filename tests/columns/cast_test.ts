@@ -77,3 +77,8 @@ for (const base of ["date", "datetime"]) {
     }
   });
 }
+
+test("a heap refuses to grow beyond what Wasm can address, and works afterwards", () => {
+  assert.throws(() => withHeap((heap) => heap.allocate(2 ** 32)), { code: "sink-failed", message: /too large/ });
+  assert.equal(withHeap((heap) => heap.bytes(heap.put(Uint8Array.of(7)), 1)[0]), 7);
+});
