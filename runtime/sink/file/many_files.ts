@@ -4,8 +4,9 @@
  */
 import { existsSync, rmSync } from "node:fs";
 import { resolve } from "node:path";
+import { recordAt } from "../../columns/batch.ts";
 import { writing } from "../../platform/descriptor.ts";
-import { eachRecord, picker, utf8 } from "../core/batches.ts";
+import { asColumns, eachRecord, picker, utf8 } from "../core/batches.ts";
 import type { FileFormat } from "../core/file_format.ts";
 import { sharedColumns, sharing } from "../core/shared_tables.ts";
 import type { Batch, Sink, SinkContext, SinkSpec } from "../core/sink.ts";
@@ -151,11 +152,20 @@ class ManyFiles implements Sink {
       return new Map([[this.#names.series(batch.table), Array.from({ length: batch.length }, (_, index) => index)]]);
     }
     const bySeries = new Map<string, number[]>();
-    eachRecord(batch, this.#context, (record, index) => {
+    eachRecord(this.#withNamingKeys(batch), this.#context, (record, index) => {
       const series = this.#names.series(batch.table, record);
       if (!bySeries.get(series)?.push(index)) bySeries.set(series, [index]);
     });
     return bySeries;
+  }
+
+  /** Making whole records of columns is slow, so these have only the keys that the file's name may use. */
+  #withNamingKeys(batch: Batch): Batch {
+    if (!batch.isColumnar) return batch;
+    const keys = this.#names.fields.flatMap(recordKeysOf);
+    const { length, columns } = asColumns(batch);
+    const naming = { length, columns: columns.filter(({ key }) => keys.includes(key)) };
+    return { ...batch, records: () => Array.from({ length }, (_, row) => recordAt(naming, row)) };
   }
 
   #entryWithRoom(series: string, table: string): OutputFile {
@@ -254,4 +264,10 @@ class ManyFiles implements Sink {
     // The latest first, since a folder is removed with the file that it was made for.
     for (const { file } of this.#all.slice(this.#committed).reverse()) file.abort();
   }
+}
+
+/** The keys of a record that `templateValue` may read for a field. */
+function recordKeysOf(field: string): string[] {
+  const [first] = field.split("/");
+  return [field, first, `@${first}`];
 }

@@ -12,6 +12,7 @@ import {
 } from "node:fs";
 import { test } from "node:test";
 import { gunzipSync } from "node:zlib";
+import { run } from "../../../mod.ts";
 import { checkSink } from "../../../runtime/sink/core/check_sink.ts";
 import { displayName, formatOf } from "../../../runtime/sink/core/formats.ts";
 import { openSinks } from "../../../runtime/sink/mod.ts";
@@ -276,4 +277,11 @@ folderTest("{field} warns of a file whose value no record has any more", async (
   await load(path("by/{state}.csv"), [[{ state: "open" }, { state: "closed" }]]);
   const { warnings } = await load(path("by/{state}.csv"), [[{ state: "closed" }]]);
   assert.match(warnings.join("\n"), /^not from this run.*: [^,]*open.csv$/);
+});
+
+folderTest("a table's files are named by attributes and by paths", async ({ path, read, list }) => {
+  writeFileSync(path("in.xml"), '<t><r k="a"><p><q>1</q></p><v>x</v></r><r k="b"><p><q>2</q></p></r></t>');
+  await run({ select: "/t/r", sinks: [path("{k}-{p/q}.csv")] }, path("in.xml"));
+  assert.deepEqual(list(), ["a-1.csv", "b-2.csv", "in.xml"]);
+  assert.equal(read("a-1.csv"), 'k,p,v\r\na,"{""q"":""1""}",x\r\n');
 });
