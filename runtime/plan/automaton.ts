@@ -96,7 +96,13 @@ export class Automaton<Target> {
       let isPassed = true;
       for (const { write, isNegated } of this.#testsOf(index, indexes)) {
         if (used === outcomes.length) {
-          const address = writer.structure({ test: writer.structure(write()), failed: 0, passed: 0 });
+          const address = writer.structure({
+            test: writer.structure(write()),
+            failed: 0,
+            passed: 0,
+            state: 0,
+            actions: 0,
+          });
           branches.set(address, (outcome) => {
             const next = this.#transition(indexes, candidates, [...outcomes, outcome]);
             return writer.space.words[address / 4 + (outcome ? PASSED : FAILED)] = next;
