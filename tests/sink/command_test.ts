@@ -4,6 +4,7 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { parse, toXml } from "../../mod.ts";
 import { inShell } from "../shell.ts";
+import { randomOf } from "../source/fixtures.ts";
 
 const LARGE = `<d>${`<r>${"x".repeat(1000)}</r>`.repeat(3000)}</d>`;
 
@@ -44,6 +45,10 @@ shellTest("standard output gets the records before an error, spooled ones too", 
 });
 
 shellTest("a file that can't grow leaves the earlier one as it was", async ({ run, write, list }) => {
+  // Parquet would compress repeated text to less than the limit.
+  const random = randomOf(1);
+  const noise = () => Array.from({ length: 200 }, () => random(2 ** 30).toString(36)).join("");
+  write("large.xml", `<d>${Array.from({ length: 2500 }, () => `<r>${noise()}</r>`).join("")}</d>`);
   write("small.xml", "<d><r>earlier</r></d>");
   write("replace.yaml", "sinks: [{ to: out/a.db, ifExists: replace }]");
   await run("xmladle small.xml -o out/a.jsonl -o out/a.csv -o out/a.parquet -o out/a.db; cp -r out before");
