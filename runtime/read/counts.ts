@@ -1,10 +1,10 @@
-import { formatPosition, InputError, type Position, quote, RecordError } from "../base/errors.ts";
-import { sliceRows } from "../columns/batch.ts";
-import { type BatchEvent, originOf, type ReadEvent, type Refusal, type Unmatched } from "../extract/events.ts";
-import { columnsOf, jsonOf, objectsOf } from "../extract/json_lines.ts";
+/** Counts a run's events, and applies the limit and the errors policy to them. */
+import { formatPosition, InputError, type Position, RecordError } from "../base/errors.ts";
+import type { ReadEvent, Refusal } from "../extract/events.ts";
 import type { Job } from "../plan/job.ts";
-import { cutAtClashes } from "../sink/core/shared_tables.ts";
 import type { Batch } from "../sink/core/sink.ts";
+import { batchesOf } from "./batches.ts";
+import { emptyTables, noteUnmatched, type UnmatchedTotals } from "./unmatched.ts";
 
 /** What a run has done. */
 export interface Report {
@@ -30,19 +30,17 @@ export interface Totals extends Omit<Report, "seconds"> {
   warned: string[];
   /** The inputs that have been read to their end. */
   sources: number;
-  /** For each table, in how many of them it had no record, and paths that the first of those had. */
-  unmatched: { count: number; paths: string[] }[];
+  unmatched: UnmatchedTotals;
   /** The names of the root elements. Version 0.1.0 didn't store them. */
   roots?: string[];
 }
 
 /** After this many, skipped records are only counted. */
 const SKIPS_SHOWN = 10;
-/** More names of roots than this are data, and must not pile up. */
+/** An input may have any number of roots with different names, so only this many are kept. */
 const MOST_ROOTS = 1000;
-const NEWLINE = 0x0a;
 
-/** Where the events of a run meet: it counts them, gives the warnings, and applies the limit and the errors policy. */
+/** Every event of a run passes through here, in reading order and on the main thread. */
 export class RunCounts {
   totals: Totals;
   /** Gets a JSON line for each skipped record. */
@@ -53,8 +51,9 @@ export class RunCounts {
   sinkTime = 0;
   readonly #job: Job;
   readonly #limit: number;
-  /** The events still to come that an earlier attempt has handled. */
+  /** The events still to come that have been handled before, by an earlier attempt or from a worker. */
   #repeated = 0;
+  /** What a sink has refused during the current `inReadingOrder`. */
   #held: Refusal[] | undefined;
   readonly #warn: (message: string) => void;
 
@@ -112,14 +111,15 @@ export class RunCounts {
     const end = Math.min(count, repeated + this.wanted());
     switch (event.kind) {
       case "records":
-        return this.#addBatch(slice(event, repeated, end), (index) => turn + repeated + index, batches);
       case "tables":
-        for (const part of event.parts) this.#addPart(part, event.order, repeated, end, turn, batches);
+        this.totals.records += end - repeated;
+        this.totals.offered += end - repeated;
+        for (const batch of batchesOf(event, repeated, end, turn, this.#job)) batches.push(batch);
         return;
       case "refusal":
         return this.#refuse(event);
       case "unmatched":
-        return this.#noteUnmatched(event);
+        return noteUnmatched(event, this.totals.unmatched, this.#job.recipe.tables).forEach((text) => this.#warn(text));
       case "repair":
         this.totals.repairs++;
         break;
@@ -179,73 +179,9 @@ export class RunCounts {
   close(): void {
     const { skipped, sources, unmatched } = this.totals;
     const { tables, errors: { rejects } } = this.#job.recipe;
-    unmatched.forEach(({ count, paths }, table) => {
-      if (count === sources && paths.length > 0) {
-        this.#warn(`table ${tables[table].name}: ${this.#noMatch(table, paths)}`);
-      }
-    });
+    for (const text of emptyTables(unmatched, sources, tables)) this.#warn(text);
     if (skipped === 0) return;
     const where = rejects === undefined ? "--rejects FILE keeps such records" : `see ${rejects}`;
     this.#warn(`skipped ${skipped} ${skipped === 1 ? "record" : "records"} that didn't fit; ${where}`);
   }
-
-  /** An input without any record is worth a warning. A table without one is only if no other input has one either. */
-  #noteUnmatched({ source, tables, paths }: Unmatched): void {
-    const { unmatched } = this.totals;
-    for (const table of tables) {
-      unmatched[table].count++;
-      if (tables.length === unmatched.length) this.#warn(`${source}: ${this.#noMatch(table, paths)}`);
-      else if (unmatched[table].paths.length === 0) unmatched[table].paths = paths;
-    }
-  }
-
-  #noMatch(table: number, paths: string[]): string {
-    return `select ${quote(this.#job.recipe.tables[table].select)} matches nothing; the input has ${paths.join(", ")}`;
-  }
-
-  /** Adds those of a table's records that are among the records of all tables from `first` up to `end`. */
-  #addPart(part: BatchEvent, order: Uint32Array, first: number, end: number, turn: number, batches: Batch[]): void {
-    let turns: number[] | undefined;
-    const turnsOf = (): number[] => turns ??= [...order.keys()].filter((index) => order[index] === part.table);
-    const before = (limit: number): number =>
-      limit === 0 ? 0 : limit === order.length ? part.length : turnsOf().filter((index) => index < limit).length;
-    const [from, to] = [before(first), before(end)];
-    if (from < to) this.#addBatch(slice(part, from, to), (index) => turn + turnsOf()[from + index], batches);
-  }
-
-  #addBatch(records: BatchEvent, turnOf: (index: number) => number, batches: Batch[]): void {
-    const { recipe: { tables }, order } = this.#job;
-    this.totals.records += records.length;
-    this.totals.offered += records.length;
-    const batch: Batch = {
-      table: records.name,
-      columns: tables[records.table].columns,
-      length: records.length,
-      isLabelled: records.isLabelled,
-      json: () => jsonOf(records),
-      records: () => objectsOf(records),
-      isColumnar: records.columns !== undefined,
-      columnar: () => columnsOf(records),
-      origin: (index) =>
-        order === "apart" ? { ...originOf(records, index), turn: turnOf(index) } : originOf(records, index),
-    };
-    const mayClash = tables[0].name !== undefined && order !== "apart" && !records.isLabelled;
-    for (const part of mayClash ? cutAtClashes(batch) : [batch]) batches.push(part);
-  }
-}
-
-function slice(records: BatchEvent, first: number, end: number): BatchEvent {
-  if (end - first === records.length) return records;
-  const { json, columns, objects, points, xml } = records;
-  const starts = [0];
-  while (json && starts.length <= end) starts.push(json.indexOf(NEWLINE, starts.at(-1)) + 1);
-  return {
-    ...records,
-    length: end - first,
-    json: json?.subarray(starts[first], starts[end]),
-    columns: columns && sliceRows(columns, first, end),
-    objects: objects?.slice(first, end),
-    points: points.subarray(3 * first),
-    xml: xml.slice(first),
-  };
 }

@@ -1,0 +1,30 @@
+/** The warnings for a `select` that matches nothing. */
+import { quote } from "../base/errors.ts";
+import type { Unmatched } from "../extract/events.ts";
+import type { Table } from "../recipe/checked.ts";
+
+/** For each table, in how many inputs it had no record, and paths that the first of those had. */
+export type UnmatchedTotals = { count: number; paths: string[] }[];
+
+/** Adds an input to the totals. It is worth warnings of its own only if no table had a record in it. */
+export function noteUnmatched(
+  { source, tables: indexes, paths }: Unmatched,
+  totals: UnmatchedTotals,
+  tables: Table[],
+): string[] {
+  for (const index of indexes) totals[index].count++;
+  if (indexes.length === tables.length) return tables.map((table) => `${source}: ${noMatch(table, paths)}`);
+  for (const index of indexes) if (totals[index].paths.length === 0) totals[index].paths = paths;
+  return [];
+}
+
+/** The warnings for tables that had no record in any of a run's inputs. */
+export function emptyTables(totals: UnmatchedTotals, inputs: number, tables: Table[]): string[] {
+  return totals.flatMap(({ count, paths }, index) =>
+    count === inputs && paths.length > 0 ? [`table ${tables[index].name}: ${noMatch(tables[index], paths)}`] : []
+  );
+}
+
+function noMatch({ select }: Table, paths: string[]): string {
+  return `select ${quote(select)} matches nothing; the input has ${paths.join(", ")}`;
+}
