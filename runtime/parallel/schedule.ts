@@ -1,21 +1,20 @@
 /** Reads a run's inputs in order: on several threads, by ranges or whole files, as one shard, or from a resume point. */
 import { unlessAborted } from "../base/abort.ts";
 import { InputError, UsageError, withInputName } from "../base/errors.ts";
-import type { ExtractorState } from "../extract/extractor.ts";
 import type { Job } from "../plan/job.ts";
 import type { RunCounts } from "../read/counts.ts";
 import { type ChunkEvents, type Reading, readSource } from "../read/reading.ts";
 import type { Entry } from "../source/listing.ts";
 import { EntrySources } from "../source/mod.ts";
 import type { Source, SourceSettings } from "../source/source.ts";
-import { type Cut, leadAlike } from "./cuts.ts";
-import { type Feed, FileFeed, type StoredChunk, StreamFeed } from "./feed.ts";
+import { chooseFeed } from "./choose_feed.ts";
+import type { Cut } from "./cuts.ts";
 import { FileScheduler, type Group } from "./file_scheduler.ts";
 import { copiesOf, Pool } from "./pool.ts";
 import { RangeScheduler, type RunContext } from "./range_scheduler.ts";
 import type { ResumePoint } from "./resume_point.ts";
-import { asSeekable, isSameSeek, openFeed, START } from "./seekable.ts";
-import { boundsOf, type Part, partsOf, type Shard } from "./shards.ts";
+import { isSameSeek } from "./seekable.ts";
+import { boundsOf, checkEnd, type Part, partsOf, type Shard } from "./shards.ts";
 import { relocator } from "./true_lines.ts";
 import { WorkerPolicy } from "./worker_policy.ts";
 
@@ -26,9 +25,6 @@ export interface ScheduleOptions {
   /** Whether resume points are wanted, and the one to start from. */
   resume?: { from?: ResumePoint };
 }
-
-/** A plain file up to this size is over before a worker could have a range of it. */
-const ONE_RANGE = 256 * 1024;
 
 export class Schedule implements Reading {
   source = "";
@@ -201,41 +197,16 @@ export class Schedule implements Reading {
 
   /** Reads by ranges where that gains anything. */
   async *#readDocument(source: Source, part: Part, from: Cut | undefined): AsyncGenerator<ChunkEvents> {
-    const { job, counts } = this.#context;
+    const { job, counts, pool } = this.#context;
+    const { resume, shard } = this.#options;
     const start = from ?? part.start;
-    const feed = await this.#feedOf(source, part, start);
+    const uses = { forResuming: resume !== undefined, forWorkers: pool.canStart && this.total !== undefined };
+    const feed = await chooseFeed(source, part, start, uses, this.#settings);
     if (!feed) return yield* readSource(source, job, counts);
     const scheduler = new RangeScheduler(feed, source.name, this.#context, start?.state);
-    yield* scheduler.read(part.end && ((state) => this.#checkEnd(part, state)));
+    yield* scheduler.read(part.end && ((state) => checkEnd(part, shard!, state)));
     counts.totals.sources++;
     this.#stored = 0;
-  }
-
-  /** Undefined where ranges would gain nothing. */
-  async #feedOf(source: Source, part: Part, start: Cut | undefined): Promise<Feed | undefined> {
-    const { pool } = this.#context;
-    const { resume } = this.#options;
-    const [seek, offset] = [start?.seek ?? START, start?.state.scanner.point.offset ?? 0];
-    if (!resume && !part.file && (source.file?.size ?? Infinity) <= ONE_RANGE) return undefined;
-    if (source.file?.size) return new FileFeed(source.file.path, offset, part.end?.seek.stored ?? source.file.size);
-    const file = part.file ?? (resume && await asSeekable(part.entry, this.#settings));
-    if (file) return openFeed(file, seek, offset, part.end?.seek, this.#settings.jobs);
-    // A pipe's records must not wait for a range to fill.
-    const suitsWorkers = pool.canStart && this.total !== undefined;
-    return resume || suitsWorkers ? new StreamFeed(unseekable(source.chunks), offset, offset) : undefined;
-  }
-
-  #checkEnd({ end, level }: Part, state: ExtractorState | undefined): void {
-    if (state && leadAlike(state, end!.state, level!, false)) return;
-    const { index, count } = this.#options.shard!;
-    const why = state
-      ? "the open elements, their namespaces or the values that records take from them differ from the file's start"
-      : "it lies inside a record, CDATA or a comment";
-    throw new InputError(`shard ${index}/${count} ends at a false cut: ${why}`, {
-      code: "false-cut",
-      hint:
-        "the next shard's records are wrong too; try another number of shards, or --jobs, which reads such cuts again",
-    });
   }
 
   /** Functions that may keep state must see every record again, so their run has no resume point but its start. */
@@ -249,8 +220,4 @@ export class Schedule implements Reading {
     const { events, bytes } = this.#context.counts.totals;
     this.resumePoint = { ...this.resumePoint, cut: { ...cut, events, bytes } };
   }
-}
-
-async function* unseekable(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<StoredChunk> {
-  for await (const bytes of chunks) yield { bytes, stored: 0 };
 }

@@ -1,5 +1,5 @@
 /**
- * Works out one shard of a run's inputs, with no word between shards: each finds the same cuts from the same bytes.
+ * Works out one shard of a run's inputs, without the shards talking to each other: each finds the same cuts from the same bytes.
  *
  * Near a file's start a cut is found by scanning up to it. Further on it is the next start tag of the right name, with
  * the state guessed to be as it was near the start. The shard that ends there checks that guess.
@@ -10,12 +10,12 @@ import { Extractor, type ExtractorState } from "../extract/extractor.ts";
 import type { Job } from "../plan/job.ts";
 import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
-import { type Cut, type CutLevel, guessAt, isAtLevel, levelAt } from "./cuts.ts";
+import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt } from "./cuts.ts";
 import type { Feed, Range, Seek } from "./feed.ts";
 import { readRange } from "./range_reader.ts";
 import { asSeekable, isSameSeek, openFeed, type SeekableFile, START } from "./seekable.ts";
 
-/** One of `count` shares of a run, counted from 1. */
+/** One of `count` shards of a run, counted from 1. */
 export interface Shard {
   /** From 1 to `count`. */
   index: number;
@@ -59,8 +59,8 @@ export async function partsOf(entries: Entry[], shard: Shard, job: Job, settings
   const parts: Part[] = [];
   for (const [index, entry] of entries.entries()) {
     const size = sizes[index];
-    const isShared = from < size && to > 0 && (from > 0 || to < size);
-    const cutter = isShared && isSized && from < to ? await Cutter.of(entry, job, settings) : undefined;
+    const isSplit = from < size && to > 0 && (from > 0 || to < size);
+    const cutter = isSplit && isSized && from < to ? await Cutter.of(entry, job, settings) : undefined;
     if (cutter) parts.push(...await cutter.between(entry, from, to));
     else if (from <= size / 2 && size / 2 < to) parts.push({ entry });
     from -= size;
@@ -166,4 +166,17 @@ class Cutter {
       await feed.close();
     }
   }
+}
+
+/** Throws unless the state that a shard has reached at its end is the one that the next shard has started from. */
+export function checkEnd({ end, level }: Part, { index, count }: Shard, state: ExtractorState | undefined): void {
+  if (state && leadAlike(state, end!.state, level!, false)) return;
+  const why = state
+    ? "the open elements, their namespaces or the values that records take from them differ from the file's start"
+    : "it lies inside a record, CDATA or a comment";
+  throw new InputError(`shard ${index}/${count} ends at a false cut: ${why}`, {
+    code: "false-cut",
+    hint:
+      "the next shard's records are wrong too; try another number of shards, or --jobs, which reads such cuts again",
+  });
 }

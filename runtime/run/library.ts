@@ -15,7 +15,8 @@ import type { Batch } from "../sink/core/sink.ts";
 import { Transcoder } from "../source/encoding.ts";
 import { openSources } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
-import { execute, type ReadOptions, type RunOptions, warnerOf } from "./run.ts";
+import { type ReadOptions, type RunOptions, warnerOf } from "./options.ts";
+import { execute } from "./run.ts";
 import { sinkContext } from "./sink_setup.ts";
 
 /**

@@ -1,78 +1,26 @@
-/** Takes inputs to sinks. */
-import { batchesIn } from "../extract/events.ts";
-import { unlessAborted } from "../base/abort.ts";
-import { UsageError } from "../base/errors.ts";
+/** Runs a recipe: opens its inputs, checkpoint and sinks, passes the records on, and commits or aborts. */
 import type { Schedule } from "../parallel/schedule.ts";
-import type { Part, Shard } from "../parallel/shards.ts";
+import type { Shard } from "../parallel/shards.ts";
 import { type Job, jobForSinks } from "../plan/job.ts";
 import { type Report, RunCounts } from "../read/counts.ts";
-import { type ChunkEvents, type Reading, readInTurn } from "../read/reading.ts";
+import { deliver } from "../read/deliver.ts";
 import { openRejects } from "../read/rejects.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
-import type { Checkpoint } from "../resume/checkpoint.ts";
-import type { Batch, Sink, SinkContext } from "../sink/core/sink.ts";
+import type { Sink, SinkContext } from "../sink/core/sink.ts";
 import type { StagedFile } from "../sink/file/staged_file.ts";
 import { openSinks } from "../sink/mod.ts";
 import { nextTurn } from "../source/io/turn.ts";
 import { type Entry, listInputs } from "../source/listing.ts";
-import { readEntries } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
+import { beginReading } from "./begin_reading.ts";
+import { checkCounts, type Host, type Progress, type ReadOptions, type RunOptions, warnerOf } from "./options.ts";
 import { fileOutputs, warnOfOtherShards } from "./other_outputs.ts";
 import { refuseReplacing, sinkContext, withShardNames } from "./sink_setup.ts";
 
-export type { Report, Shard };
-
-/** Settings of every way of reading. */
-export interface ReadOptions {
-  /** Closes the input, and makes the call throw the signal's reason. */
-  signal?: AbortSignal;
-  /** Stops reading after this many records. */
-  limit?: number;
-  /** Gets each warning and repair. The default is `console.warn`. */
-  onWarning?(message: string): void;
-}
-
-/** How far a run has got. */
-export interface Progress extends Omit<Report, "seconds"> {
-  /** The input being read. */
-  source: string;
-  /** The bytes read as they are stored, so compressed where they are. */
-  done: number;
-  /** How many there are in all, if that is known. */
-  total?: number;
-}
-
-/** Settings of `run`. */
-export interface RunOptions extends ReadOptions {
-  /** The most threads that read. The default is the number of cores, for input that is large enough to repay them. */
-  jobs?: number;
-  /** Does only this shard of the inputs. `{shard}` in an output's name becomes its index. */
-  shard?: Shard;
-  /** Keeps a checkpoint beside the output, and goes on from it if an earlier attempt left one. */
-  resume?: boolean;
-  /** Called after each chunk of input. */
-  onProgress?(progress: Progress): void;
-}
-
-/** Keeps a resumable shard's work in a place of its own, from which the shards are joined later. */
-export interface Host {
-  /** The checkpoint's path, without its ending. */
-  stem: string;
-  /** Stands in for the recipe's sinks. */
-  openSinks(context: SinkContext): Promise<Sink>;
-  /** Called while the checkpoint is still there, so that a crash leaves that or what this saves. */
-  onCommit(totals: RunCounts["totals"], parts: Part[]): void;
-}
+export type { Progress, ReadOptions, Report, RunOptions, Shard };
 
 /** Reading and writing a file never wait, so timers and signal handlers get their turn this often, in milliseconds. */
 const LONGEST_TURN = 25;
-/** Input up to this size and this many files is over before anything but a plain loop could pay off, unless rules are slow. */
-const SMALL_INPUT = 256 * 1024;
-const FEW_FILES = 1000;
-
-export function warnerOf(options: ReadOptions): (message: string) => void {
-  return options.onWarning ?? ((message) => console.warn(message));
-}
 
 /** Runs a recipe. If it fails or is aborted, the sinks are left as they were. */
 export async function execute(
@@ -186,64 +134,4 @@ async function convert(
   if (!host) counts.close();
   const { records, skipped, repairs, bytes } = counts.totals;
   return { records, skipped, repairs, bytes };
-}
-
-function checkCounts({ jobs = 1, shard: { index, count } = { index: 1, count: 1 } }: RunOptions): void {
-  if (!Number.isInteger(jobs) || jobs < 1) throw new UsageError(`jobs must be a whole number from 1, found ${jobs}`);
-  if (!Number.isInteger(index) || !Number.isInteger(count) || index < 1 || index > count) {
-    throw new UsageError(`there is no shard ${index}/${count}`, {
-      hint: "shards are counted from 1, as in 1/4 to 4/4",
-    });
-  }
-}
-
-async function beginReading(
-  entries: Entry[],
-  job: Job,
-  counts: RunCounts,
-  options: RunOptions,
-  checkpoint: Checkpoint | undefined,
-): Promise<Reading> {
-  const { signal, shard, jobs = globalThis.navigator?.hardwareConcurrency } = options;
-  const settings = { ...job.recipe.input, signal, warn: warnerOf(options) };
-  const size = entries.reduce((sum, entry) => sum + (entry.size ?? Infinity), 0);
-  if (!shard && !checkpoint && size <= SMALL_INPUT && entries.length <= FEW_FILES) {
-    return readInTurn(readEntries(entries, { ...settings, jobs: 1 }), job, counts);
-  }
-  if (shard && !job.recipe.parallel) {
-    settings.warn(
-      "each shard runs its own copy of the recipe's functions; parallel: true says that they keep no state",
-    );
-  }
-  const { Schedule } = await import("../parallel/schedule.ts");
-  return await Schedule.of(entries, job, counts, {
-    ...settings,
-    jobs: jobs ?? (await import("node:os")).availableParallelism(),
-  }, {
-    shard,
-    areJobsAsked: options.jobs !== undefined,
-    resume: checkpoint && { from: checkpoint.saved?.foothold },
-  });
-}
-
-/** Writes the records before each warning or error first, so that all come in reading order. */
-async function deliver(
-  chunkEvents: ChunkEvents,
-  counts: RunCounts,
-  sink: Sink,
-  signal: AbortSignal | undefined,
-): Promise<void> {
-  const batches: Batch[] = [];
-  async function write(): Promise<void> {
-    const started = performance.now();
-    await counts.inReadingOrder(() => sink.write(batches.splice(0)));
-    counts.sinkTime += performance.now() - started;
-  }
-  for (const event of chunkEvents) {
-    if (batches.length > 0 && (event instanceof Promise || batchesIn(event).length === 0)) await write();
-    if (event instanceof Promise) await unlessAborted(event, signal);
-    else counts.accept(event, batches);
-    if (counts.isFull) break;
-  }
-  if (batches.length > 0) await write();
 }

@@ -1,3 +1,4 @@
+/** What the layers of unpacking hand each other. */
 import type { ByteReader } from "./io/byte_reader.ts";
 import type { Seekable } from "./io/stored.ts";
 

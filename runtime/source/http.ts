@@ -177,8 +177,8 @@ class Download {
   }
 
   #brokenOff(position: number, why: string, cause?: unknown): InputError {
-    const share = this.#size === undefined ? position : `${position} of ${this.#size}`;
-    return new InputError(`the download broke off after ${share} bytes: ${why}`, {
+    const amount = this.#size === undefined ? position : `${position} of ${this.#size}`;
+    return new InputError(`the download broke off after ${amount} bytes: ${why}`, {
       code: "download-failed",
       hint: "run it again, or download the file first",
       cause,

@@ -1,3 +1,4 @@
+/** What inputs are given as, and the documents that are read from them. */
 import type { Entry } from "./entry.ts";
 
 /** What the library reads: a path, folder, glob or URL as text (`-` is standard input), or the data itself. */

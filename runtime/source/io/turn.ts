@@ -1,3 +1,5 @@
+/** Gives the event loop a turn. */
+
 let timers: typeof import("node:timers") | undefined;
 
 /** Lets timers, messages and signal handlers run, which awaiting work that is already done never does. */
