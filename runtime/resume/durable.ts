@@ -1,3 +1,4 @@
+/** Writes files so that they outlast a crash or a power cut. */
 import { closeSync, fsync, fsyncSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import process from "node:process";
