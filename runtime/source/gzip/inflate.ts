@@ -1,6 +1,7 @@
 /** Unpacks every member of a gzip file with `node:zlib`. It buffers what 64 KiB of input unpack to. */
 import { createGunzip } from "node:zlib";
 import { reasonOf } from "../../base/errors.ts";
+import { SyncGunzip } from "../../platform/sync_gunzip.ts";
 import { corrupt, cutOff } from "../io/damage.ts";
 import { PIECE } from "../io/relay.ts";
 
@@ -12,7 +13,13 @@ export async function* gunzip(
   read: () => Uint8Array | Promise<Uint8Array>,
   format = "gzip",
 ): AsyncGenerator<Uint8Array, void> {
-  let inflater: Inflater | undefined;
+  let inflater: SyncGunzip | StreamGunzip | undefined;
+  async function* feed(bytes?: Uint8Array): AsyncGenerator<Uint8Array, number> {
+    inflater ??= SyncGunzip.isSupported ? new SyncGunzip(PIECE) : new StreamGunzip();
+    const used = yield* inflater.feed(bytes);
+    if (typeof used === "number") return used;
+    throw (used as { code?: string }).code === "Z_BUF_ERROR" ? cutOff(format) : corrupt(format, reasonOf(used));
+  }
   try {
     for (let chunk = await read(); chunk.length > 0; chunk = await read()) {
       for (let at = 0; at < chunk.length;) {
@@ -20,32 +27,30 @@ export async function* gunzip(
         if (!inflater && chunk[at] === 0) at++;
         else {
           const step = chunk.subarray(at, at + STEP);
-          const used = yield* (inflater ??= new Inflater(format)).feed(step);
+          const used = yield* feed(step);
           at += used;
-          if (used < step.length) inflater = void inflater.close();
+          if (used < step.length) inflater = void inflater!.close();
         }
       }
     }
-    if (inflater) yield* inflater.feed();
+    if (inflater) yield* feed();
   } finally {
     inflater?.close();
   }
 }
 
-class Inflater {
-  readonly #format: string;
+/** Does what `SyncGunzip` does, through the public stream. */
+class StreamGunzip {
   readonly #stream = createGunzip({ chunkSize: PIECE });
   readonly #output: Uint8Array[] = [];
   #resolve: (error: Error) => void = () => {};
 
-  constructor(format: string) {
-    this.#format = format;
+  constructor() {
     this.#stream.on("data", (chunk) => this.#output.push(chunk));
     this.#stream.on("error", (error) => this.#resolve(error));
   }
 
-  /** Yields what `bytes` unpack to and returns how many of them were used. Without any, the input has ended. */
-  async *feed(bytes?: Uint8Array): AsyncGenerator<Uint8Array, number> {
+  async *feed(bytes?: Uint8Array): AsyncGenerator<Uint8Array, number | Error> {
     const stream = this.#stream;
     const before = stream.bytesWritten;
     const error = await new Promise<Error | undefined>((resolve) => {
@@ -57,9 +62,7 @@ class Inflater {
     // Reading passes what the stream still holds to the listener.
     while (stream.read() !== null);
     yield* this.#output.splice(0);
-    if (!error) return stream.bytesWritten - before;
-    if ((error as { code?: string }).code === "Z_BUF_ERROR") throw cutOff(this.#format);
-    throw corrupt(this.#format, reasonOf(error));
+    return error ?? stream.bytesWritten - before;
   }
 
   close(): void {
