@@ -23,7 +23,10 @@ export interface Range {
 export interface Feed {
   /** Whether ranges come with their bytes, which the main thread has to wait for. */
   readonly isUnpacked: boolean;
-  /** At least `size` bytes unless the input ends, and then on to the tag if that is near. Undefined at the end. */
+  /**
+   * At least `size` bytes unless the input ends, and then on to the tag if that is near. Undefined at the end. Without a
+   * tag, the bytes are valid only until the next call.
+   */
   next(size: number, tag?: Uint8Array): Range | undefined | Promise<Range | undefined>;
   /** How many bytes lie before the first that is stored at or after a place in the file. */
   distanceTo(stored: number): number | Promise<number>;
@@ -154,7 +157,7 @@ export class StreamFeed implements Feed {
     // The tag may straddle the end of what has been searched.
     const kept = tag && !this.#ending ? tag.length : 0;
     const length = found >= 0 ? found : this.#length - kept;
-    const bytes = this.#buffer.slice(0, length);
+    const bytes = tag ? this.#buffer.slice(0, length) : this.#buffer.subarray(0, length);
     this.#buffer.copyWithin(0, length, this.#length);
     this.#length -= length;
     const [from, to] = [this.#at, this.#at += length];

@@ -33,6 +33,8 @@ interface Turn {
 }
 
 const SMALLEST_RANGE = 32 * 1024;
+/** A thread that unpacks gets only a few megabytes ahead, and would stand still while a longer range is read. */
+const LARGEST_UNPACKED_RANGE = 2 * 2 ** 20;
 /** A worker's task should take between these many milliseconds. */
 const [SHORT_TASK, LONG_TASK] = [10, 60];
 
@@ -124,10 +126,14 @@ export class RangeScheduler {
   }
 
   async #nextRange(size: number): Promise<Range | undefined> {
+    const [feed, { pool, policy, onCut }] = [this.#feed, this.#context];
+    // Until there is a use for cuts, unpacked chunks are read as they come, while they are in the processor's cache.
+    const needsCuts = !feed.isUnpacked || pool.size > 0 || onCut !== undefined || this.#guess !== undefined;
+    const largest = feed.isUnpacked ? LARGEST_UNPACKED_RANGE : Infinity;
     try {
       const started = performance.now();
-      const range = await this.#feed.next(Math.ceil(size), this.#level?.tag);
-      if (this.#feed.isUnpacked) this.#context.policy.unpackingTime += performance.now() - started;
+      const range = await (needsCuts ? feed.next(Math.ceil(Math.min(size, largest)), this.#level?.tag) : feed.next(0));
+      if (feed.isUnpacked) policy.unpackingTime += performance.now() - started;
       if (range) return range;
       this.#feedEnd = {};
     } catch (error) {

@@ -42,25 +42,29 @@ function inside(folder: string, name: string): string {
 }
 
 /**
- * The names in a folder, and `above` with its real path added. Undefined for what is no folder, and no names for a
+ * The names in a folder, those of its regular `files`, and `above` with its real path added. Undefined for what is no folder, and no names for a
  * link back to a folder that the walk is inside.
  */
-function enter(path: string, above: string[]): { names: string[]; trail: string[] } | undefined {
+function enter(path: string, above: string[]): { names: string[]; files: Set<string>; trail: string[] } | undefined {
   const folder = path || ".";
   if (!statusOf(folder)?.isDirectory()) return undefined;
   try {
     const real = realpathSync(folder);
-    return { names: above.includes(real) ? [] : readdirSync(folder).sort(), trail: [...above, real] };
+    const items = above.includes(real) ? [] : readdirSync(folder, { withFileTypes: true });
+    const files = new Set(items.filter((item) => item.isFile()).map(({ name }) => name));
+    return { names: items.map(({ name }) => name).sort(), files, trail: [...above, real] };
   } catch (cause) {
     throw unreadable(folder, cause);
   }
 }
 
 /** Everything but folders, and hidden folders unentered. */
-function* walk(path: string, above: string[], hidden = false): Iterable<string> {
-  const folder = hidden ? undefined : enter(path, above);
+function* walk(path: string, above: string[], isLeaf = false): Iterable<string> {
+  const folder = isLeaf ? undefined : enter(path, above);
   if (!folder) return yield path;
-  for (const name of folder.names) yield* walk(inside(path, name), folder.trail, name.startsWith("."));
+  for (const name of folder.names) {
+    yield* walk(inside(path, name), folder.trail, name.startsWith(".") || folder.files.has(name));
+  }
 }
 
 function* expand(path: string, [part, ...rest]: string[], above: string[]): Iterable<string> {

@@ -65,8 +65,12 @@ const OTHER_NAME = /\.(docx|xlsx|pptx|od[tsp]|epub|jar|md|dtd|ent|json|jsonl|ndj
 /** What macOS puts beside each file that it copies or zips, under the same extension. */
 const RESOURCE_FORK = /(^|[\\/])\._[^\\/]*$/;
 
+const HEX_DIGITS = "0123456789abcdef";
+
 function hexOf(head: Uint8Array): string {
-  return Array.from(head.subarray(0, 16), (byte) => byte.toString(16).padStart(2, "0")).join("");
+  let hex = "";
+  for (let at = 0; at < Math.min(head.length, 16); at++) hex += HEX_DIGITS[head[at] >> 4] + HEX_DIGITS[head[at] & 15];
+  return hex;
 }
 
 /** How data that starts with `head` is packed, if in a way that is read. */
