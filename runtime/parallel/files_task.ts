@@ -27,7 +27,7 @@ export class FilesTasks {
   #onReturn = (): void => {};
   #isStopped = false;
   /** The parcel that is being filled. */
-  #output = new EventBuffer(new ArrayBuffer(PARCEL_SIZE));
+  #output = new EventBuffer(new ArrayBuffer(0));
   #steps: FileStep[] = [];
   #size = 0;
   #started = 0;
@@ -39,7 +39,9 @@ export class FilesTasks {
   }
 
   async perform({ files }: FilesTask): Promise<void> {
-    this.#started = performance.now();
+    // Bun collects garbage by the size of the buffers that it is sent, so small files get a small one.
+    const expected = files.reduce((sum, { size }) => sum + 2 * size! + STEP_SIZE, 0);
+    this.#begin(expected < PARCEL_SIZE / 2 ? new ArrayBuffer(expected) : this.#bufferFor(0));
     const entries = files.map((file) => ({ ...file, open: () => openFile(file.path!) }));
     const warn = (message: string) => this.#add({ kind: "warning", message });
     const sources = new EntrySources(entries, { ...this.#job.recipe.input, jobs: 1, warn });
@@ -106,7 +108,7 @@ export class FilesTasks {
     this.#size += STEP_SIZE;
   }
 
-  /** Sends the parcel, and begins one with room for `least` bytes as soon as enough have come back. */
+  /** Sends the parcel, and waits until enough have come back. The next has room for `least` bytes. */
   async #send(hasMore: boolean, least = 0): Promise<void> {
     const { buffer } = this.#output;
     const [size, busy] = [this.#size, performance.now() - this.#started];
@@ -116,8 +118,15 @@ export class FilesTasks {
     this.#bytesOut += taken;
     [this.#steps, this.#size] = [[], 0];
     while (this.#bytesOut > READ_AHEAD && !this.#isStopped) await new Promise<void>((wake) => this.#onReturn = wake);
-    const spare = least <= PARCEL_SIZE ? this.#spareBuffers.pop() : undefined;
-    this.#output = new EventBuffer(spare ?? new ArrayBuffer(Math.max(least, PARCEL_SIZE)));
+    if (hasMore) this.#begin(this.#bufferFor(least));
+  }
+
+  #bufferFor(least: number): ArrayBuffer {
+    return least > PARCEL_SIZE ? new ArrayBuffer(least) : this.#spareBuffers.pop() ?? new ArrayBuffer(PARCEL_SIZE);
+  }
+
+  #begin(buffer: ArrayBuffer): void {
+    this.#output = new EventBuffer(buffer);
     this.#started = performance.now();
   }
 }
