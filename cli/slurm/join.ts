@@ -108,6 +108,7 @@ class Join {
     for (const { ledger: totals } of this.#receipts) {
       for (const key of ["skipped", "repairs", "bytes"] as const) sum[key] += totals[key];
       for (const name of totals.roots ?? []) this.#counts.noteRoot(name);
+      if (totals.tallies) this.#counts.addTallies(totals.tallies);
     }
     const { max } = this.#plan.job.recipe.errors;
     if (sum.skipped <= max) return;

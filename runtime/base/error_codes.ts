@@ -21,6 +21,7 @@ export type ErrorCode =
   // RecordError
   | "invalid-record"
   | "too-many-skipped"
+  | "unmapped-value"
   // SinkError
   | "sink-failed"
   | "destination-exists";

@@ -67,13 +67,22 @@ export interface Root {
   name: string;
 }
 
+/** Counts for the warnings at a run's end. Where these events fall depends on the chunks, but their sums don't. */
+export interface Tally {
+  kind: "tally";
+  /** The values that nothing takes, by their path. */
+  unmapped: [path: string, count: number][];
+  /** The values that lenient fields made null. */
+  nulled: [field: string, count: number][];
+}
+
 /** Ends the reading. */
 export interface Failure {
   kind: "failure";
   error: unknown;
 }
 
-export type ReadEvent = BatchEvent | TablesEvent | Refusal | Notice | Unmatched | Root | Failure;
+export type ReadEvent = BatchEvent | TablesEvent | Refusal | Notice | Unmatched | Root | Tally | Failure;
 
 export function batchesIn(event: ReadEvent): BatchEvent[] {
   return event.kind === "records" ? [event] : event.kind === "tables" ? event.parts : [];

@@ -1,4 +1,5 @@
 import { InputError } from "../base/errors.ts";
+import { type IdRange, idsOfInput } from "../base/ids.ts";
 import { INPUT_FROM } from "../kernels/protocol.ts";
 import { bufferAt } from "../kernels/value_store.ts";
 import type { Workspace } from "../kernels/workspace.ts";
@@ -24,17 +25,21 @@ import {
 } from "./path_state.ts";
 import { ProgramHost } from "./program_host.ts";
 import { type Level, Survey } from "./survey.ts";
+import { Tallies } from "./tallies.ts";
 
 /** An extractor between two records, as plain data. */
 export interface ExtractorState {
   scanner: ScannerState;
   paths: PathState;
+  /** The last id given, if it is beyond those that the offsets so far would give. */
+  lastId?: number;
   /** For each table, whether it has had a record. */
   matched: boolean[];
 }
 
 // The doubles of the kernels' `Reading`.
 const [BASE, EXPANDED, REWRITES, RECORD_LIMIT, INDEX, LINE, COLUMN, OFFSET] = [0, 1, 2, 3, 4, 5, 6, 7];
+const [PINNED_OFFSET, FIRST_ID] = [8, 9];
 const LARGEST_INT = 2 ** 31 - 1;
 /** More keys than this are data, and must not pile up. */
 const MANY_KEYS = 2 ** 17;
@@ -56,12 +61,14 @@ export class Extractor implements Handler {
   readonly #program: Program;
   readonly #space: Workspace;
   readonly #collector: Collector;
+  readonly #tallies: Tallies;
   readonly #host: ProgramHost;
+  readonly #ids: IdRange;
   /** Whether the kernels are taking tokens off the tape, so that the scanner's nesting may be behind. */
   #isAbsorbing = false;
   #mustForgetKeys = false;
 
-  constructor(job: Job, source: string) {
+  constructor(job: Job, source: string, ids: IdRange = idsOfInput(0, 1)) {
     const { tables, input } = job.recipe;
     const program = this.#program = Program.acquire(job);
     const space = this.#space = program.space;
@@ -76,8 +83,18 @@ export class Extractor implements Handler {
       structure: input.mode === "repair" ? (scanner) => this.#tagRepairer(scanner) : undefined,
       onRepair: ({ reason, at }) => collector.add({ kind: "repair", reason, at }),
     });
+    this.#tallies = new Tallies(program);
+    this.#ids = ids;
+    space.doubles.set([ids.first, ids.count], space.statics.reading / 8 + FIRST_ID);
     const survey = this.survey = new Survey(this.scanner, tables.length);
-    space.host = this.#host = new ProgramHost({ program, collector, survey, scanner: () => this.#catchUp() });
+    space.host = this.#host = new ProgramHost({
+      program,
+      source,
+      collector,
+      survey,
+      tallies: this.#tallies,
+      scanner: () => this.#catchUp(),
+    });
     this.chunkSize = needsObjects(job) ? CHUNK_SIZE : 4 * CHUNK_SIZE;
     this.#partSize = needsObjects(job) ? PART_SIZE : 8 * PART_SIZE;
     this.#restorePaths(initialState(program));
@@ -105,10 +122,15 @@ export class Extractor implements Handler {
     }
   }
 
+  /** Also takes what the document has used off its ids, which leaves those for an archive's next member. */
   end(): Generator<ReadEvent[]> {
     return this.#chunkEvents(this.scanner.scanEnd(), () => {
       const unmatched = this.survey.unmatched();
       if (unmatched) this.#collector.add(unmatched);
+      const { base, filled } = this.scanner.input;
+      const used = Math.max(this.#space.kernels.swapLastId(0), base + filled);
+      this.#ids.first += used;
+      this.#ids.count -= used;
     });
   }
 
@@ -125,17 +147,20 @@ export class Extractor implements Handler {
   pause(onState: (state: ExtractorState) => void): Generator<ReadEvent[]> {
     return this.#chunkEvents(this.scanner.pause(), (scanner) => {
       if (!scanner || openCaptures(this.#space).length > 0) return;
-      onState({ scanner, paths: snapshot(this.#program), matched: [...this.survey.matched] });
+      const id = this.#space.kernels.swapLastId(0);
+      this.#space.kernels.swapLastId(id);
+      const lastId = id > scanner.point.offset ? id : undefined;
+      onState({ scanner, paths: snapshot(this.#program), lastId, matched: [...this.survey.matched] });
     });
   }
 
   /** Goes on from a state, whatever was read before. */
-  restore({ scanner, paths, matched }: ExtractorState): void {
+  restore({ scanner, paths, lastId, matched }: ExtractorState): void {
     this.scanner.restore(scanner);
     this.#space.clearText();
     this.survey.restore(matched);
     this.#collector.root = scanner.elements[0]?.name ?? "";
-    this.#restorePaths(paths);
+    this.#restorePaths(paths, lastId);
   }
 
   /** Frees the program for another input. The last events are no longer valid. */
@@ -204,7 +229,10 @@ export class Extractor implements Handler {
     return new TagRepairer(scanner, { names, isRecord });
   }
 
-  #restorePaths(state: PathState): void {
+  #restorePaths(state: PathState, lastId = 0): void {
+    this.#space.kernels.swapLastId(lastId);
+    // An extractor that was left in the middle of a chunk may have left counts behind.
+    this.#tallies.take();
     const { nesting } = this.scanner;
     const { matched, repeating } = this.survey;
     restore(
@@ -240,6 +268,7 @@ export class Extractor implements Handler {
     doubles[reading + EXPANDED] = entities.expanded;
     doubles[reading + REWRITES] = rewrites;
     doubles[reading + RECORD_LIMIT] = settings.limits.record;
+    doubles[reading + PINNED_OFFSET] = input.pinned?.offset ?? -1;
     if (!at) return;
     doubles[reading + INDEX] = index!;
     doubles[reading + LINE] = at.line;
@@ -274,6 +303,8 @@ export class Extractor implements Handler {
       try {
         const step = scan.next();
         isDone = step.done === true;
+        const tally = this.#tallies.take();
+        if (tally) this.#collector.add(tally);
         if (step.done) finish?.(step.value);
       } catch (error) {
         this.#isAbsorbing = false;

@@ -7,6 +7,10 @@ export type PathState = LevelState[];
 
 interface LevelState {
   cursors: { group: number; items: number[]; anchor: number; counters: number[] }[];
+  /** How many children of each name it has had, where a `position()` needs that. */
+  children: [name: string, count: number][];
+  /** What the counting of unmapped values knows of its content. */
+  taken: number;
   /** The values that it holds as an ancestor, for each outer path that starts at it. */
   held: Held[];
   /** The values of its ancestors that are hidden while it is open. */
@@ -18,13 +22,14 @@ interface Held {
   /** Each value with a comma before it. */
   json: string;
   count: number;
-  isMissed: boolean;
+  /** What records have made of the values. It bears only on warnings. */
+  status: number;
 }
 
 // Sizes in words, and words, of the structures in kernels/assembly/open_elements.ts and ancestors.ts.
-export const ELEMENT_SIZE = 8;
+export const ELEMENT_SIZE = 12;
 export const [ELEMENT_NAME, ELEMENT_TAG_FROM] = [0, 1];
-const [CURSORS_FROM, HIDDEN_FROM] = [3, 6];
+const [CURSORS_FROM, HIDDEN_FROM, NAME_COUNTS, TAKEN] = [3, 6, 8, 9];
 const [CURSOR_SIZE, STATE, GROUP, ANCHOR, CAPTURE, COUNTERS_AT] = [5, 0, 1, 2, 3, 4];
 const HIDDEN_SIZE = 6;
 
@@ -36,7 +41,7 @@ export function initialState({ outermost, groups }: Program): PathState {
     const counters = new Array(group.automaton.counterCount(start)).fill(0);
     return { group: groups.indexOf(group), items: start, anchor: 0, counters };
   });
-  return [{ cursors, held: [], hidden: [] }];
+  return [{ cursors, children: [], taken: 0, held: [], hidden: [] }];
 }
 
 /** Inside a record, it leaves out that record's own paths. */
@@ -52,10 +57,10 @@ export function snapshot(program: Program): PathState {
     const store = space.kernels.storeOf(outerPath, anchor) >>> 0;
     const [start, end] = bufferAt(space, store);
     // A hidden entry has these three where a store does.
-    const [from, isMissed, count] = space.words.subarray(entry === undefined ? store / 4 + 3 : entry / 4 + 2);
+    const [from, status, count] = space.words.subarray(entry === undefined ? store / 4 + 3 : entry / 4 + 2);
     const json = space.read(start + from, ends.get(store) ?? end);
     ends.set(store, start + from);
-    return { outerPath: program.outerPathAt(outerPath).index, json, count, isMissed: isMissed > 0 };
+    return { outerPath: program.outerPathAt(outerPath).index, json, count, status };
   }
 
   const state: PathState = [];
@@ -63,7 +68,12 @@ export function snapshot(program: Program): PathState {
   for (let element = elementsFrom; element < elementsTo; element += 4 * ELEMENT_SIZE) {
     const isLast = element + 4 * ELEMENT_SIZE === elementsTo;
     const end = isLast ? cursorsTo : cursorsFrom + space.words[element / 4 + ELEMENT_SIZE + CURSORS_FROM];
-    const level: LevelState = { cursors: [], held: [], hidden: [] };
+    const level: LevelState = { cursors: [], children: [], taken: 0, held: [], hidden: [] };
+    if (program.unmappedPaths) level.taken = space.words[element / 4 + TAKEN];
+    for (let end = space.words[element / 4 + NAME_COUNTS]; end > 0; end = space.words[(counters + end) / 4 - 1]) {
+      const [name, count] = space.words.subarray((counters + end) / 4 - 3);
+      level.children.unshift([space.names.byId[name].text, count]);
+    }
     for (let at = cursorsFrom + space.words[element / 4 + CURSORS_FROM]; at < end; at += 4 * CURSOR_SIZE) {
       const cursor = space.words.slice(at / 4, at / 4 + CURSOR_SIZE);
       if (cursor[CAPTURE] > 0) continue;
@@ -92,17 +102,18 @@ export function snapshot(program: Program): PathState {
 export function restore(program: Program, state: PathState, elements: [name: number, namespaces: number][]): void {
   const { space, groups, outerPaths } = program;
   const { kernels } = space;
-  function put({ outerPath, json, count, isMissed }: Held, anchor: number): number {
+  function put({ outerPath, json, count, status }: Held, anchor: number): number {
     const address = program.addressOf(outerPaths[outerPath]);
     const bytes = encoder.encode(json);
-    const at = kernels.addToStore(address, anchor, bytes.length, count, isMissed) >>> 0;
+    const at = kernels.addToStore(address, anchor, bytes.length, count, status) >>> 0;
     space.bytes.set(bytes, at);
     return address;
   }
 
   kernels.closeAll();
-  state.forEach(({ cursors, hidden }, depth) => {
-    kernels.openBare(...elements[depth]);
+  state.forEach(({ cursors, children, taken, hidden }, depth) => {
+    kernels.openBare(...elements[depth], taken);
+    for (const [name, count] of children) kernels.addNameCount(depth, space.names.intern(name).id, count);
     for (const { group, items, anchor, counters } of cursors) {
       const { address, automaton } = groups[group];
       kernels.pushCursor(automaton.state(items), address, anchor, 0);
@@ -116,7 +127,7 @@ export function restore(program: Program, state: PathState, elements: [name: num
 
 /** The depth of the outermost open element below the root whose own values records take, or 0. */
 export function outermostAncestor(state: PathState): number {
-  const matters = ({ isMissed, count }: Held): boolean => isMissed || count > 0;
+  const matters = ({ status, count }: Held): boolean => status > 0 || count > 0;
   const anchors = state.flatMap(({ hidden }) => hidden.filter(matters).map(({ anchor }) => anchor));
   const gives = ({ held, hidden }: LevelState, depth: number): boolean =>
     hidden.length > 0 || held.some(matters) || anchors.includes(depth);

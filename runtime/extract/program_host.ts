@@ -1,5 +1,5 @@
 /** Answers a running program: it does what the kernels can't, and words their errors. */
-import { quote, ValueError } from "../base/errors.ts";
+import { InputError, quote, RecordError, ValueError } from "../base/errors.ts";
 import { asValueError } from "../base/value_error.ts";
 import type { Host } from "../kernels/interface.ts";
 import * as P from "../kernels/program.ts";
@@ -14,12 +14,16 @@ import type { Collector } from "./collector.ts";
 import { refusal } from "./events.ts";
 import { SourceText } from "./source_text.ts";
 import type { Survey } from "./survey.ts";
+import type { Tallies } from "./tallies.ts";
 
 /** What a host works with. */
 export interface HostContext {
   program: Program;
+  /** The input's name. */
+  source: string;
   collector: Collector;
   survey: Survey;
+  tallies: Tallies;
   /** Gives the scanner, once it knows of the elements that the kernels have opened and closed by themselves. */
   scanner(): Scanner;
 }
@@ -59,6 +63,10 @@ export class ProgramHost implements Host {
     this.#renew = renew;
     this.#program.space.kernels.renewNames();
     this.#program.forgetNames();
+  }
+
+  sourceName(value: number): void {
+    this.#program.values.write(value, this.#context.source);
   }
 
   innerXml(element: number, value: number): void {
@@ -104,6 +112,36 @@ export class ProgramHost implements Host {
       `field ${quote(field.fullName)}: ${quote(field.path)} turns up only after a record that needed it, ` +
       `and a record gets only what came before it${advice}`;
     this.#context.collector.add({ kind: "warning", reason, at: this.#context.scanner().input.locate() });
+  }
+
+  warnReplaced(address: number): void {
+    const { field } = this.#program.outerPathAt(address);
+    const reason =
+      `field ${quote(field.fullName)}: ${quote(field.path)} matches several times with no record between, ` +
+      "and a record gets only the last; list: true takes them all";
+    this.#context.collector.add({ kind: "warning", reason, at: this.#context.scanner().input.locate() });
+  }
+
+  noteNulled(field: number): void {
+    this.#context.tallies.addNulled(this.#program.fieldAt(field).fullName);
+  }
+
+  failId(): void {
+    throw new InputError("generate-id() has run out of the numbers set aside for this input", {
+      code: "limit-exceeded",
+      at: this.#context.scanner().input.locate(),
+      hint: "convert fewer inputs in one run",
+    });
+  }
+
+  /** The position is that of the element's start tag, also for its text. */
+  failUnmapped(path: number): void {
+    const { input, nesting } = this.#context.scanner();
+    throw new RecordError(`no field takes ${this.#program.unmappedPaths!.pathAt(path)}`, {
+      code: "unmapped-value",
+      at: input.placeOf(nesting.depth),
+      hint: "add a field for it, or list all such values with unmapped: warn",
+    });
   }
 
   checkSize(capture: number): void {
@@ -168,8 +206,16 @@ export class ProgramHost implements Host {
       case P.EMPTY_MATCH:
         return { reason: `it is required, but ${quote(path)} is empty` };
       case P.MANY_MATCHES: {
-        const hint = "take them all with list: true, or the first with [1]";
+        const hint = "take them all with list: true, or the first with first: true";
         return { reason: `${quote(path)} matches ${detail} times, expected once`, hint };
+      }
+      case P.REPEATED_KEY: {
+        const key = quote(this.#program.values.nameOf(detail));
+        return { reason: `the key ${key} comes twice`, hint: "list: true makes every value a list" };
+      }
+      case P.SPREAD_CLASH: {
+        const key = quote(this.#program.values.nameOf(detail));
+        return { reason: `its key ${key} is also another field's`, hint: "rename that field, or leave out spread" };
       }
       case P.ANCESTOR_FAILED:
         return JSON.parse(this.#program.values.read(detail) as string);

@@ -41,6 +41,9 @@ interface WritingKernels {
   addToTable(table: number, from: number, to: number, word: number): void;
   /** Reads JSON into a value, which may point into it. */
   readJson(from: number, to: number, value: number): number;
+  setNilName(test: number): void;
+  /** Null as `root` turns the counting of unmapped values off. */
+  watchUnmapped(root: number, ignoredNames: number, fails: boolean): void;
   newRecordBuffer(): number;
   emptyBuffer(buffer: number): void;
   appendJson(buffer: number, value: number): void;
@@ -75,12 +78,15 @@ interface RunningKernels {
 
   // These restore a state: close all, and open the document and each element again with its cursors and stores.
   closeAll(): void;
-  openBare(name: number, namespaces: number): void;
+  openBare(name: number, namespaces: number, taken: number): void;
+  addNameCount(depth: number, name: number, count: number): void;
+  /** Sets the last id that was given, and gives the one before. */
+  swapLastId(id: number): number;
   pushCursor(state: number, group: number, anchor: number, capture: 0): void;
   openStores(group: number): void;
   storeOf(outerPath: number, anchor: number): number;
   /** Gives the place for `size` bytes of JSON, which are then the store's visible values. */
-  addToStore(outerPath: number, anchor: number, size: number, count: number, isMissed: boolean): number;
+  addToStore(outerPath: number, anchor: number, size: number, count: number, status: number): number;
   hide(outerPath: number, anchor: number, isSeen: boolean): void;
 }
 
@@ -97,6 +103,7 @@ export const STATICS = [
   "captures",
   "reading",
   "tableOrder",
+  "countedPaths",
 ] as const;
 
 /** What a running program calls. All but the numbers of names, tables and depths are addresses. */
@@ -107,6 +114,8 @@ export interface Host {
   branch(transition: number, passed: number): number;
   matchesName(test: number, name: number): boolean;
   renewName(name: number): number;
+  /** Writes the input's name to a value. */
+  sourceName(value: number): void;
   /** Writes the markup inside a kept element to a value. */
   innerXml(element: number, value: number): void;
 
@@ -120,6 +129,13 @@ export interface Host {
   describeFailure(value: number): void;
   /** An outer path has got a value after a record looked for one in vain. */
   warnLate(outerPath: number): void;
+  /** A record takes an outer path's value that has replaced one which no record took. */
+  warnReplaced(outerPath: number): void;
+  /** A lenient field has made a value null. */
+  noteNulled(field: number): void;
+  /** These two throw: the input has no ids left, or has an unmapped value that the recipe forbids. */
+  failId(): void;
+  failUnmapped(path: number): void;
 
   /** A capture's element is longer than the record limit. */
   checkSize(capture: number): void;

@@ -23,32 +23,60 @@ export const TAKES_XML = 2;
 export const TAKES_OBJECT = 3;
 export const TAKES_FIELDS = 4;
 
+// A field with `first`: an alternative that gives way to the next if it has no match, or the last one.
+export const FIRST = 1;
+export const FIRST_OR_NEXT = 2;
+
+// Where a field with `key` has its values: in the matches, or in their next siblings, which the next field takes.
+export const VALUES_INSIDE = 1;
+export const VALUES_FOLLOW = 2;
+
 // Why a field fails.
 export const NO_MATCH = 0;
 export const EMPTY_MATCH = 1;
 export const MANY_MATCHES = 2;
 export const NOT_CONVERTED = 3;
 export const ANCESTOR_FAILED = 4;
+export const REPEATED_KEY = 5;
+export const SPREAD_CLASH = 6;
+
+// What has happened to the values of an outer path, as bits.
+/** A record has looked in vain, or has taken the list so far. */
+export const MISSED = 1;
+export const TAKEN = 2;
+/** The value has replaced one that no record took. */
+export const REPLACED = 4;
 
 // Tests in a path's step.
 export const HAS_NAME = 0;
 export const HAS_ATTRIBUTE = 1;
 export const HAS_POSITION = 2;
+/** Always passes, and counts the element among its siblings. */
+export const COUNTS = 3;
 
-// Actions at a start tag.
-export const MATCH_ATTRIBUTES = 0;
-export const MATCH_ELEMENT = 1;
-export const MATCH_NAME = 2;
-export const OPEN_RECORD = 3;
+// Tests that are judged when the record ends.
+export const IS_NTH = 0;
+export const IS_LAST = 1;
+export const HAS_CONTENT = 2;
+
+// Actions at a start tag. The matches of one tag are ordered as those up to `MATCH_ATTRIBUTES` are.
+export const MATCH_NAME = 0;
+export const MATCH_POSITION = 1;
+export const MATCH_ID = 2;
+export const MATCH_SOURCE = 3;
+export const MATCH_ELEMENT = 4;
+export const MATCH_ATTRIBUTES = 5;
+export const MATCH_CANDIDATE = 6;
+export const OPEN_RECORD = 7;
 /** Starts the paths that nested fields follow from an element above their own. */
-export const OPEN_LINK = 4;
+export const OPEN_LINK = 8;
 /** Starts the paths that records follow from an ancestor. */
-export const OPEN_ANCESTOR = 5;
-export const CAPTURE_NOW = 6;
-export const CAPTURE_AT_END = 7;
-export const HIDE_EARLIER = 8;
+export const OPEN_ANCESTOR = 9;
+export const CAPTURE_NOW = 10;
+export const CAPTURE_AT_END = 11;
+export const HIDE_EARLIER = 12;
 /** Like `HIDE_EARLIER`, for a path from the root, whose values a record takes from itself too. */
-export const HIDE_EARLIER_FROM_SELF = 9;
+export const HIDE_EARLIER_FROM_SELF = 13;
 
 // Steps on a value. Those up to `SPLIT` work on each item of a list.
 export const TO_INT = 0;

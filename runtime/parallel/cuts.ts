@@ -31,9 +31,9 @@ export function isAtLevel(state: ExtractorState | undefined, level: CutLevel): s
 
 /** Whether the same bytes give the same records after either state and, with `andWarnings`, the same warnings. */
 export function leadAlike(a: ExtractorState, b: ExtractorState, level: CutLevel, andWarnings: boolean): boolean {
-  const ignored = [...level.startsDocument ? ["doctype"] : [], ...andWarnings ? [] : ["isMissed"]];
-  const essence = ({ scanner: { prolog, elements }, paths }: ExtractorState): string =>
-    JSON.stringify([prolog, elements, paths], (key, value) => ignored.includes(key) ? undefined : value);
+  const ignored = [...level.startsDocument ? ["doctype"] : [], ...andWarnings ? [] : ["status", "taken"]];
+  const essence = ({ scanner: { prolog, elements }, paths, lastId }: ExtractorState): string =>
+    JSON.stringify([prolog, elements, paths, lastId], (key, value) => ignored.includes(key) ? undefined : value);
   return essence(a) === essence(b);
 }
 
@@ -68,6 +68,7 @@ export function stateAfter(before: ExtractorState, guess: ExtractorState, found:
   const { point, places, expanded, isRelative } = before.scanner;
   return {
     paths: found.paths,
+    lastId: found.lastId,
     matched: found.matched.map((isMatched, table) => isMatched || before.matched[table]),
     scanner: {
       ...found.scanner,

@@ -78,7 +78,7 @@ export class FileScheduler {
         sum += weightOf(entry);
         this.#next++;
       }
-      const files = entries.map(({ name, path, size, foundIn }) => ({ name, path, size, foundIn }));
+      const files = entries.map(({ name, path, size, foundIn, ids }) => ({ name, path, size, foundIn, ids }));
       this.#groups.push({ from, to: this.#next, parcels: pool.submitFiles({ files }, sum) });
       this.#ownWeight = Math.min(this.#ownWeight, sum) + sum * this.#ownFraction / pool.size;
     }

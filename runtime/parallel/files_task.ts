@@ -75,7 +75,7 @@ export class FilesTasks {
   /** False after a failure, or if the worker has been stopped. */
   async #readDocument(source: Source): Promise<boolean> {
     const totals = { bytes: 0, sources: 0 };
-    this.#add({ kind: "document", name: source.name });
+    this.#add({ kind: "document", name: source.name, ids: { ...source.ids } });
     for await (const chunkEvents of readSource(source, this.#job, { totals, wanted: () => Infinity })) {
       let events: ReadEvent[] = [];
       for (const event of chunkEvents) {

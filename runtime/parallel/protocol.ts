@@ -1,4 +1,5 @@
 /** What the pool and its workers send each other. */
+import type { IdRange } from "../base/ids.ts";
 import type { ReadEvent } from "../extract/events.ts";
 import type { ExtractorState } from "../extract/extractor.ts";
 import type { Job } from "../plan/job.ts";
@@ -13,6 +14,7 @@ export interface Setup extends Omit<Job, "recipe"> {
 /** Asks for one range of an input. */
 export interface RangeTask {
   source: string;
+  ids: IdRange;
   range: Pick<Range, "from" | "to" | "bytes" | "path">;
   /** The state to start from. */
   guess: ExtractorState;
@@ -42,7 +44,7 @@ export interface FilesTask {
 
 /** One thing that happened as a worker read its files. */
 export type FileStep =
-  | { kind: "document"; name: string }
+  | { kind: "document"; name: string; ids: IdRange }
   | { kind: "events"; events: ReadEvent[]; bytes: number }
   | { kind: "warning"; message: string }
   | { kind: "document end" }

@@ -11,16 +11,19 @@ export class RangeTasks {
   readonly #job: Job;
   /** Kept from one range of an input to the next. */
   #extractor: Extractor | undefined;
+  #firstId = 0;
   #lastEnd = performance.now();
 
   constructor(job: Job) {
     this.#job = job;
   }
 
-  async perform({ source, range, guess, buffer }: RangeTask): Promise<RangeOutcome> {
+  async perform({ source, ids, range, guess, buffer }: RangeTask): Promise<RangeOutcome> {
     const started = performance.now();
-    if (this.#extractor?.scanner.settings.source !== source) this.release();
-    const extractor = this.#extractor ??= new Extractor(this.#job, source);
+    // A file that is given twice has other ids the second time.
+    if (this.#extractor?.scanner.settings.source !== source || this.#firstId !== ids.first) this.release();
+    this.#firstId = ids.first;
+    const extractor = this.#extractor ??= new Extractor(this.#job, source, ids);
     // Memory costs time only once it is touched, so one roomy buffer is cheaper than several that grow.
     const output = new EventBuffer(buffer.byteLength > 0 ? buffer : new ArrayBuffer(LARGEST_OUTPUT));
     const outcome: RangeOutcome = { eventsByChunk: [], buffer: output.buffer, size: 0, idle: 0, busy: 0 };

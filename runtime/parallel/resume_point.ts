@@ -1,19 +1,19 @@
 /** Where a stopped run takes up its reading again. Checkpoints store this, so its keys must stay. */
+import type { IdRange } from "../base/ids.ts";
+import type { Mark } from "../read/counts.ts";
 import type { Cut } from "./cuts.ts";
 import type { Seek } from "./feed.ts";
 
-/** A place from which a run can be read again, with the counts there. */
-export interface ResumePoint {
+/** A place from which a run can be read again, with the counts at the start of that document. */
+export interface ResumePoint extends Mark {
   /** Among the run's parts. */
   part: number;
   /** Among the documents in that part, as an archive has several. */
   member: number;
   /** Where the part starts, if that is inside a file. */
   start?: Seek;
-  /** At the document's start. */
-  events: number;
-  bytes: number;
-  sources: number;
+  /** What the members before this one have left. */
+  ids?: IdRange;
   /** A later place in the document. It only saves time, so a release that can't use it may drop it. */
-  cut?: Cut & { events: number; bytes: number };
+  cut?: Cut & Omit<Mark, "sources">;
 }

@@ -1,6 +1,7 @@
 /** Reads a run's inputs in order: on several threads, by ranges or whole files, as one shard, or from a resume point. */
 import { unlessAborted } from "../base/abort.ts";
 import { InputError, UsageError, withInputName } from "../base/errors.ts";
+import type { IdRange } from "../base/ids.ts";
 import type { Job } from "../plan/job.ts";
 import type { RunCounts } from "../read/counts.ts";
 import { type ChunkEvents, type Reading, readSource } from "../read/reading.ts";
@@ -132,7 +133,8 @@ export class Schedule implements Reading {
         for await (const _ of source.chunks);
         continue;
       }
-      this.#beginDocument(source.name, index, member - 1, cut);
+      if (member - 1 === from?.member) Object.assign(source.ids, from.ids);
+      this.#beginDocument(source, index, member - 1, cut);
       if (!isAlone) yield* this.#readDocument(source, this.parts[index], cut);
       else {
         for await (const chunkEvents of readSource(source, job, counts)) {
@@ -150,8 +152,7 @@ export class Schedule implements Reading {
   async *#takeOver(group: Group): AsyncGenerator<ChunkEvents, number> {
     const { counts, pool } = this.#context;
     const { signal, warn } = this.#settings;
-    const mark = () => ({ events: counts.totals.events, bytes: counts.totals.bytes, sources: counts.totals.sources });
-    let [index, member, warnings, fileStart] = [group.from, 0, 0, mark()];
+    let [index, member, warnings, fileStart] = [group.from, 0, 0, counts.mark()];
     if (pool.canGrow && this.#policy.wantsWorkers(false)) pool.grow();
     const parcels = this.#files.parcelsOf(group);
     for (let next; !(next = await unlessAborted(parcels.next(), signal)).done;) {
@@ -160,7 +161,7 @@ export class Schedule implements Reading {
         switch (step.kind) {
           case "document":
             this.#sources.noteSource(this.parts[index].entry, step.name);
-            this.#beginDocument(step.name, index, member++, undefined);
+            this.#beginDocument(step, index, member++, undefined);
             break;
           case "events":
             counts.totals.bytes += step.bytes;
@@ -176,7 +177,7 @@ export class Schedule implements Reading {
           case "file end":
             this.#stored = 0;
             this.#sources.noteEnd(index++ - this.#firstPart);
-            [member, warnings, fileStart] = [0, 0, mark()];
+            [member, warnings, fileStart] = [0, 0, counts.mark()];
         }
       }
       this.#stored = next.value.stored;
@@ -188,9 +189,14 @@ export class Schedule implements Reading {
     return index;
   }
 
-  #beginDocument(name: string, index: number, member: number, cut: Cut | undefined): void {
+  #beginDocument(
+    { name, ids }: Pick<Source, "name" | "ids">,
+    index: number,
+    member: number,
+    cut: Cut | undefined,
+  ): void {
     this.source = name;
-    if (!cut) this.#setResumePoint(index, member);
+    if (!cut) this.#setResumePoint(index, member, ids);
     // A file that is given twice is read from its start the second time.
     if (index > 0 && name === this.parts[0].entry.name) this.#context.counts.relocate = (at) => at;
   }
@@ -203,21 +209,21 @@ export class Schedule implements Reading {
     const uses = { forResuming: resume !== undefined, forWorkers: pool.canStart && this.total !== undefined };
     const feed = await chooseFeed(source, part, start, uses, this.#settings);
     if (!feed) return yield* readSource(source, job, counts);
-    const scheduler = new RangeScheduler(feed, source.name, this.#context, start?.state);
+    const scheduler = new RangeScheduler(feed, source, this.#context, start?.state);
     yield* scheduler.read(part.end && ((state) => checkEnd(part, shard!, state)));
     counts.totals.sources++;
     this.#stored = 0;
   }
 
   /** Functions that may keep state must see every record again, so their run has no resume point but its start. */
-  #setResumePoint(part: number, member: number): void {
-    const { job, counts: { totals: { events, bytes, sources } } } = this.#context;
+  #setResumePoint(part: number, member: number, ids: IdRange): void {
+    const { job, counts } = this.#context;
     const start = this.parts[part].start?.seek;
-    if (job.recipe.parallel) this.resumePoint = { part, member, start, events, bytes, sources };
+    if (job.recipe.parallel) this.resumePoint = { part, member, start, ids: { ...ids }, ...counts.mark() };
   }
 
   #noteCut(cut: Cut): void {
-    const { events, bytes } = this.#context.counts.totals;
-    this.resumePoint = { ...this.resumePoint, cut: { ...cut, events, bytes } };
+    const { events, bytes, tallies } = this.#context.counts.totals;
+    this.resumePoint = { ...this.resumePoint, cut: { ...cut, events, bytes, tallies } };
   }
 }

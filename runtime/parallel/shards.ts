@@ -8,6 +8,7 @@ import { InputError } from "../base/errors.ts";
 import type { ReadEvent } from "../extract/events.ts";
 import { Extractor, type ExtractorState } from "../extract/extractor.ts";
 import type { Job } from "../plan/job.ts";
+import { generatesIds } from "../recipe/fields.ts";
 import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
 import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt } from "./cuts.ts";
@@ -61,7 +62,7 @@ export async function partsOf(entries: Entry[], shard: Shard, job: Job, settings
     const size = sizes[index];
     const isSplit = from < size && to > 0 && (from > 0 || to < size);
     const cutter = isSplit && isSized && from < to ? await Cutter.of(entry, job, settings) : undefined;
-    if (cutter) parts.push(...await cutter.between(entry, from, to));
+    if (cutter) parts.push(...await cutter.between(from, to));
     else if (from <= size / 2 && size / 2 < to) parts.push({ entry });
     from -= size;
     to -= size;
@@ -78,7 +79,7 @@ function pass(parts: Iterable<ReadEvent[]>): boolean {
 class Cutter {
   readonly #file: SeekableFile;
   readonly #job: Job;
-  readonly #source: string;
+  readonly #entry: Entry;
   #level: CutLevel | undefined;
   /** The stored byte up to which cuts are found by scanning. */
   #head = 0;
@@ -87,24 +88,26 @@ class Cutter {
   /** Undefined for an input that can't be cut. */
   static async of(entry: Entry, job: Job, settings: SourceSettings): Promise<Cutter | undefined> {
     const file = settings.mode === "repair" ? undefined : await asSeekable(entry, settings);
-    const cutter = file && new Cutter(file, job, entry.name);
+    // Ids follow from unpacked offsets, which a shard that starts inside bzip2 data doesn't know.
+    if (file?.isBzip2 && job.recipe.tables.some(({ fields }) => generatesIds(fields))) return undefined;
+    const cutter = file && new Cutter(file, job, entry);
     if (cutter) await cutter.#scan((feed, extractor) => cutter.#findLevel(feed, extractor));
     return cutter && cutter.#level ? cutter : undefined;
   }
 
-  constructor(file: SeekableFile, job: Job, source: string) {
+  constructor(file: SeekableFile, job: Job, entry: Entry) {
     this.#file = file;
     this.#job = job;
-    this.#source = source;
+    this.#entry = entry;
   }
 
   /** What lies between the cuts for two stored bytes, unless that is nothing. */
-  async between(entry: Entry, from: number, to: number): Promise<Part[]> {
+  async between(from: number, to: number): Promise<Part[]> {
     const start = from > 0 ? await this.#cutAt(from) : undefined;
     if (from > 0 && !start) return [];
     const end = to < this.#file.size ? await this.#cutAt(to) : undefined;
     const isEmpty = start && end && isSameSeek(start.seek, end.seek);
-    return isEmpty ? [] : [{ entry, file: this.#file, level: this.#level, start, end }];
+    return isEmpty ? [] : [{ entry: this.#entry, file: this.#file, level: this.#level, start, end }];
   }
 
   async #findLevel(feed: Feed, extractor: Extractor): Promise<undefined> {
@@ -156,7 +159,7 @@ class Cutter {
   /** Damage to the file makes for no cut, so that one shard meets it in its turn and says where it is. */
   async #scan<T>(read: (feed: Feed, extractor: Extractor) => Promise<T | undefined>): Promise<T | undefined> {
     const feed = openFeed(this.#file, START, 0, undefined, 1);
-    const extractor = new Extractor(this.#job, this.#source);
+    const extractor = new Extractor(this.#job, this.#entry.name, this.#entry.ids);
     try {
       return await read(feed, extractor);
     } catch (error) {

@@ -2,7 +2,7 @@
  * Turns the paths that start at one element into states and transitions. A state is the set of steps that wait for a
  * child. States and transitions are made when the input first needs them, since there could be very many.
  */
-import type { Predicate, Step } from "../paths/path.ts";
+import type { Predicate, Step, TagPredicate } from "../paths/parser.ts";
 import * as P from "../kernels/program.ts";
 import type { NameTests } from "./name_tests.ts";
 import type { ProgramWriter, Words } from "./writer.ts";
@@ -22,6 +22,7 @@ export interface Progress<Target> {
 }
 
 export interface Paths<Target> {
+  /** A start tag must decide all their tests. */
   paths: { steps: Step[]; target: Target }[];
   /** Writes the actions for an element, and gives the first. It may take items out of `waiting`. */
   actions(progress: Progress<Target>): number;
@@ -118,9 +119,9 @@ export class Automaton<Target> {
 
   #testsOf(index: number, indexes: number[]): { write(): Words; isNegated: boolean }[] {
     const { writer, nameTests } = this.#tools;
-    const { name, predicates } = this.#items[index].step!;
+    const { name, predicates, isCounted } = this.#items[index].step!;
     let counter = this.counterCount(indexes.filter((other) => other < index));
-    const tests = predicates.map((predicate) => {
+    const tests = (predicates as TagPredicate[]).map((predicate) => {
       if ("position" in predicate) {
         const position = Math.min(predicate.position, 2 ** 31 - 1);
         const test = { kind: P.HAS_POSITION, name: 0, value: 0, position, counter: counter++ };
@@ -134,11 +135,11 @@ export class Automaton<Target> {
       });
       return { write, isNegated };
     });
-    if (!nameTests.isByUri(name)) return tests;
-    return [
-      { write: (): Words => ({ kind: P.HAS_NAME, name: nameTests.ofElement(name) }), isNegated: false },
-      ...tests,
-    ];
+    if (nameTests.isByUri(name)) {
+      tests.unshift({ write: () => ({ kind: P.HAS_NAME, name: nameTests.ofElement(name) }), isNegated: false });
+    }
+    if (isCounted) tests.unshift({ write: () => ({ kind: P.COUNTS }), isNegated: false });
+    return tests;
   }
 
   #result(indexes: number[], passed: number[]): number {

@@ -1,5 +1,6 @@
 /** Sorts the paths of `fields` by the element that they start from, which decides how each is followed. */
-import { AT_RECORD, parseField, type Path, type Step, type Surroundings } from "../paths/path.ts";
+import type { Path, Step } from "../paths/parser.ts";
+import { AT_RECORD, parseField, type Surroundings } from "../paths/path.ts";
 import type { Field } from "../recipe/checked.ts";
 
 /** A field's alternatives that start at one ancestor of the record. */
@@ -31,37 +32,102 @@ export interface FieldPlan extends Omit<Field, "fields"> {
   /** The nearest ancestor first. */
   outerPaths: OuterPath[];
   fields?: FieldPlan[];
+  /** With `first`, each alternative has a plan of its own. This is true of all but the last. */
+  hasAlternative?: boolean;
+  /** True if it is no field of the recipe's, but the path of a test such as `[a='v']`. */
+  isTest?: boolean;
 }
 
-const CHILD: Step = { name: "*", isDescendant: false, predicates: [] };
-const DESCENDANT: Step = { ...CHILD, isDescendant: true };
+/** What the planning of all of a recipe's fields adds to. */
+export interface FieldNeeds {
+  outerPaths: OuterPath[];
+  /** Whether a `position()` is needed of elements that no one step names. */
+  countsAll: boolean;
+}
 
-/** Gives the plans of a table's fields, and adds to `outerPaths` what they need from outside the record. */
-export function planFields(fields: Field[], table: number, outerPaths: OuterPath[]): FieldPlan[] {
-  function plan(field: Field, around: Surroundings, prefix: string): FieldPlan {
-    const { inside, outside, below } = parseField(field, around);
-    const fullName = prefix + field.name;
-    const planned: FieldPlan = {
-      ...field,
-      fullName,
-      own: inside.filter(({ up }) => up === 0),
-      links: [],
-      outerPaths: [],
-      fields: field.fields?.map((nested) => plan(nested, below, `${fullName}/`)),
-    };
+/** Sees to it that the element so many levels above some element is counted among its siblings. */
+type Counter = (up: number) => void;
+
+/** What the fields of one object are planned in. */
+interface Parent {
+  around: Surroundings;
+  /** The full name of the field that they are nested in, if any. */
+  name?: string;
+  /** False if their own names are not the recipe's, but stand for a key and a value. */
+  namesFields: boolean;
+  count: Counter;
+  /** The same for the element from which links are opened: the record, or a match outside it. */
+  countOutermost: Counter;
+}
+
+const anyChild = (isDescendant = false): Step => ({ name: "*", isDescendant, predicates: [] });
+
+export function planFields(fields: Field[], table: number, select: Step[][], needs: FieldNeeds): FieldPlan[] {
+  function countAlong(steps: Step[], up: number, countStart: Counter): void {
+    const passed = steps.slice(Math.max(0, steps.length - up));
+    if (up > 0 && passed.some((step) => step.isDescendant)) needs.countsAll = true;
+    else if (up < steps.length) steps[steps.length - 1 - up].isCounted = true;
+    else countStart(up - steps.length);
+  }
+  const countRecord: Counter = (up) => select.forEach((steps) => countAlong(steps, up, () => {}));
+
+  function plan(field: Field, inside: Path[], outside: Path[], below: Surroundings, parent: Parent): FieldPlan {
+    const { name, around } = parent;
+    const fullName = name === undefined ? field.name : parent.namesFields ? `${name}/${field.name}` : name;
+    const own = inside.filter(({ up }) => up === 0);
+    const planned: FieldPlan = { ...field, fullName, own, links: [], outerPaths: [], fields: undefined };
+    const starts: [Path[], Counter][] = [[own, parent.count]];
     for (const [up, paths] of byUp(inside.filter(({ up }) => up > 0))) {
-      const starts = around.isExact ? [new Array(around.leastDepth - up).fill(CHILD)] : [[], [DESCENDANT]];
-      planned.links.push({ field: planned, up, paths, starts });
+      const ways = around.isExact
+        ? [Array.from({ length: around.leastDepth - up }, () => anyChild())]
+        : [[], [anyChild(true)]];
+      planned.links.push({ field: planned, up, paths, starts: ways });
+      starts.push([paths, (more) => ways.forEach((steps) => countAlong(steps, more, parent.countOutermost))]);
     }
     for (const [up, paths] of byUp(outside)) {
-      planned.outerPaths.push(
-        outerPaths[outerPaths.length] = { index: outerPaths.length, table, field: planned, up, paths },
-      );
+      const outerPath = { index: needs.outerPaths.length, table, field: planned, up, paths };
+      needs.outerPaths.push(outerPath);
+      planned.outerPaths.push(outerPath);
+      starts.push([paths, (more) => countRecord(up + more)]);
     }
+    const countMatches = (up: number, isWanted: (path: Path) => boolean): void =>
+      starts.forEach(([paths, countStart]) =>
+        paths.filter(isWanted).forEach(({ steps }) => countAlong(steps, up, countStart))
+      );
+    countMatches(0, ({ take }) => take === "position");
+    const count: Counter = (up) => countMatches(up, () => true);
+    const countOutermost = outside.length > 0 ? count : parent.countOutermost;
+    const inner = { around: below, name: fullName, namesFields: !field.entries, count, countOutermost };
+    planned.fields = field.fields?.flatMap((nested) => plansOf(nested, inner));
     return planned;
   }
 
-  return fields.map((field) => plan(field, AT_RECORD, ""));
+  function plansOf(field: Field, parent: Parent): FieldPlan[] {
+    const { inside, outside, below } = parseField(field, parent.around);
+    if (field.entries?.isNextSibling) {
+      // The values are a field of their own, right behind, that takes all the keys' siblings.
+      const [key, value] = field.fields!;
+      const siblings = inside.map((path) => ({
+        ...path,
+        steps: path.steps.with(-1, anyChild(path.steps.at(-1)!.isDescendant)),
+      }));
+      return [
+        plan({ ...field, fields: [key] }, inside, [], below, parent),
+        plan({ ...field, fields: [value] }, siblings, [], below, parent),
+      ];
+    }
+    if (!field.first) return [plan(field, inside, outside, below, parent)];
+    const last = Math.max(...[...inside, ...outside].map(({ alternative }) => alternative));
+    return Array.from({ length: last + 1 }, (_, index) => {
+      const only = (paths: Path[]): Path[] => paths.filter(({ alternative }) => alternative === index);
+      const planned = plan(field, only(inside), only(outside), below, parent);
+      planned.hasAlternative = index < last;
+      return planned;
+    });
+  }
+
+  const record = { around: AT_RECORD, namesFields: true, count: countRecord, countOutermost: countRecord };
+  return fields.flatMap((field) => plansOf(field, record));
 }
 
 function byUp(paths: Path[]): [up: number, paths: Path[]][] {
@@ -76,15 +142,19 @@ export function linksBelow(fields: FieldPlan[]): Link[] {
   ) => [...field.links, ...field.outerPaths.length > 0 ? [] : linksBelow(field.fields ?? [])]);
 }
 
+/** All the paths of a field. */
+export function pathsOf({ own, links, outerPaths }: FieldPlan): Path[] {
+  return [own, ...[...links, ...outerPaths].map(({ paths }) => paths)].flat();
+}
+
 export function someField(fields: Field[] | undefined, test: (field: Field) => boolean): boolean {
   return fields?.some((field) => test(field) || someField(field.fields, test)) ?? false;
 }
 
 /** The attribute of its own element that a field takes, if the field is just its value, or null without it. */
 export function onlyAttribute(field: FieldPlan): string | undefined {
-  const { own, outerPaths, take, list, required } = field;
-  const isPlain = take === "text" && !list && !required && field.default === undefined;
-  return isPlain && own.length === 1 && outerPaths.length === 0 && own[0].steps.length === 0
-    ? own[0].attribute
-    : undefined;
+  const [path, ...others] = pathsOf(field);
+  const { take, list, required, first } = field;
+  const isPlain = take === "text" && !list && !required && !first && field.default === undefined;
+  return isPlain && others.length === 0 && field.own.length > 0 && path.steps.length === 0 ? path.attribute : undefined;
 }

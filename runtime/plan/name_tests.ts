@@ -12,11 +12,14 @@ interface Pattern {
   uri?: string;
 }
 
+const XSI = "http://www.w3.org/2001/XMLSchema-instance";
+
 export class NameTests {
   readonly #writer: ProgramWriter;
   /** The recipe's: prefix to URI. */
   readonly #namespaces: Record<string, string>;
   readonly #written = new Map<number, { pattern: Pattern; isAttribute: boolean }>();
+  #schemaTest = 0;
 
   constructor(writer: ProgramWriter, namespaces: Record<string, string>) {
     this.#writer = writer;
@@ -51,10 +54,25 @@ export class NameTests {
     return this.#write(test, true, next);
   }
 
+  /** Matches `xsi:nil`, as `nilName` in the kernels needs it. */
+  ofNil(): number {
+    return this.ofAttribute("*:nil", this.ofSchemaAttributes());
+  }
+
+  /** Matches the attributes that are about the document's form: `xmlns` and `xsi:`. */
+  ofSchemaAttributes(): number {
+    return this.#schemaTest ||= this.#writer.cache(() => 0, { id: -1, isByUri: true, next: 0 });
+  }
+
   /** The answer to the test at an address. `scope` is asked only if the answer depends on it. */
   matches(address: number, id: number, scope: () => Scope): boolean {
-    const { pattern, isAttribute } = this.#written.get(address)!;
     const name = this.#writer.space.names.byId[id];
+    if (address === this.#schemaTest) {
+      // A dump may use the usual prefix without declaring it.
+      const uri = name.prefix && (uriOf(name.prefix, scope()) ?? (name.prefix === "xsi" ? XSI : undefined));
+      return name.declaresNamespace || uri === XSI;
+    }
+    const { pattern, isAttribute } = this.#written.get(address)!;
     if (!fitsSpelling(pattern, name) || (isAttribute && name.declaresNamespace)) return false;
     // The default namespace is for elements only.
     return pattern.uri === undefined ||

@@ -1,6 +1,8 @@
 /** Compiles `select` and `fields`: the groups in which paths are followed, and what is done where they end. */
-import type { Path, Step } from "../paths/path.ts";
 import * as P from "../kernels/program.ts";
+import { isTagPredicate, type Path, type Predicate, type Step } from "../paths/parser.ts";
+import { streams } from "../paths/path.ts";
+import type { Table } from "../recipe/checked.ts";
 import { Automaton, type Item, type Paths, type Tools } from "./automaton.ts";
 import { type FieldPlan, type Link, linksBelow, type OuterPath } from "./fields.ts";
 import type { ProgramWriter } from "./writer.ts";
@@ -12,8 +14,17 @@ interface Action {
   detail?: number;
 }
 
-/** Where a path of a field ends, or one that leads to the start of a link's paths. */
-type FieldTarget = { field: FieldPlan; slot: number; path: Path } | { link: Link };
+/** Where a field's path ends or has a test that must wait, or where the paths of a link start. */
+type FieldTarget = { field: FieldPlan; slot: number; path: Path; guard?: number } | { link: Link };
+
+const MATCHES = {
+  name: P.MATCH_NAME,
+  position: P.MATCH_POSITION,
+  "generate-id": P.MATCH_ID,
+  source: P.MATCH_SOURCE,
+  element: P.MATCH_ELEMENT,
+  attribute: P.MATCH_ATTRIBUTES,
+};
 
 export interface PathGroup {
   address: number;
@@ -22,11 +33,9 @@ export interface PathGroup {
   outerPaths: OuterPath[];
 }
 
-/** The addresses of the structures that actions are about. They are made before any group is. */
+/** Gives the address of a table's, a field's or an outer path's structure, also before that is written. */
 export interface Addresses {
-  field(field: FieldPlan): number;
-  outerPath(outerPath: OuterPath): number;
-  table(index: number): number;
+  of(part: object): number;
 }
 
 export class PathGroups {
@@ -36,8 +45,10 @@ export class PathGroups {
   readonly #writer: ProgramWriter;
   readonly #addresses: Addresses;
   readonly #linkGroups = new Map<Link, number>();
+  readonly #writeFields: (fields: FieldPlan[]) => void;
 
-  constructor(tools: Tools, addresses: Addresses) {
+  constructor(tools: Tools, addresses: Addresses, writeFields: (fields: FieldPlan[]) => void) {
+    this.#writeFields = writeFields;
     this.#tools = tools;
     this.#writer = tools.writer;
     this.#addresses = addresses;
@@ -51,18 +62,16 @@ export class PathGroups {
       ...(isOutermost ? linksBelow(fields) : []).flatMap((link) =>
         link.starts.map((steps) => ({ steps, target: { link } }))
       ),
-      ...fields.flatMap((field, slot) =>
-        field.own.map((path) => ({ steps: path.steps, target: { field, slot, path } }))
-      ),
+      ...fields.flatMap((field, slot) => field.own.map((path) => this.#route(field, slot, path))),
     ];
     return this.#add({ paths, actions: ({ reached }) => this.#fieldActions(reached) }, {
       slotCount: fields.length + links.length,
-      fields: this.#addresses.field(fields[0]),
+      fields: fields.length > 0 ? this.#addresses.of(fields[0]) : 0,
       fieldCount: fields.length,
       links: writer.chain(links, (link, next) =>
         writer.structure({
           next,
-          field: this.#addresses.field(link.field),
+          field: this.#addresses.of(link.field),
           slot: fields.length + links.indexOf(link),
           up: link.up,
           group: this.#ofLink(link),
@@ -95,17 +104,24 @@ export class PathGroups {
   }
 
   /** The group of every table's `select`. `ancestors` are opened wherever their table's is under way. */
-  ofSelects(selects: Step[][][], ancestors: PathGroup[]): PathGroup {
+  ofSelects(tables: Table[], selects: Step[][][], ancestors: PathGroup[], countsAll: boolean): PathGroup {
     return this.#add<number>({
-      paths: selects.flatMap((paths, table) => paths.map((steps) => ({ steps, target: table }))),
+      paths: [
+        ...selects.flatMap((paths, table) => paths.map((steps) => ({ steps, target: table }))),
+        ...countsAll
+          ? [{ steps: [{ name: "*", isDescendant: true, predicates: [], isCounted: true }], target: -1 }]
+          : [],
+      ],
       actions: (progress) => {
-        const ended = new Set(progress.reached.filter(({ step }) => !step).map(({ target }) => target));
-        // Only the outermost match is a record.
-        progress.waiting = progress.waiting.filter(({ target }) => !ended.has(target));
+        const ended = new Set(
+          progress.reached.filter(({ step, target }) => !step && target >= 0).map(({ target }) => target),
+        );
+        // Unless a table is nested, only the outermost match is a record.
+        progress.waiting = progress.waiting.filter(({ target }) => !ended.has(target) || tables[target].nested);
         const isOpened = ({ outerPaths: [{ table, up }] }: PathGroup): boolean =>
           up < Infinity && progress.waiting.some(({ target }) => target === table);
         return this.#write([
-          ...[...ended].map((table) => ({ kind: P.OPEN_RECORD, subject: this.#addresses.table(table) })),
+          ...[...ended].map((table) => ({ kind: P.OPEN_RECORD, subject: this.#addresses.of(tables[table]) })),
           ...ancestors.filter(isOpened).map(({ address }) => ({ kind: P.OPEN_ANCESTOR, subject: address })),
         ]);
       },
@@ -113,14 +129,53 @@ export class PathGroups {
   }
 
   #ofLink(link: Link): number {
-    if (!this.#linkGroups.has(link)) {
-      const paths = link.paths.map((path) => ({ steps: path.steps, target: { field: link.field, slot: 0, path } }));
-      this.#linkGroups.set(
-        link,
-        this.#add({ paths, actions: ({ reached }) => this.#fieldActions(reached) }, {}).address,
-      );
-    }
+    if (!this.#linkGroups.has(link)) this.#linkGroups.set(link, this.#ofPaths(link.field, link.paths));
     return this.#linkGroups.get(link)!;
+  }
+
+  /** A group whose frame has one slot, for some of a field's matches. */
+  #ofPaths(field: FieldPlan, paths: Path[]): number {
+    const routes = paths.map((path) => this.#route(field, 0, path));
+    return this.#add({ paths: routes, actions: ({ reached }) => this.#fieldActions(reached) }, {}).address;
+  }
+
+  /** A path as far as start tags decide it. At a test that must wait, it ends in a guard that takes over the rest. */
+  #route(field: FieldPlan, slot: number, path: Path): Paths<FieldTarget>["paths"][0] {
+    const index = path.steps.findIndex((step) => !streams({ steps: [step] }));
+    if (index < 0) return { steps: path.steps, target: { field, slot, path } };
+    const step = path.steps[index];
+    const decided = step.predicates.findIndex((predicate) => !isTagPredicate(predicate));
+    const guard = this.#guard(
+      step.predicates.slice(decided),
+      this.#ofPaths(field, [{ ...path, steps: path.steps.slice(index + 1) }]),
+    );
+    const steps = [...path.steps.slice(0, index), { ...step, predicates: step.predicates.slice(0, decided) }];
+    return { steps, target: { field, slot, path, guard } };
+  }
+
+  #guard(predicates: Predicate[], restGroup: number): number {
+    const writer = this.#writer;
+    const fields = new Map(predicates.flatMap((test) => "value" in test ? [[test, testField(test)] as const] : []));
+    const slots = [...fields.keys()] as Predicate[];
+    this.#writeFields([...fields.values()]);
+    const tests = writer.chain(predicates, (test, next) => {
+      if ("isLast" in test) return writer.structure({ kind: P.IS_LAST, next });
+      if ("position" in test) {
+        return writer.structure({ kind: P.IS_NTH, next, position: Math.min(test.position, 2 ** 31 - 1) });
+      }
+      const value = test.value !== undefined && writer.withArena((values) => values.add(test.value!));
+      const isUnequal = "isUnequal" in test && test.isUnequal;
+      return writer.structure({
+        kind: P.HAS_CONTENT,
+        next,
+        position: 0,
+        slot: slots.indexOf(test),
+        value,
+        isUnequal,
+        isNegated: test.isNegated,
+      });
+    });
+    return writer.structure({ tests, testGroup: this.ofFields([...fields.values()], false), restGroup });
   }
 
   #add<Target>(
@@ -133,6 +188,9 @@ export class PathGroups {
       outerPaths?: OuterPath[];
     },
   ): PathGroup {
+    for (const { predicates } of paths.paths.flatMap(({ steps }) => steps)) {
+      for (const test of predicates) if ("attribute" in test) this.#tools.nameTests.pin(test.attribute);
+    }
     const automaton = new Automaton(paths, this.#tools);
     const address = this.#writer.structure({
       slotCount,
@@ -141,7 +199,7 @@ export class PathGroups {
       fields,
       fieldCount,
       links,
-      outerPaths: outerPaths.length > 0 ? this.#addresses.outerPath(outerPaths[0]) : 0,
+      outerPaths: outerPaths.length > 0 ? this.#addresses.of(outerPaths[0]) : 0,
     });
     return this.all[this.all.length] = { address, automaton, outerPaths };
   }
@@ -149,10 +207,14 @@ export class PathGroups {
   #fieldActions(reached: Item<FieldTarget>[]): number {
     const ends = reached.filter(({ step }) => !step).map(({ target }) => target);
     const links = new Set(ends.flatMap((end) => "link" in end ? [end.link] : []));
-    const matches = ends.filter((end) => "field" in end);
+    const ofFields = ends.filter((end) => "field" in end);
+    const matches = ofFields.filter(({ guard }) => guard === undefined);
     const fields = new Map(matches.map(({ field, slot }) => [field, slot]));
     return this.#write([
       ...[...links].map((link) => ({ kind: P.OPEN_LINK, subject: this.#ofLink(link) })),
+      ...ofFields.flatMap(({ field, slot, guard }) =>
+        guard ? [{ kind: P.MATCH_CANDIDATE, subject: this.#addresses.of(field), slot, detail: guard }] : []
+      ),
       ...[...fields].flatMap(([field, slot]) =>
         this.#matchActions(field, slot, matches.filter((end) => end.field === field).map(({ path }) => path))
       ),
@@ -161,16 +223,15 @@ export class PathGroups {
 
   /** What several alternatives take from one element, each thing once and in reading order. */
   #matchActions(field: FieldPlan, slot: number, paths: Path[]): Action[] {
-    const subject = this.#addresses.field(field);
+    const subject = this.#addresses.of(field);
     const attributes = [...new Set(paths.flatMap(({ attribute }) => attribute ?? []))];
     const detail = this.#writer.chain(attributes, (name, next) => this.#tools.nameTests.ofAttribute(name, next));
-    const kinds = { name: P.MATCH_NAME, element: P.MATCH_ELEMENT, attribute: P.MATCH_ATTRIBUTES };
-    return Object.entries(kinds).filter(([take]) => paths.some((path) => path.take === take))
+    return Object.entries(MATCHES).filter(([take]) => paths.some((path) => path.take === take))
       .map(([, kind]) => ({ kind, subject, slot, detail }));
   }
 
   #outerPathActions(outerPath: OuterPath, ended: Path[], passesThrough: boolean): Action[] {
-    const subject = this.#addresses.outerPath(outerPath);
+    const subject = this.#addresses.of(outerPath);
     const hide = { kind: outerPath.up === Infinity ? P.HIDE_EARLIER_FROM_SELF : P.HIDE_EARLIER, subject };
     const needsEnd = ({ take }: Path): boolean => take === "element" && outerPath.field.take !== "exists";
     const capture = (kind: number, paths: Path[]): Action[] =>
@@ -189,4 +250,24 @@ export class PathGroups {
       ({ kind, subject, slot, detail }, next) => writer.structure({ kind, next, subject, slot, detail }),
     );
   }
+}
+
+/** The field that gathers what a test looks at. */
+function testField(test: Exclude<Predicate, { position: number } | { isLast: true }>): FieldPlan {
+  const own = "paths" in test
+    ? test.paths
+    : [{ up: 0, steps: [], take: "attribute" as const, attribute: test.attribute, alternative: 0 }];
+  const take = test.value === undefined ? "exists" : "text";
+  return {
+    name: "",
+    fullName: "",
+    path: "",
+    take,
+    list: true,
+    required: false,
+    own,
+    links: [],
+    outerPaths: [],
+    isTest: true,
+  };
 }

@@ -1,16 +1,19 @@
 /** Compiles a job's recipe to a program in a workspace's memory. */
-import { parseSelect, type Path, type Step } from "../paths/path.ts";
+import type { Step } from "../paths/parser.ts";
+import { parseSelect } from "../paths/path.ts";
 import * as P from "../kernels/program.ts";
 import { ValueStore } from "../kernels/value_store.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import type { Table } from "../recipe/checked.ts";
 import type { Condition, Instruction, ValueStep } from "../rules/rule.ts";
 import type { Tools } from "./automaton.ts";
+import { FieldWriter } from "./field_writer.ts";
 import { type FieldPlan, onlyAttribute, type OuterPath, planFields, someField } from "./fields.ts";
 import { firstFunction, type Job, needsObjects } from "./job.ts";
 import { NameTests } from "./name_tests.ts";
 import { RuleWriter } from "./rules.ts";
-import { type PathGroup, PathGroups } from "./path_groups.ts";
+import type { PathGroup } from "./path_groups.ts";
+import { UnmappedPaths } from "./unmapped_paths.ts";
 import { ProgramWriter } from "./writer.ts";
 
 /** The words of a table that change while the program runs. */
@@ -40,6 +43,8 @@ export class Program {
   /** How many names have ids that the program holds. */
   readonly pinnedNames: number;
   readonly notesOrigins: boolean;
+  /** Absent if the recipe ignores unmapped values. */
+  readonly unmappedPaths: UnmappedPaths | undefined;
   readonly #writer: ProgramWriter;
   /** The fields' conversions. */
   readonly #conversions: RuleWriter;
@@ -47,8 +52,8 @@ export class Program {
   #rules!: RuleWriter;
   #ruleCaches!: ProgramWriter;
   readonly #tableFields: (FieldPlan[] | undefined)[];
-  readonly #addresses = new Map<FieldPlan | OuterPath | Table, number>();
-  readonly #fields = new Map<number, FieldPlan>();
+  readonly #addresses = new Map<object, number>();
+  readonly #fieldWriter: FieldWriter;
 
   /** Small inputs take less time than compiling, so the last program released is used again for the same job. */
   static acquire(job: Job): Program {
@@ -60,7 +65,7 @@ export class Program {
   }
 
   private constructor(job: Job, space: Workspace) {
-    const { tables, namespaces } = job.recipe;
+    const { tables, namespaces, unmapped } = job.recipe;
     this.job = job;
     this.space = space;
     this.selects = tables.map(({ select }) => parseSelect(select));
@@ -68,8 +73,9 @@ export class Program {
       const first = firstFunction(tables[index]);
       return first ? rules.indexOf(first) : rules.length;
     });
+    const needs = { outerPaths: this.outerPaths, countsAll: false };
     const fields = this.#tableFields = tables.map(({ fields }, index) =>
-      fields && planFields(fields, index, this.outerPaths)
+      fields && planFields(fields, index, this.selects[index], needs)
     );
 
     this.notesOrigins = job.needsOrigins || needsObjects(job);
@@ -81,28 +87,31 @@ export class Program {
     this.recordBuffers = (job.order === "apart" ? tables : [tables]).map(() => space.kernels.newRecordBuffer() >>> 0);
     this.scratch = writer.structure({}, BUFFER_SIZE);
 
-    const groups = new PathGroups(this.tools, {
-      field: (field) => this.addressOf(field),
-      outerPath: (outerPath) => this.addressOf(outerPath),
-      table: (index) => this.addressOf(tables[index]),
-    });
-    tables.forEach((table, index) => this.#writeTable(table, index, fields[index], groups));
-    const ancestors = this.#writeOuterPaths().map((outerPaths) => groups.ofAncestor(outerPaths));
-    this.outermost = [groups.ofSelects(this.selects, ancestors), ...ancestors];
+    const { nameTests } = this.tools;
+    this.unmappedPaths = unmapped === "ignore" ? undefined : new UnmappedPaths(writer);
+    space.kernels.watchUnmapped(this.unmappedPaths?.root ?? 0, nameTests.ofSchemaAttributes(), unmapped === "fail");
+    space.kernels.setNilName(nameTests.ofNil());
+
+    const addresses = { of: (part: object) => this.addressOf(part) };
+    this.#fieldWriter = new FieldWriter(this.tools, addresses, this.#conversions, this.#shape(tables[0].shape, false));
+    const { groups } = this.#fieldWriter;
+    tables.forEach((table, index) => this.#writeTable(table, index, fields[index]));
+    const ancestors = this.#fieldWriter.writeOuterPaths(this.outerPaths).map((group) => groups.ofAncestor(group));
+    this.outermost = [groups.ofSelects(tables, this.selects, ancestors, needs.countsAll), ...ancestors];
     this.groups = groups.all;
-    this.selects.flat().forEach((steps) => this.#pinNames({ steps }));
     this.pinnedNames = space.names.count;
     space.kernels.pinKeys();
     this.#writeRules();
   }
 
-  addressOf(part: FieldPlan | OuterPath | Table): number {
+  /** Of the structure of a table, a field or an outer path. */
+  addressOf(part: object): number {
     if (!this.#addresses.has(part)) this.#addresses.set(part, this.#writer.reserve());
     return this.#addresses.get(part)!;
   }
 
   fieldAt(address: number): FieldPlan {
-    return this.#fields.get(address)!;
+    return this.#fieldWriter.fields.get(address)!;
   }
 
   outerPathAt(address: number): OuterPath {
@@ -175,68 +184,25 @@ export class Program {
       : [];
   }
 
-  #writeTable(table: Table, index: number, fields: FieldPlan[] | undefined, groups: PathGroups): void {
+  #writeTable(table: Table, index: number, fields: FieldPlan[] | undefined): void {
     const { job, values } = this;
     const keepsSource = job.recipe.errors.rejects !== undefined;
     const compact = this.#shape(table.shape, false);
-    if (fields) this.#writeFields(fields, compact, groups);
+    const outerPath = this.outerPaths.find((outerPath) => outerPath.table === index);
+    if (fields) this.#fieldWriter.writeFields(fields, compact);
     const label = job.order === "labelled" && this.#writer.withArena(() => values.addObject([["_table", table.name!]]));
     this.#writer.fill(this.addressOf(table), {
       index,
-      group: fields && groups.ofFields(fields, true),
+      group: fields && this.#fieldWriter.groups.ofFields(fields, true),
       shape: table.shape.kind === "tree" ? this.#shape(table.shape, true) : compact,
       keepsElement: keepsSource || !fields,
       keepsSource,
-      outerPaths: this.#first(this.outerPaths.filter((outerPath) => outerPath.table === index)),
+      outerPaths: outerPath && this.addressOf(outerPath),
       label: label && values.spanOf(label)[0],
       records: this.recordBuffers[job.order === "apart" ? index : 0],
+      ...{ rules: 0, row: 0, rowRules: 0, hasMatched: false },
+      isNested: table.nested,
     });
-  }
-
-  #writeFields(fields: FieldPlan[], shape: number, groups: PathGroups): void {
-    const writer = this.#writer;
-    const takes = { text: P.TAKES_TEXT, exists: P.TAKES_EXISTENCE, xml: P.TAKES_XML, object: P.TAKES_OBJECT };
-    fields.forEach((field, index) => {
-      const { links, outerPaths, default: fallback } = field;
-      for (const path of [field.own, ...[...links, ...outerPaths].map(({ paths }) => paths)].flat()) {
-        this.#pinNames(path);
-      }
-      if (field.fields) this.#writeFields(field.fields, shape, groups);
-      this.#fields.set(this.addressOf(field), field);
-      writer.fill(this.addressOf(field), {
-        next: this.#first(fields.slice(index + 1, index + 2)),
-        key: writer.withArena((values) => values.key(field.name)),
-        takes: field.fields ? P.TAKES_FIELDS : takes[field.take],
-        isList: field.list,
-        isRequired: field.required,
-        keepsAll: field.list || links.length + outerPaths.length > 0,
-        isLinked: links.length > 0,
-        conversion: field.convert && this.#conversions.step(field.convert),
-        fallback: fallback !== undefined && writer.withArena((values) => values.add(fallback)),
-        shape,
-        group: field.fields && groups.ofFields(field.fields, outerPaths.length > 0),
-        outerPaths: this.#first(outerPaths),
-      });
-    });
-  }
-
-  /** Gives them in groups that start at the same ancestor. */
-  #writeOuterPaths(): OuterPath[][] {
-    const groups = new Map<string, OuterPath[]>();
-    for (const outerPath of this.outerPaths) {
-      const { index, table, field, up } = outerPath;
-      const ofTable = this.outerPaths.filter((other) => other.table === table && other.index > index);
-      this.#writer.fill(this.addressOf(outerPath), {
-        nextOfField: this.#first(field.outerPaths.filter((other) => other.index > index)),
-        nextOfGroup: this.#first(ofTable.filter((other) => other.up === up)),
-        nextOfTable: this.#first(ofTable),
-        index,
-        up: up === Infinity ? -1 : up,
-        field: this.addressOf(field),
-      });
-      groups.set(`${table} ${up}`, [...groups.get(`${table} ${up}`) ?? [], outerPath]);
-    }
-    return [...groups.values()];
   }
 
   #shape({ attributes, text }: Table["shape"], isTree: boolean): number {
@@ -255,17 +221,6 @@ export class Program {
         childrenKey: isTree && key("children"),
       })),
     });
-  }
-
-  #first(parts: (FieldPlan | OuterPath)[]): number {
-    return parts.length > 0 ? this.addressOf(parts[0]) : 0;
-  }
-
-  #pinNames({ steps, attribute }: Pick<Path, "steps" | "attribute">): void {
-    const tested = steps.flatMap(({ predicates }) =>
-      predicates.flatMap((test) => "attribute" in test ? test.attribute : [])
-    );
-    for (const name of attribute === undefined ? tested : [...tested, attribute]) this.tools.nameTests.pin(name);
   }
 }
 

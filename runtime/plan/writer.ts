@@ -8,7 +8,7 @@ export type Words = Record<string, number | boolean | undefined>;
 /** Works out what a cache holds for the id of a name or the address of a key. */
 type Resolver = (id: number) => number;
 
-const LARGEST_STRUCTURE = 64;
+const LARGEST_STRUCTURE = 80;
 
 export class ProgramWriter {
   readonly space: Workspace;

@@ -4,6 +4,7 @@ import type { ReadEvent, Refusal } from "../extract/events.ts";
 import type { Job } from "../plan/job.ts";
 import type { Batch } from "../sink/core/sink.ts";
 import { batchesOf } from "./batches.ts";
+import { addTallies, type Tallies, tallyWarnings } from "./tallies.ts";
 import { emptyTables, noteUnmatched, type UnmatchedTotals } from "./unmatched.ts";
 
 /** What a run has done. */
@@ -33,7 +34,12 @@ export interface Totals extends Omit<Report, "seconds"> {
   unmatched: UnmatchedTotals;
   /** The names of the root elements. Version 0.1.0 didn't store them. */
   roots?: string[];
+  /** It is replaced and never changed, so a resume point may share it. */
+  tallies?: Tallies;
 }
+
+/** The counts that go back when input is read again. */
+export type Mark = Pick<Totals, "events" | "bytes" | "sources" | "tallies">;
 
 /** After this many, skipped records are only counted. */
 const SKIPS_SHOWN = 10;
@@ -87,20 +93,26 @@ export class RunCounts {
   }
 
   /** Takes up an earlier attempt's totals, for input that is read again from where they had the counts `from`. */
-  resume(totals: Totals, from: Pick<Totals, "events" | "bytes" | "sources">): void {
+  resume(totals: Totals, from: Mark): void {
     this.totals = { ...totals };
     this.rewind(from);
   }
 
+  mark(): Mark {
+    const { events, bytes, sources, tallies } = this.totals;
+    return { events, bytes, sources, tallies };
+  }
+
   /** Prepares for input to be read again from where the run had these counts. Events are not handled twice. */
-  rewind({ events, bytes, sources }: Pick<Totals, "events" | "bytes" | "sources">): void {
+  rewind({ events, bytes, sources, tallies }: Mark): void {
     this.#repeated += this.totals.events - events;
-    Object.assign(this.totals, { events, bytes, sources });
+    Object.assign(this.totals, { events, bytes, sources, tallies });
   }
 
   /** Adds an event's records, if it has any, to `batches`. Throws what ends the run. */
   accept(event: ReadEvent, batches: Batch[]): void {
     if (event.kind === "failure") throw this.#relocated(event.error);
+    if (event.kind === "tally") return this.addTallies(event);
     if (event.kind === "root") return this.noteRoot(event.name);
     const count = event.kind === "records" ? event.length : event.kind === "tables" ? event.order.length : 1;
     const repeated = Math.min(count, this.#repeated);
@@ -128,6 +140,10 @@ export class RunCounts {
         this.totals.warned.push(event.reason);
     }
     this.#warn(`${formatPosition(this.relocate(event.at))}: ${event.reason}`);
+  }
+
+  addTallies(tallies: Tallies): void {
+    this.totals.tallies = addTallies(this.totals.tallies, tallies);
   }
 
   noteRoot(name: string): void {
@@ -180,6 +196,7 @@ export class RunCounts {
     const { skipped, sources, unmatched } = this.totals;
     const { tables, errors: { rejects } } = this.#job.recipe;
     for (const text of emptyTables(unmatched, sources, tables)) this.#warn(text);
+    if (this.totals.tallies) tallyWarnings(this.totals.tallies).forEach((warning) => this.#warn(warning));
     if (skipped === 0) return;
     const where = rejects === undefined ? "--rejects FILE keeps such records" : `see ${rejects}`;
     this.#warn(`skipped ${skipped} ${skipped === 1 ? "record" : "records"} that didn't fit; ${where}`);

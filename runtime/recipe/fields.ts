@@ -3,13 +3,15 @@ import { isPlainObject } from "../base/describe.ts";
 import { ValueError } from "../base/errors.ts";
 import { isObject, type Value } from "../base/value.ts";
 import type { Column, Columns, ScalarType } from "../columns/types.ts";
-import { AT_RECORD, checkField, parseField, type Surroundings } from "../paths/path.ts";
+import { parsePaths } from "../paths/parser.ts";
+import { AT_RECORD, checkField, givesNumber, parseField, type PathUse, type Surroundings } from "../paths/path.ts";
 import type { ValueStep } from "../rules/rule.ts";
 import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../rules/types.ts";
 import * as option from "../spec/option.ts";
 import type { Place } from "../spec/place.ts";
 import type { Field } from "./checked.ts";
 
+const NEXT_SIBLING = /^\s*following-sibling\s*::\s*\*\s*\[\s*1\s*\]\s*(?:\/(?!\/)|$)/;
 const TAKES = ["exists", "xml", "object"] as const;
 
 /** Stands for `field` inside itself. */
@@ -26,14 +28,24 @@ export const fieldSettings = option.map({
   required: option.optional("Makes a missing value a record error.", option.boolean(), false),
   default: option.optional("Stands in for a missing value. It is read as the field's type.", option.value()),
   fields: option.optional("Makes each match an object with these fields.", fieldMap(nestedField)),
+  first: option.optional("Takes the first match, of the first alternative that has one.", option.boolean(), false),
+  lenient: option.optional(
+    "Makes a value that doesn't fit the type null. A warning counts them.",
+    option.boolean(),
+    false,
+  ),
+  key: option.optional("Makes one object of the matches. This path from each gives its key.", option.text()),
+  value: option.optional(
+    "With key, the path from each match to its value. The default is the match itself.",
+    option.text(),
+  ),
+  spread: option.optional("With key, puts the object's entries in the record itself.", option.boolean(), false),
 });
 
 type Settings = option.OptionValue<typeof fieldSettings>;
 
 export const field: option.Option<Field> = option.shortOrLong(
-  option.refine(option.text(), (path, place): Field => (
-    { name: String(place.key), path, take: "text", list: false, required: false, where: place.where }
-  )),
+  option.refine(option.text(), (path, place) => plainField(String(place.key), path, place)),
   option.refine(fieldSettings, toField),
 );
 
@@ -53,23 +65,46 @@ function checkPaths(place: Place, surroundings: Surroundings): void {
   for (const name of isPlainObject(place.value) ? Object.keys(place.value) : []) {
     const own = place.child(name);
     const path = isPlainObject(own.value) ? own.child("path") : own;
-    if (typeof path.value !== "string" || path.value === "") continue;
-    const nested = own.child("fields");
-    const take = takeOf(own.child("type").value);
-    const alone: Field = {
-      name,
-      path: path.value,
-      take,
-      list: false,
-      required: false,
-      fields: nested.value ? [] : undefined,
-    };
-    const below = path.attempt(() => {
-      checkField(alone, surroundings);
-      return parseField(alone, surroundings).below;
-    });
-    checkPaths(nested, below ?? AT_RECORD);
+    const [nested, key, value] = ["fields", "key", "value"].map((name) => own.child(name));
+    const use = { take: takeOf(own.child("type").value), fields: nested.value ? [] : undefined };
+    if (typeof key.value !== "string") {
+      checkPaths(nested, checkPath(path, path.value, use, surroundings));
+      continue;
+    }
+    const { rest, isNextSibling } = splitValuePath(typeof value.value === "string" ? value.value : undefined);
+    const atMatch = checkPath(path, path.value, { take: "text", fields: [], entries: { isNextSibling } }, surroundings);
+    checkPath(key, key.value, { take: "text" }, atMatch);
+    checkPaths(nested, checkPath(value, rest, use, atMatch));
   }
+}
+
+/** Reports a wrong path at its place. Gives what lies around the paths that start at its matches. */
+function checkPath(place: Place, path: unknown, use: Omit<PathUse, "path">, around: Surroundings): Surroundings {
+  if (typeof path !== "string" || path === "") return AT_RECORD;
+  return place.attempt(() => {
+    checkField({ ...use, path }, around);
+    return parseField({ ...use, path }, around).below;
+  }) ?? AT_RECORD;
+}
+
+/** The path of a `value`, from the match or else from its next sibling. */
+function splitValuePath(path = "."): { rest: string; isNextSibling: boolean } {
+  return { rest: path.replace(NEXT_SIBLING, "") || ".", isNextSibling: NEXT_SIBLING.test(path) };
+}
+
+/** `position()` and `generate-id()` are integers without being told. `checkPaths` reports a path that is wrong. */
+function defaultType(path: string): "int" | "string" {
+  try {
+    return path.includes("(") && givesNumber(path) ? "int" : "string";
+  } catch (error) {
+    if (error instanceof ValueError) return "string";
+    throw error;
+  }
+}
+
+function plainField(name: string, path: string, { where }: Place): Field {
+  const convert = defaultType(path) === "int" ? converter("int") : undefined;
+  return { name, path, take: "text", convert, list: false, required: false, where };
 }
 
 function takeOf(type: unknown): Field["take"] {
@@ -81,7 +116,31 @@ function fieldMap(item: option.Option<Field>): option.Option<Field[]> {
 }
 
 function toField(settings: Settings, place: Place): Field {
-  const { path, type, list, required, fields } = settings;
+  const { path, key, value, spread, required, first } = settings;
+  for (const name of key === undefined ? ["value", "spread"] : []) {
+    if (place.child(name).value !== undefined) {
+      place.child(name).report(`"${name}" needs "key" beside it`, undefined, "key");
+    }
+  }
+  if (key === undefined) return toValueField(settings, place);
+  if (first) {
+    place.child("first").report('a field with "key" takes every match', "use list: true for keys that repeat", "key");
+  }
+  const { rest, isNextSibling } = splitValuePath(value);
+  const keyField = { ...plainField("key", key, place), convert: undefined, required: true };
+  const valueField = {
+    ...toValueField({ ...settings, path: rest, required: false, first: false }, place),
+    name: "value",
+  };
+  const entries = { spread, isNextSibling };
+  return { ...plainField(String(place.key), path, place), required, fields: [keyField, valueField], entries };
+}
+
+/** A field without `key`, or the values of one with it. */
+function toValueField(given: Settings, place: Place): Field {
+  const { path, list, required, fields, first, lenient } = given;
+  const type = place.child("type").value === undefined ? defaultType(path) : given.type;
+  const settings = { ...given, type };
   const take = takeOf(type);
   const refuse = (key: string, reason: string) => place.child(key).report(reason, undefined, "key");
   const hasDefault = settings.default !== undefined && settings.default !== null;
@@ -90,10 +149,24 @@ function toField(settings: Settings, place: Place): Field {
   }
   if (take === "exists" && list) refuse("list", "the type exists gives one answer, not a list");
   if (take === "exists" && hasDefault) refuse("default", "the type exists always has a value, so it needs no default");
+  if (first && list) refuse("first", "a field takes either the first match or a list of all");
+  if (lenient && (take !== "text" || type === "string")) {
+    refuse("lenient", '"lenient" needs a type that a value may not fit');
+  }
   if (required && hasDefault) refuse("default", "a required field never uses its default");
 
   const step = converter(take === "text" ? type as ScalarType : "string", settings);
-  const result: Field = { name: String(place.key), path, take, list, required, fields, where: place.where };
+  const result: Field = {
+    name: String(place.key),
+    path,
+    take,
+    list,
+    required,
+    fields,
+    first,
+    lenient,
+    where: place.where,
+  };
   if (take === "text" && type !== "string") result.convert = step;
   if (hasDefault) result.default = readDefault(result, step, settings, place.child("default"));
   return result;
@@ -118,9 +191,10 @@ function readDefault(field: Field, step: ValueStep, { type }: Settings, place: P
   return Array.isArray(place.value) ? place.value.map((_, index) => readOne(place.child(index))) : [readOne(place)];
 }
 
-export function fieldColumn({ name, take, convert, list, fields }: Field): Column {
+export function fieldColumn({ name, take, convert, list, fields, entries }: Field): Column {
+  if (entries) return { name, type: "json", list: false };
   const type = fields || take === "object" ? "json" : take === "exists" ? "bool" : "string";
-  const column: Column = fields ? { name, type, list, inner: fields.map(fieldColumn) } : { name, type, list };
+  const column: Column = fields ? { name, type, list, inner: fieldColumns(fields).known } : { name, type, list };
   return convert?.column?.(column) ?? column;
 }
 
@@ -128,4 +202,10 @@ export function fieldColumn({ name, take, convert, list, fields }: Field): Colum
 export function fieldColumns(fields: Field[]): Columns {
   const known = fields.filter(({ entries }) => !entries?.spread).map(fieldColumn);
   return { known, complete: known.length === fields.length };
+}
+
+export function generatesIds(fields: Field[] = []): boolean {
+  return fields.some(({ path, fields }) =>
+    parsePaths(path).some(({ take }) => take === "generate-id") || generatesIds(fields)
+  );
 }

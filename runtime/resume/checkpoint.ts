@@ -13,7 +13,7 @@ import { changeBetween, type Identity, identityOf, type Opening, stemFor } from 
 /** Every later release must read this format. */
 const VERSION = 1;
 /** Goes up whenever `ExtractorState` changes its form or meaning. A cut of another version is dropped. */
-const CUT_VERSION = 2;
+const CUT_VERSION = 3;
 /** A chunk or a range may come on top of these. */
 const MOST_BYTES_BETWEEN = 55e6;
 const MOST_MILLISECONDS_BETWEEN = 900;

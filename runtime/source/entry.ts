@@ -1,6 +1,7 @@
 /** A listed input, and how a local file becomes one. */
 import { closeSync, openSync, type Stats, statSync } from "node:fs";
 import { reasonOf, UsageError } from "../base/errors.ts";
+import type { IdRange } from "../base/ids.ts";
 import { openFile, type Stored } from "./io/stored.ts";
 
 /** One thing to open: a file, a URL, standard input or data in memory. */
@@ -13,6 +14,8 @@ export interface Entry {
   size?: number;
   /** The folder or glob that it was found by. Such an entry is left out if it turns out to hold no XML. */
   foundIn?: string;
+  /** Its share of the numbers of `generate-id()`, which `listInputs` sets. */
+  ids?: IdRange;
   /** `warn` is told of a long wait for it. */
   open(signal?: AbortSignal, warn?: (message: string) => void): Stored | Promise<Stored>;
 }

@@ -1,5 +1,6 @@
 /** Lists a run's inputs in order, without opening them. */
 import { UsageError } from "../base/errors.ts";
+import { idsOfInput } from "../base/ids.ts";
 import { type Entry, listFile, statusOf } from "./entry.ts";
 import { openBlob, openBytes, openPipe, openStandardInput, openStream } from "./io/stored.ts";
 import type { Input, SourceSettings } from "./source.ts";
@@ -19,7 +20,7 @@ export async function listInputs(inputs: Input[], settings: Pick<SourceSettings,
       typeof input === "string" || input instanceof URL ? await listNamed(input, settings) : [listData(input)],
     );
   }
-  return lists.flat();
+  return lists.flat().map((entry, index, all) => ({ ...entry, ids: idsOfInput(index, all.length) }));
 }
 
 function listData(input: Exclude<Input, string | URL>): Entry {

@@ -113,13 +113,15 @@ export class EntrySources implements Sources {
         this.#unknownSizes--;
         this.#knownBytes += stored.size;
       }
+      const ids = { ...entry.ids! };
       const whole = this.#contentOf(entry, stored);
       for await (const content of unpack(whole, { ...this.#settings, jobs })) {
         // A charset says nothing of what is inside a compressed file or an archive.
         const hasCharset = content === whole || (stored.hasContentCoding && content.name === whole.name);
         const charset = hasCharset ? stored.charset : undefined;
         const encoding = { ...this.#settings, charset, warn: (text: string) => warn(`${content.name}: ${text}`) };
-        const source: Source = { name: content.name, entry, chunks: this.#transcode(content.reader, encoding, leave) };
+        const chunks = this.#transcode(content.reader, encoding, leave);
+        const source: Source = { name: content.name, entry, ids, chunks };
         const isPlainFile = content === whole && entry.path !== undefined;
         if (isPlainFile && passesUnchanged(await content.reader.peek(1), this.#settings)) {
           source.file = { path: entry.path!, size: stored.size! };

@@ -1,4 +1,5 @@
 /** What inputs are given as, and the documents that are read from them. */
+import type { IdRange } from "../base/ids.ts";
 import type { Entry } from "./entry.ts";
 
 /** What the library reads: a path, folder, glob or URL as text (`-` is standard input), or the data itself. */
@@ -10,6 +11,8 @@ export interface Source {
   name: string;
   /** What it is, or is a member of. */
   entry: Entry;
+  /** Shared by the members of an archive. */
+  ids: IdRange;
   /**
    * The content, unpacked and as UTF-8, which the scanner checks. A chunk is valid until the next is asked for.
    * Leaving early closes the input. An `InputError` without a position gets that of the end of the chunks before it.

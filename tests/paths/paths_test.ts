@@ -61,10 +61,10 @@ test("fields find their matches in document order, each once", () => {
 test("paths that don't stream are refused with what to use instead", () => {
   for (
     const [select, hint] of Object.entries({
-      "a[last()]": /list: true/,
+      "a[last()]": /filter rule/,
       "a/text()": /whole text/,
       "a[b='1']": /filter rule/,
-      "a[@k!='1']": /not\(@k='v'\)/,
+      "a[@k>1]": /filter rule/,
       "a[@k and @j]": /\[@a\]\[@b\]/,
       "child::a": /a\/b for children/,
       "a/@k": /select must lead down to elements/,

@@ -1,6 +1,6 @@
 // Holds the values that records take from outside themselves. Each open element has a store for each outer path.
 // The values are JSON, so that they need no arena and a worker can be sent them.
-import { LIST } from "../program";
+import { LIST, MISSED, REPLACED, TAKEN, TAKES_EXISTENCE } from "../program";
 import { COMMA } from "./ascii";
 import * as host from "./host";
 import { depth, innermost } from "./open_elements";
@@ -15,8 +15,7 @@ import { appendJson } from "./write_json";
 export class Store extends Buffer {
   /** Those before it are hidden. */
   visibleFrom: usize;
-  /** A record has looked here in vain. */
-  isMissed: i32;
+  status: i32;
   count: usize;
 }
 
@@ -29,7 +28,7 @@ export class Hidden {
   outerPath: OuterPath;
   anchor: i32;
   visibleFrom: usize;
-  isMissed: i32;
+  status: i32;
   count: usize;
   /** Whether the element, if it is a record, sees the fresh store itself. */
   isSeen: i32;
@@ -62,7 +61,7 @@ export function openStores(group: PathGroup): void {
   for (let outerPath = group.outerPaths; outerPath; outerPath = outerPath.nextOfGroup) {
     const held = storeOf(outerPath, depth);
     held.length = held.visibleFrom = held.count = 0;
-    held.isMissed = 0;
+    held.status = 0;
   }
 }
 
@@ -85,11 +84,11 @@ export function hide(outerPath: OuterPath, anchor: i32, isSeen: bool): void {
   entry.outerPath = outerPath;
   entry.anchor = anchor;
   entry.visibleFrom = held.visibleFrom;
-  entry.isMissed = held.isMissed;
+  entry.status = held.status;
   entry.count = held.count;
   entry.isSeen = i32(isSeen);
   held.visibleFrom = held.length;
-  held.isMissed = 0;
+  held.status = 0;
   held.count = 0;
 }
 
@@ -98,14 +97,28 @@ export function anchorOf(outerPath: OuterPath): i32 {
   return outerPath.up < 0 ? 0 : depth - outerPath.up;
 }
 
+/** Warns if a record has missed a value that comes now. Gives the status after it. */
+function statusAfterValue(outerPath: OuterPath, status: i32, count: usize): i32 {
+  const field = outerPath.field;
+  if (status & MISSED) host.warnLate(address(outerPath));
+  const isReplacing = count > 0 && !(status & TAKEN) && !(field.isList | field.first) && field.takes != TAKES_EXISTENCE;
+  return isReplacing ? REPLACED : 0;
+}
+
 /** Brings back what the innermost element has hidden, and adds the values found in it. */
 export function unhide(): void {
   while (hidden.length > innermost.hiddenFrom) {
     const entry = changetype<Hidden>(hidden.start + (hidden.length -= HIDDEN_SIZE));
+    const field = entry.outerPath.field;
     const held = storeOf(entry.outerPath, entry.anchor);
-    if (held.count && entry.isMissed) host.warnLate(address(entry.outerPath));
-    held.isMissed = held.count ? 0 : entry.isMissed;
-    if (held.count && !entry.outerPath.field.isList) {
+    if (field.first && entry.count) {
+      held.length = held.visibleFrom;
+      held.count = 0;
+    }
+    held.status = held.count
+      ? statusAfterValue(entry.outerPath, entry.status, entry.count) | held.status & ~MISSED
+      : entry.status;
+    if (held.count && !field.isList) {
       memory.copy(held.start + entry.visibleFrom, held.start + held.visibleFrom, held.length - held.visibleFrom);
       held.length -= held.visibleFrom - entry.visibleFrom;
     } else held.count += entry.count;
@@ -115,8 +128,8 @@ export function unhide(): void {
 
 export function storeValue(outerPath: OuterPath, anchor: i32, value: Value): void {
   const held = storeOf(outerPath, anchor);
-  if (held.isMissed) host.warnLate(address(outerPath));
-  held.isMissed = 0;
+  if (outerPath.field.first && held.count) return;
+  held.status = statusAfterValue(outerPath, held.status, held.count);
   if (!outerPath.field.isList) {
     held.length = held.visibleFrom;
     held.count = 0;
@@ -127,10 +140,10 @@ export function storeValue(outerPath: OuterPath, anchor: i32, value: Value): voi
 }
 
 /** For restoring a state: makes room for a value's JSON, and gives its place. */
-export function addToStore(outerPath: OuterPath, anchor: i32, size: usize, count: usize, isMissed: bool): usize {
+export function addToStore(outerPath: OuterPath, anchor: i32, size: usize, count: usize, status: i32): usize {
   const held = storeOf(outerPath, anchor);
   held.count = count;
-  held.isMissed = i32(isMissed);
+  held.status = status;
   return held.push(size);
 }
 
@@ -143,8 +156,10 @@ export function lookUp(outerPath: OuterPath, values: Value): void {
   const before = findHidden(outerPath, anchor);
   const isEarlier = address(before) != 0 && !before.isSeen;
   const count = isEarlier ? before.count : held.count;
-  if (!count && isEarlier) before.isMissed = 1;
-  else if (!count) held.isMissed = 1;
+  if ((isEarlier ? before.status : held.status) & REPLACED) host.warnReplaced(address(outerPath));
+  const status = !count || outerPath.field.isList ? MISSED : TAKEN;
+  if (isEarlier) before.status = status;
+  else held.status = status;
   let at = held.start + (isEarlier ? before.visibleFrom : held.visibleFrom);
   const end = held.start + (isEarlier ? held.visibleFrom : held.length);
   const first = allocateValues(count);

@@ -62,9 +62,14 @@ export class Reading {
   line: f64;
   column: f64;
   offset: f64;
+  /** The offset that stands for a tag that is not in the input as written, or -1. */
+  pinnedOffset: f64;
+  /** The input's ids are so many, and come after this one. */
+  firstId: f64;
+  idCount: f64;
 }
 
-export const reading = changetype<Reading>(memory.data(64, 16));
+export const reading = changetype<Reading>(memory.data(96, 16));
 /** Those that are open, outermost first, and behind them those that wait to be used again. */
 export const captures = changetype<Buffer>(memory.data(16, 16));
 let madeLength: usize = 0;

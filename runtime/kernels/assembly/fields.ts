@@ -1,80 +1,48 @@
-// Gathers the matches of fields in a frame, and makes an object of them when the record ends.
+// Makes an object of the matches in a frame, when the record ends.
 import * as P from "../program";
 import { lookUp } from "./ancestors";
+import { gather } from "./candidates";
+import { joinRepeats, pairsToObject, repeatedKey, spread } from "./entries";
+import { KEPT_ELEMENT, type Match, NESTED_FRAME, newFrame, type Slot, slotAt } from "./frames";
 import * as host from "./host";
-import { tagNumber } from "./open_elements";
-import { address, allocate, copy, none } from "./memory";
+import { address, copy, none } from "./memory";
 import { type Element, joinText } from "./nodes";
 import { compactValue } from "./shapes";
 import { convertPlain, runStep } from "./steps";
 import type { Field, PathGroup } from "./structures";
-import { allocateValues, Value, VALUE_SIZE } from "./values";
-
-// Kinds of match beside a string. `from` is the kept element, or the frame of the nested fields.
-export const KEPT_ELEMENT: i32 = 512;
-export const NESTED_FRAME: i32 = 1024;
-
-// Places of a match within its start tag. An attribute's is its address.
-export const NAME_PLACE: usize = 0;
-export const ELEMENT_PLACE: usize = 1;
-
-@unmanaged
-export class Match extends Value {
-  later: Match;
-  tagNumber: i32;
-  place: usize;
-}
-
-/** A frame is a row of these. That of a `Link` has the linked slot as its `first`. */
-@unmanaged
-export class Slot {
-  count: usize;
-  first: Match;
-  last: Match;
-}
-
-export const SLOT_SIZE: usize = 16;
-
-export function slotAt(frame: usize, index: usize): Slot {
-  return changetype<Slot>(frame + index * SLOT_SIZE);
-}
-
-// @inline
-export function newFrame(slotCount: usize): usize {
-  const frame = allocate(slotCount * SLOT_SIZE);
-  const end = frame + slotCount * SLOT_SIZE;
-  for (let at = frame; at < end; at += SLOT_SIZE) store<u64>(at, 0);
-  return frame;
-}
-
-/** Counts a match. Gives one for the caller to fill, unless the count is all that is needed. */
-// @inline
-export function addMatch(field: Field, slot: Slot, place: usize): Match {
-  if (slot.count++ && !field.keepsAll) return none<Match>();
-  const match = changetype<Match>(allocate(offsetof<Match>()));
-  match.later = none<Match>();
-  match.tagNumber = tagNumber;
-  match.place = place;
-  if (slot.first) slot.last.later = match;
-  else slot.first = match;
-  return slot.last = match;
-}
+import { allocateValues, type Value, VALUE_SIZE } from "./values";
 
 /** False after the host has been told of a field that fails. */
 export function buildObject(group: PathGroup, frame: usize, object: Value): bool {
   let member = allocateValues(group.fieldCount);
   object.setItems(P.OBJECT, member, member);
-  let slot = changetype<Slot>(frame);
-  for (let field = group.fields; field; field = field.next) {
+  let spreadField = none<Field>();
+  let index: usize = 0;
+  for (let field = group.fields; field; field = field.next, index++) {
+    let slot = slotAt(frame, index);
     member.key = field.key;
-    const isSimple = slot.count == 1 && !(field.isList | field.isLinked | field.takes) && !field.outerPaths;
-    if (isSimple && slot.first.kind == P.STRING && !field.conversion) member.assign(slot.first);
-    else if (!buildField(field, field.isLinked ? withLinked(field, slot, group, frame) : slot, member)) return false;
+    if (field.isPlain && slot.count == 1 && slot.first.kind == P.STRING) {
+      member.assign(slot.first);
+      member = member.next;
+      continue;
+    }
+    if (field.isGathered) slot = gathered(field, slot, group, frame);
+    if (field.first == P.FIRST_OR_NEXT && !slot.count && !hasEarlier(field, member)) continue;
+    if (!buildField(field, slot, member)) return false;
+    if (field.entries == P.VALUES_FOLLOW) {
+      field = field.next;
+      if (!addNextSiblings(member, slot, field, gathered(field, slotAt(frame, ++index), group, frame))) return false;
+    }
+    if (field.entries && !buildEntries(field, member)) return false;
+    if (!field.key) spreadField = field;
+    for (; field.first == P.FIRST_OR_NEXT; index++) field = field.next;
     member = member.next;
-    slot = slotAt(address(slot), 1);
   }
   object.to = address(member);
-  return true;
+  if (!spreadField) return true;
+  spread(object);
+  const clash = repeatedKey(object);
+  return !clash || fail(spreadField, P.SPREAD_CLASH, address(clash));
 }
 
 function fail(field: Field, why: i32, detail: usize): bool {
@@ -91,9 +59,9 @@ function buildField(field: Field, slot: Slot, value: Value): bool {
   else if (!count && field.fallback) value.assign(field.fallback);
   else if (field.isList) return !count || buildList(field, slot, value);
   else if (!count) value.setNull();
-  else if (count > 1) return fail(field, P.MANY_MATCHES, count);
+  else if (count > 1 && !field.first) return fail(field, P.MANY_MATCHES, count);
   else {
-    if (!slot.count) value.assign(value.first);
+    if (value.size) value.assign(value.first);
     else if (!buildMatch(field, slot.first, value)) return false;
     if (value.kind == P.FAILURE) return fail(field, P.ANCESTOR_FAILED, address(value));
     if (value.kind != P.NULL) return true;
@@ -119,12 +87,15 @@ function buildList(field: Field, slot: Slot, list: Value): bool {
 export function buildMatch(field: Field, match: Match, value: Value): bool {
   if (match.kind == NESTED_FRAME) return buildObject(field.group, match.from, value);
   const element = changetype<Element>(match.from);
-  if (match.kind == P.STRING) value.assign(match);
+  if (match.kind != KEPT_ELEMENT) value.assign(match);
   else if (field.takes == P.TAKES_OBJECT) compactValue(element, field.shape, value);
   else if (field.takes == P.TAKES_XML) host.innerXml(match.from, address(value));
   else joinText(element, element.last, value);
-  return !field.conversion || convertPlain(field.conversion, value) || runStep(field.conversion, value) ||
-    fail(field, P.NOT_CONVERTED, 0);
+  if (!field.conversion || convertPlain(field.conversion, value) || runStep(field.conversion, value)) return true;
+  if (!field.isLenient) return fail(field, P.NOT_CONVERTED, 0);
+  host.noteNulled(address(field));
+  value.setNull();
+  return true;
 }
 
 /** Lists a field's values from outside the record. A nearer ancestor's came later, so they win. */
@@ -143,27 +114,47 @@ function findEarlier(field: Field, values: Value): void {
   }
 }
 
-/** A slot with a field's own matches and its linked ones, in reading order and each once. */
-function withLinked(field: Field, own: Slot, group: PathGroup, frame: usize): Slot {
-  let merged = own;
-  for (let link = group.links; link; link = link.next) {
-    if (link.field == field) {
-      merged = merge(field, merged.first, changetype<Slot>(slotAt(frame, link.slot).first).first);
-    }
-  }
-  return merged;
+function hasEarlier(field: Field, scratch: Value): bool {
+  scratch.set(P.LIST, 0, 0);
+  findEarlier(field, scratch);
+  return scratch.size > 0;
 }
 
-function merge(field: Field, a: Match, b: Match): Slot {
-  const merged = changetype<Slot>(newFrame(1));
-  while (address(a) | address(b)) {
-    const order = !a ? 1 : !b ? -1 : a.tagNumber != b.tagNumber ? a.tagNumber - b.tagNumber : i32(a.place - b.place);
-    const earlier = order <= 0 ? a : b;
-    const match = addMatch(field, merged, earlier.place);
-    match.assign(earlier);
-    match.tagNumber = earlier.tagNumber;
-    if (order <= 0) a = a.later;
-    if (order >= 0) b = b.later;
+/** A slot with a field's own matches and its linked ones, once their candidates have been judged. */
+function gathered(field: Field, own: Slot, group: PathGroup, frame: usize): Slot {
+  const result = changetype<Slot>(newFrame(1));
+  gather(result, own);
+  for (let link = group.links; link; link = link.next) {
+    if (link.field == field) gather(result, changetype<Slot>(slotAt(frame, link.slot).first));
   }
-  return merged;
+  return result;
+}
+
+/** Completes a list of objects that have only a key. Each gets the value of the sibling after the match that gave it. */
+function addNextSiblings(pairs: Value, keys: Slot, siblingField: Field, siblings: Slot): bool {
+  const found = allocateValues(1);
+  let start = siblings.first;
+  let pair = pairs.first;
+  for (let key = keys.first; key; key = key.later, pair = pair.next) {
+    while (start && start.tagNumber - key.tagNumber <= 0) start = start.later;
+    let sibling = start;
+    while (sibling && sibling.parentNumber != key.parentNumber) sibling = sibling.later;
+    found.setNull();
+    if (sibling && !buildMatch(siblingField, sibling, found)) return false;
+    pair.ownItems(VALUE_SIZE);
+    if (found.kind == P.OBJECT) pair.end.assign(found.first);
+    else if (siblingField.group.fields.isList) pair.end.set(P.LIST, 0, 0);
+    else pair.end.setNull();
+    pair.to += VALUE_SIZE;
+  }
+  return true;
+}
+
+function buildEntries(field: Field, value: Value): bool {
+  let valueField = field.group.fields;
+  while (valueField.next) valueField = valueField.next;
+  pairsToObject(value);
+  if (valueField.isList) joinRepeats(value);
+  const repeated = repeatedKey(value);
+  return !repeated || fail(field, P.REPEATED_KEY, address(repeated));
 }

@@ -8,12 +8,17 @@ export declare function resolve(cache: usize, subject: usize): usize;
 export declare function branch(transition: usize, passed: bool): usize;
 export declare function matchesName(test: usize, name: i32): bool;
 export declare function renewName(name: i32): i32;
+export declare function sourceName(value: usize): void;
 export declare function innerXml(element: usize, value: usize): void;
 
 export declare function runStep(step: usize, value: usize): bool;
 export declare function meets(condition: usize, value: usize): i32;
 export declare function failField(field: usize, why: i32, detail: usize): void;
 export declare function describeFailure(value: usize): void;
+export declare function noteNulled(field: usize): void;
+export declare function failId(): void;
+export declare function failUnmapped(path: usize): void;
+export declare function warnReplaced(outerPath: usize): void;
 export declare function warnLate(outerPath: usize): void;
 
 export declare function checkSize(capture: usize): void;

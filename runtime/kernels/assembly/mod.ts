@@ -16,3 +16,6 @@ export { captures, reading } from "./captures";
 export { addOutputSize, appendLines, emptyRecords, forgetColumns, newRecordBuffer, padColumns } from "./record_buffers";
 export { finishCapture, tableOrder, watchRepeats } from "./records";
 export { addText, beginProgram, closeAll, closeElement, openBare, openElement, renewNames, runTape } from "./tape";
+export { addNameCount, swapLastId } from "./identity";
+export { setNilName } from "./name_tests";
+export { countedPaths, watchUnmapped } from "./unmapped";

@@ -14,6 +14,12 @@ export class OpenElement {
   countersFrom: usize;
   capturesFrom: usize;
   hiddenFrom: usize;
+  tagNumber: i32;
+  /** Where the last `NameCount` of its children ends among the counters, or 0. */
+  nameCounts: usize;
+  /** Only for unmapped values: how much of its content is taken, and its `CountedPath` once that is needed. */
+  taken: i32;
+  path: usize;
 }
 
 /** Paths that are under way inside an open element. */
@@ -29,7 +35,7 @@ export class Cursor {
   countersAt: usize;
 }
 
-const ELEMENT_SIZE: usize = 32;
+const ELEMENT_SIZE: usize = 48;
 export const CURSOR_SIZE: usize = 20;
 
 export const elements = changetype<Buffer>(memory.data(16, 16));
@@ -79,6 +85,8 @@ export function pushElement(name: i32, namespaces: u32, capturesFrom: usize, hid
   opened.countersFrom = counters.length;
   opened.capturesFrom = capturesFrom;
   opened.hiddenFrom = hiddenFrom;
+  opened.tagNumber = tagNumber;
+  opened.nameCounts = 0;
   innermost = opened;
   depth++;
 }

@@ -2,19 +2,14 @@
 import * as P from "../program";
 import { ATTRIBUTE_NAME, VALUE_FROM, VALUE_TO } from "../protocol";
 import { anchorOf, hide, openStores } from "./ancestors";
+import type { Candidate } from "./candidates";
 import { type Capture, captures, closeCaptures, keepSpan, noteOrigin, openCapture } from "./captures";
-import {
-  addMatch,
-  ELEMENT_PLACE,
-  KEPT_ELEMENT,
-  type Match,
-  NAME_PLACE,
-  NESTED_FRAME,
-  newFrame,
-  type Slot,
-  slotAt,
-} from "./fields";
+import { addMatch, CANDIDATE, KEPT_ELEMENT, type Match, NESTED_FRAME, newFrame, type Slot, slotAt } from "./frames";
 import * as host from "./host";
+import { countSibling, setId, setPosition } from "./identity";
+import { address, allocate, isSameBytes, none, useArena } from "./memory";
+import { hasAnyName, hasName, isNil } from "./name_tests";
+import { ATTRIBUTE_BYTES, keepElement, keepSource } from "./nodes";
 import {
   attributesFrom,
   attributesTo,
@@ -26,12 +21,11 @@ import {
   innermost,
   pushCursor,
 } from "./open_elements";
-import { address, isSameBytes, none, useArena } from "./memory";
-import { ATTRIBUTE_BYTES, keepElement, keepSource } from "./nodes";
 import { finishCapture } from "./records";
 import { text } from "./regions";
 import { setName } from "./shapes";
-import type { Action, Field, Link, NameTest, OuterPath, PathGroup, Table, Test, Transition } from "./structures";
+import type { Action, Field, Guard, Link, NameTest, OuterPath, PathGroup, Table, Test, Transition } from "./structures";
+import { ALL_IS_TAKEN, takeAttribute, takeContent, TEXT_IS_TAKEN } from "./unmapped";
 
 /** Set for an element that is whole on the tape and has no children, with its text. */
 let isLeaf = false;
@@ -63,16 +57,12 @@ export function followPaths(from: usize, to: usize, name: i32): void {
   }
 }
 
-function hasName(test: NameTest, name: i32): bool {
-  if (test.id >= 0) return test.id == name;
-  const namespaces = test.isByUri ? innermost.namespaces : 1;
-  let answer = test.peek(name);
-  if (answer >> 1 != namespaces) answer = test.set(name, namespaces << 1 | u32(host.matchesName(address(test), name)));
-  return bool(answer & 1);
-}
-
 function passes(test: Test, countersAt: usize): bool {
   if (test.kind == P.HAS_NAME) return hasName(test.name, innermost.name);
+  if (test.kind == P.COUNTS) {
+    countSibling();
+    return true;
+  }
   if (test.kind == P.HAS_POSITION) {
     const counter = counters.start + countersAt + test.counter * 4;
     const count = load<i32>(counter);
@@ -82,6 +72,7 @@ function passes(test: Test, countersAt: usize): bool {
   }
   for (let at = attributesFrom; at < attributesTo; at += ATTRIBUTE_BYTES) {
     if (!hasName(test.name, load<i32>(at, ATTRIBUTE_NAME * 4))) continue;
+    takeAttribute(at);
     const from = text + load<usize>(at, VALUE_FROM * 4);
     const to = text + load<usize>(at, VALUE_TO * 4);
     if (!test.value || isSameBytes(from, to, test.value.from, test.value.to)) return true;
@@ -92,14 +83,15 @@ function passes(test: Test, countersAt: usize): bool {
 export function perform(first: Action, frame: usize, capture: Capture): void {
   for (let action = first; action; action = action.next) {
     const kind = action.kind;
-    if (kind <= P.MATCH_NAME) {
+    if (kind <= P.MATCH_CANDIDATE) {
       const field = changetype<Field>(action.subject);
       const slot = slotAt(frame, action.slot);
       useArena(capture);
       if (field.keepsAll) capture.taken += offsetof<Match>();
       if (kind == P.MATCH_ATTRIBUTES) matchAttributes(field, slot, changetype<NameTest>(action.detail), capture);
       else if (kind == P.MATCH_ELEMENT) matchElement(field, slot, capture);
-      else matchName(field, slot);
+      else if (kind == P.MATCH_CANDIDATE) openCandidate(field, slot, changetype<Guard>(action.detail), capture);
+      else matchFunction(field, slot, kind);
     } else if (kind == P.OPEN_RECORD) openRecord(changetype<Table>(action.subject));
     else if (kind == P.OPEN_LINK) {
       const group = changetype<PathGroup>(action.subject);
@@ -133,28 +125,36 @@ function matchAttributes(field: Field, slot: Slot, names: NameTest, capture: Cap
     const name = load<i32>(at, ATTRIBUTE_NAME * 4);
     if (only >= 0 ? name != only : !hasAnyName(names, name)) continue;
     const match = addMatch(field, slot, at);
+    if (match) takeAttribute(at);
     if (match) keep(match, text + load<usize>(at, VALUE_FROM * 4), text + load<usize>(at, VALUE_TO * 4), capture);
     if (only >= 0) return;
   }
 }
 
-function hasAnyName(first: NameTest, name: i32): bool {
-  for (let test = first; test; test = test.next) if (hasName(test, name)) return true;
-  return false;
-}
-
-function matchName(field: Field, slot: Slot): void {
-  const match = addMatch(field, slot, NAME_PLACE);
+function matchFunction(field: Field, slot: Slot, kind: i32): void {
+  const match = addMatch(field, slot, kind);
   if (!match) return;
-  setName(match, innermost.name, field.shape);
-  match.setCopiedText(match.from, match.to);
+  if (kind == P.MATCH_ID) setId(match);
+  else if (kind == P.MATCH_POSITION) setPosition(match);
+  else if (kind == P.MATCH_SOURCE) host.sourceName(address(match));
+  else {
+    setName(match, innermost.name, field.shape);
+    match.setCopiedText(match.from, match.to);
+  }
 }
 
 function matchElement(field: Field, slot: Slot, capture: Capture): void {
-  const match = addMatch(field, slot, ELEMENT_PLACE);
-  if (!match || field.takes == P.TAKES_EXISTENCE) return;
-  if (field.takes == P.TAKES_TEXT && isLeaf) keep(match, leafFrom, leafTo, capture);
-  else if (field.takes == P.TAKES_FIELDS) {
+  const match = addMatch(field, slot, P.MATCH_ELEMENT);
+  const takes = field.takes;
+  if (!match || takes == P.TAKES_EXISTENCE) {
+    if (match) match.kind = P.NULL;
+    return;
+  }
+  if (takes == P.TAKES_FIELDS) match.parentNumber = elementAt(depth - 1).tagNumber;
+  else takeContent(takes == P.TAKES_TEXT ? TEXT_IS_TAKEN : ALL_IS_TAKEN);
+  if (attributesFrom < attributesTo && field.readsNil && isNil()) match.setNull();
+  else if (takes == P.TAKES_TEXT && isLeaf) keep(match, leafFrom, leafTo, capture);
+  else if (takes == P.TAKES_FIELDS) {
     const frame = newFrame(field.group.slotCount);
     match.set(NESTED_FRAME, frame, 0);
     for (let link = field.group.links; link; link = link.next) {
@@ -163,8 +163,22 @@ function matchElement(field: Field, slot: Slot, capture: Capture): void {
     startGroup(field.group, frame, capture, false);
   } else {
     match.set(KEPT_ELEMENT, address(keepElement(capture)), 0);
-    if (field.takes == P.TAKES_XML) keepSource(capture);
+    if (takes == P.TAKES_XML) keepSource(capture);
   }
+}
+
+function openCandidate(field: Field, slot: Slot, guard: Guard, capture: Capture): void {
+  const match = addMatch(field, slot, P.MATCH_CANDIDATE);
+  const candidate = changetype<Candidate>(allocate(offsetof<Candidate>()));
+  match.set(CANDIDATE, address(candidate), 0);
+  match.parentNumber = elementAt(depth - 1).tagNumber;
+  candidate.guard = guard;
+  candidate.depth = depth;
+  candidate.isJudged = 0;
+  candidate.testFrame = newFrame(guard.testGroup.slotCount);
+  candidate.restFrame = newFrame(1);
+  startGroup(guard.testGroup, candidate.testFrame, capture, false);
+  startGroup(guard.restGroup, candidate.restFrame, capture, false);
 }
 
 /** The frame that a link leads to. The plan opens the link's group at every element that the link can reach. */
@@ -177,14 +191,15 @@ function findLinked(link: Link, capture: Capture): usize {
 function openRecord(table: Table): void {
   // What the record's own content adds to a store did not come before the record.
   for (let outerPath = table.outerPaths; outerPath; outerPath = outerPath.nextOfTable) {
-    if (anchorOf(outerPath) >= 0) hide(outerPath, anchorOf(outerPath), false);
+    // Records inside this one must still see what came before it.
+    if (anchorOf(outerPath) >= 0 && !(table.isNested && outerPath.up < 0)) hide(outerPath, anchorOf(outerPath), false);
   }
   const capture = openCapture(isLeaf);
   capture.table = table;
   noteOrigin(capture);
   if (table.keepsElement) capture.root = address(keepElement(capture));
   if (table.keepsSource) keepSource(capture);
-  if (!table.group) return;
+  if (!table.group) return takeContent(ALL_IS_TAKEN);
   capture.frame = newFrame(table.group.slotCount);
   startGroup(table.group, capture.frame, capture, false);
 }

@@ -2,7 +2,8 @@
 import * as P from "../program";
 import { storeValue } from "./ancestors";
 import { type Capture, captureAt, captures, closeCaptures, programSettings, reading } from "./captures";
-import { buildMatch, buildObject, type Slot } from "./fields";
+import { buildMatch, buildObject } from "./fields";
+import type { Slot } from "./frames";
 import * as host from "./host";
 import { depth, tagTo } from "./open_elements";
 import { address, allocate, type Buffer, none, useArena } from "./memory";

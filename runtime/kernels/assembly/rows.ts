@@ -25,6 +25,7 @@ import { applyRules } from "./rules";
 import { checkKeys, convertPlain, runStep } from "./steps";
 import type { Effect, Table, Transition, ValueStep } from "./structures";
 import { TOKEN_BYTES, word } from "./tokens";
+import { countText, documentPath } from "./unmapped";
 import { allocateValues, type Value, VALUE_SIZE } from "./values";
 import { appendJson } from "./write_json";
 
@@ -57,7 +58,10 @@ export function takeRows(table: Table, token: usize, end: usize, mostOutput: usi
   const isDirect = !(programSettings & P.WRITES_COLUMNS) && !table.group && !table.label && !table.rowRules;
   for (; token < end; token += TOKEN_BYTES) {
     const kind = word(token, T.KIND);
-    if (kind == T.TEXT) continue;
+    if (kind == T.TEXT) {
+      if (documentPath) countText(text + word(token, T.SPAN_FROM), text + word(token, T.SPAN_TO));
+      continue;
+    }
     if (kind != (T.START_TAG | T.SELF_CLOSING) || word(token, T.TAG_NAME) != name || outputSize >= mostOutput) break;
     if (word(token, T.INPUT_TO) - word(token, T.INPUT_FROM) > longest) break;
     if (!(isDirect && !table.row.checksKeys ? writeRow(table, token, capture) : buildRow(table, token, capture))) break;
@@ -163,6 +167,7 @@ function buildRow(table: Table, token: usize, capture: Capture): bool {
   if (hasFields) top = changetype<Value>(copy(address(top), rule.additions.from, rule.additions.size));
   for (let at = from; at < to; at += ATTRIBUTE_BYTES) {
     const effect = changetype<Effect>(rule.get(load<i32>(at, T.ATTRIBUTE_NAME * 4)));
+    if (!effect.key && hasFields && address(documentPath) != 0) return false;
     if (!effect.key) continue;
     const member = hasFields ? changetype<Value>(address(record.next) + effect.field * VALUE_SIZE) : top;
     if (!hasFields) top = top.next;

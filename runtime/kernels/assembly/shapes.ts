@@ -60,7 +60,7 @@ export function compactObject(element: Element, shape: Shape, value: Value): voi
     top = top.next;
   }
   value.setItems(OBJECT, first, top);
-  if (hasRepeats(value)) gatherRepeats(value);
+  gatherRepeats(value);
 }
 
 /** It leaves in each key the size that a list of its values would have. */
@@ -78,7 +78,8 @@ function hasRepeats(object: Value): bool {
 }
 
 /** Makes one list of the members with each key, in the place of the first of them. */
-function gatherRepeats(object: Value): void {
+export function gatherRepeats(object: Value): void {
+  if (!hasRepeats(object)) return;
   const serial = nextObject();
   let top = object.first;
   for (let member = top; member != object.end; member = member.next) {

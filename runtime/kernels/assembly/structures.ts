@@ -51,7 +51,7 @@ export class Action {
   subject: usize;
   /** For a match, its place in the frame. */
   slot: usize;
-  /** For `MATCH_ATTRIBUTES` a `NameTest`, and for a capture the `Action` that matches. */
+  /** For `MATCH_ATTRIBUTES` a `NameTest`, for a candidate its `Guard`, and for a capture the `Action` that matches. */
   detail: usize;
 }
 
@@ -68,6 +68,26 @@ export class PathGroup {
   links: Link;
   /** For an ancestor's group. */
   outerPaths: OuterPath;
+}
+
+/** The tests of a step that its start tag can't decide, and the paths that they and the rest of the path follow. */
+@unmanaged
+export class Guard {
+  tests: GuardTest;
+  testGroup: PathGroup;
+  restGroup: PathGroup;
+}
+
+@unmanaged
+export class GuardTest {
+  kind: i32;
+  next: GuardTest;
+  position: i32;
+  /** For `HAS_CONTENT`: where its path's matches are, and the text that one must have or not have, if any. */
+  slot: usize;
+  value: Value;
+  isUnequal: i32;
+  isNegated: i32;
 }
 
 /** Ties a nested field to the paths that it follows from an element above its own. */
@@ -109,13 +129,22 @@ export class Shape {
 @unmanaged
 export class Field {
   next: Field;
+  /** Null if its entries are spread. */
   key: Key;
   takes: i32;
+  /** Whether a lone match that is a string is its value. */
+  isPlain: i32;
   isList: i32;
   isRequired: i32;
   /** False where a second match needs only to be counted. */
   keepsAll: i32;
-  isLinked: i32;
+  /** Whether its matches must first be gathered from links and candidates. */
+  isGathered: i32;
+  isLenient: i32;
+  /** False for a test, which goes by the text alone, and for the matches of `key`, which stay entries. */
+  readsNil: i32;
+  first: i32;
+  entries: i32;
   conversion: ValueStep;
   fallback: Value;
   shape: Shape;
@@ -142,6 +171,7 @@ export class Table {
   rowRules: Instruction;
   /** Until then the host hears of its records. */
   hasMatched: i32;
+  isNested: i32;
 }
 
 // Rules

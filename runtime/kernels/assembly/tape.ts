@@ -3,6 +3,9 @@ import { TEXT_IS_ESCAPED } from "../program";
 import * as T from "../protocol";
 import { hidden, resetAncestors, unhide } from "./ancestors";
 import { captures, closeCaptures, copyAllBorrowed, resetCaptures } from "./captures";
+import { keyJson } from "./entries";
+import { renewCountedNames } from "./identity";
+import { countAttributes, countText, documentPath, inheritTaken } from "./unmapped";
 import * as host from "./host";
 import { resetKeys } from "./keys";
 import {
@@ -39,6 +42,7 @@ export function beginProgram(settings: i32, outerPathCount: usize): void {
   resetAncestors(outerPathCount);
   resetRecords();
   resetJsonReader();
+  keyJson.clear();
 }
 
 /** Drops all that is open, even the document. */
@@ -55,22 +59,27 @@ export function closeAll(): void {
 export function renewNames(): void {
   for (let at = 1; at <= depth; at++) elementAt(at).name = host.renewName(elementAt(at).name);
   renewKeptNames();
+  renewCountedNames();
 }
 
-/** Opens an element with no path in it yet. */
-// @inline
-export function openBare(name: i32, namespaces: u32): void {
+/** Opens an element again, with no path in it yet. */
+export function openBare(name: i32, namespaces: u32, taken: i32): void {
+  setAttributes(0, 0);
   pushElement(name, namespaces, captures.length, hidden.length);
+  innermost.taken = taken;
+  innermost.path = 0;
 }
 
 // @inline
 function open(name: i32, namespaces: u32, attributesFrom: usize, attributesTo: usize): void {
   const parentCursors = innermost.cursorsFrom;
   setAttributes(attributes + attributesFrom * 4, attributes + attributesTo * 4);
-  openBare(name, namespaces);
+  pushElement(name, namespaces, captures.length, hidden.length);
   noteElement();
   if (keeperCount) keepStartTag();
+  if (documentPath) inheritTaken();
   followPaths(parentCursors, cursors.length, name);
+  if (documentPath) countAttributes();
 }
 
 // @inline
@@ -88,6 +97,7 @@ export function openElement(name: i32, namespaces: u32, attributesFrom: usize, a
 }
 
 export function addText(from: usize, to: usize): void {
+  if (documentPath) countText(text + from, text + to);
   if (!keeperCount) return;
   keepText(text + from, text + to);
   copyAllBorrowed();
@@ -111,6 +121,7 @@ export function runTape(first: usize, last: usize, depthLimit: i32, mostOutput: 
     const name = word(token, T.TAG_NAME) as i32;
     if (kind == T.TEXT) {
       if (keeperCount) keepText(text + word(token, T.SPAN_FROM), text + word(token, T.SPAN_TO));
+      if (documentPath) countText(text + word(token, T.SPAN_FROM), text + word(token, T.SPAN_TO));
       token += TOKEN_BYTES;
       continue;
     }
@@ -147,6 +158,7 @@ export function runTape(first: usize, last: usize, depthLimit: i32, mostOutput: 
         token += TOKEN_BYTES;
         continue;
       }
+      if (documentPath) countText(textFrom, textTo);
       if (keeperCount && textFrom < textTo) keepText(textFrom, textTo);
     }
     setTag(word(token, T.INPUT_FROM), word(token, T.INPUT_TO));
