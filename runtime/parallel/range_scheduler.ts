@@ -127,12 +127,12 @@ export class RangeScheduler {
 
   async #nextRange(size: number): Promise<Range | undefined> {
     const [feed, { pool, policy, onCut }] = [this.#feed, this.#context];
-    // Until there is a use for cuts, unpacked chunks are read as they come, while they are in the processor's cache.
-    const needsCuts = !feed.isUnpacked || pool.size > 0 || onCut !== undefined || this.#guess !== undefined;
-    const largest = feed.isUnpacked ? LARGEST_UNPACKED_RANGE : Infinity;
+    // Cuts cost time, so none is made until there is a use for it. Unpacked chunks are until then read as they come.
+    const needsCuts = pool.size > 0 || onCut !== undefined || this.#guess !== undefined;
+    if (feed.isUnpacked) size = needsCuts ? Math.min(size, LARGEST_UNPACKED_RANGE) : 0;
     try {
       const started = performance.now();
-      const range = await (needsCuts ? feed.next(Math.ceil(Math.min(size, largest)), this.#level?.tag) : feed.next(0));
+      const range = await feed.next(Math.ceil(size), needsCuts ? this.#level?.tag : undefined);
       if (feed.isUnpacked) policy.unpackingTime += performance.now() - started;
       if (range) return range;
       this.#feedEnd = {};

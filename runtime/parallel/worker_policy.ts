@@ -4,9 +4,9 @@ import type { Entry } from "../source/listing.ts";
 import type { Sources } from "../source/source.ts";
 
 /** The weight that repays workers at once, when they were asked for and when not. */
-const WORTH_WORKERS = { asked: 4e6, unasked: 300e6 };
+const WORTH_WORKERS = { asked: 4e6, unasked: 1e9 };
 /** Milliseconds of reading after which it has shown its pace, and that must be left to repay a worker's start. */
-const [PACE_SHOWN, LEAST_TIME_LEFT] = [150, 400];
+const [PACE_SHOWN, LEAST_TIME_LEFT] = [150, 600];
 /** Opening a file takes as long as reading this many bytes. */
 const WEIGHT_OF_OPENING = 40_000;
 const WEIGHT_OF_PACKED_BYTE = 6;
