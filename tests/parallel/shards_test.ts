@@ -58,7 +58,7 @@ scratchTest("a shard that ends inside a comment fails, and writes nothing", asyn
     first.error,
     /^in.xml:\d+:\d+: shard 1\/2 ends at a false cut: it lies inside a record, CDATA or a comment/,
   );
-  assert.deepEqual(first.files, {});
+  assert.deepEqual([first.code, first.files], ["false-cut", {}]);
 });
 
 scratchTest("shards of a small file are exact, and may be empty", async () => {

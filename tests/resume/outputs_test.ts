@@ -33,7 +33,9 @@ scratchTest("resume is refused while another run lives, and clears up after it o
     const before = list();
     const others = [{ sinks: ["link/b.csv"] }, { sinks: ["c.jsonl", sinks[2]] }, { ...recipe, sinks: ["c.jsonl"] }];
     for (const other of [recipe, ...others]) {
-      assert.match((await attempt(other, "in.xml", { resume: true })).error, /^another run with --resume is writing/);
+      const { error, code } = await attempt(other, "in.xml", { resume: true });
+      assert.match(error, /^another run with --resume is writing/);
+      assert.equal(code, "output-in-use");
     }
     assert.deepEqual(list(), before);
   });

@@ -27,7 +27,7 @@ test("listUrl sends credentials, and gives a failure's status without them", () 
     const { error } = await read(
       `http://me:p%40ss@${host}/a.xml?v=1&token=hush`,
     );
-    assert.equal(error.name, "InputError");
+    assert.deepEqual([error.name, error.code], ["InputError", "download-failed"]);
     assert.match(
       error.message,
       /^http:\/\/127[.:\d]+\/a\.xml\?v=1&token=\*\*\*: the server answered HTTP 404/,
