@@ -6,6 +6,7 @@ import type { Level } from "../extract/survey.ts";
 import type { Job } from "../plan/job.ts";
 import type { RunCounts } from "../read/counts.ts";
 import type { ChunkEvents } from "../read/reading.ts";
+import type { Source } from "../source/source.ts";
 import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt, shiftEvent, stateAfter } from "./cuts.ts";
 import { type Feed, LARGEST_RANGE, type Range } from "./feed.ts";
 import { copiesOf, type Pool, TASKS_PER_WORKER } from "./pool.ts";
@@ -45,7 +46,7 @@ const [SHORT_TASK, LONG_TASK] = [10, 60];
  */
 export class RangeScheduler {
   readonly #feed: Feed;
-  readonly #source: string;
+  readonly #source: Source;
   readonly #context: RunContext;
   readonly #extractor: Extractor;
   readonly #turns: Turn[] = [];
@@ -63,11 +64,12 @@ export class RangeScheduler {
   /** The main thread's range in proportion to a worker's. It also has the sinks to serve. */
   #ownFraction = 1;
 
-  constructor(feed: Feed, source: string, context: RunContext, start?: ExtractorState) {
+  constructor(feed: Feed, source: Source, context: RunContext, start?: ExtractorState) {
     this.#feed = feed;
     this.#source = source;
     this.#context = context;
-    this.#extractor = new Extractor(context.job, source);
+    this.#extractor = new Extractor(context.job, source.name);
+    this.#extractor.scanner.prolog.state.charset = source.charset;
     this.#state = start;
     this.#isBehind = start !== undefined;
   }
@@ -120,7 +122,7 @@ export class RangeScheduler {
       }
       // The guess is that entities have used up all but half the fixed allowance. Beyond that the main thread decides.
       const guess = guessAt(this.#guess!, range.from, job.recipe.input.limits.expansion / 2 + 100 * range.from);
-      turns.push({ range, guess, outcome: pool.submitRange({ source: this.#source, range, guess }) });
+      turns.push({ range, guess, outcome: pool.submitRange({ source: this.#source.name, range, guess }) });
     }
     return turns.shift();
   }

@@ -203,7 +203,7 @@ export class Schedule implements Reading {
     const uses = { forResuming: resume !== undefined, forWorkers: pool.canStart && this.total !== undefined };
     const feed = await chooseFeed(source, part, start, uses, this.#settings);
     if (!feed) return yield* readSource(source, job, counts);
-    const scheduler = new RangeScheduler(feed, source.name, this.#context, start?.state);
+    const scheduler = new RangeScheduler(feed, source, this.#context, start?.state);
     yield* scheduler.read(part.end && ((state) => checkEnd(part, shard!, state)));
     counts.totals.sources++;
     this.#stored = 0;

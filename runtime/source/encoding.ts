@@ -76,10 +76,7 @@ function chooseEncoding(head: Uint8Array, { mode, encoding, charset }: EncodingS
     });
   }
   const declared = DECLARED.exec(openingText(head))?.[1];
-  if (declared === undefined) {
-    const served = charset === undefined ? undefined : canonicalName(charset);
-    return evident ?? (served !== undefined && allows(served, undefined) ? served : "utf-8");
-  }
+  if (declared === undefined) return undeclaredEncoding(head, charset);
   const name = canonicalName(declared);
   if (name !== undefined && allows(name, evident)) return evident ?? name;
   if (name === undefined && (mode === "strict" || !evident)) {
@@ -94,6 +91,12 @@ function chooseEncoding(head: Uint8Array, { mode, encoding, charset }: EncodingS
     code: "invalid-encoding",
     hint: "--mode tolerant goes by the first bytes, and --encoding overrides both",
   });
+}
+
+/** What a document that starts with `head` is read as, if it declares no encoding. */
+export function undeclaredEncoding(head: Uint8Array, charset: string | undefined): string {
+  const served = charset === undefined ? undefined : canonicalName(charset);
+  return readEvidence(head).encoding ?? (served !== undefined && allows(served, undefined) ? served : "utf-8");
 }
 
 /** The canonical name of an encoding that the user gave. Throws a `UsageError` if there is no such encoding. */

@@ -1,7 +1,14 @@
 /** Inputs to UTF-8 chunks. `listInputs` says what there is, and `readEntries` reads all or some of it. */
 import { unlessAborted } from "../base/abort.ts";
 import { InputError, reasonOf, UsageError, withInputName, XmladleError } from "../base/errors.ts";
-import { checkEncoding, type EncodingSettings, loadDecoder, passesUnchanged, Transcoder } from "./encoding.ts";
+import {
+  checkEncoding,
+  type EncodingSettings,
+  loadDecoder,
+  passesUnchanged,
+  Transcoder,
+  undeclaredEncoding,
+} from "./encoding.ts";
 import { ByteReader } from "./io/byte_reader.ts";
 import type { Stored } from "./io/stored.ts";
 import { nextTurn } from "./io/turn.ts";
@@ -124,6 +131,7 @@ export class EntrySources implements Sources {
         if (isPlainFile && passesUnchanged(await content.reader.peek(1), this.#settings)) {
           source.file = { path: entry.path!, size: stored.size! };
         }
+        if (charset !== undefined) source.charset = undeclaredEncoding(await content.reader.peek(4), charset);
         yield source;
       }
       this.#lastSize = stored.size ?? this.#doneInEntry;

@@ -15,6 +15,8 @@ export interface Source {
    * Leaving early closes the input. An `InputError` without a position gets that of the end of the chunks before it.
    */
   chunks: AsyncIterable<Uint8Array>;
+  /** Set if a server has named a charset: what the content was decoded from, unless it declares an encoding. */
+  charset?: string;
   /** Set for a regular local file of uncompressed UTF-8, which may be read by ranges instead of through `chunks`. */
   file?: { path: string; size: number };
 }

@@ -25,6 +25,8 @@ export interface PrologState {
   doctype?: string;
   /** As the first document declares it. */
   encoding?: string;
+  /** What a document that declares none is read as, if a server has named that. */
+  charset?: string;
 }
 
 /** All that lies outside the root: the declaration, the DOCTYPE, and where one document ends and the next begins. */
@@ -36,6 +38,7 @@ export class Prolog {
     isConcatenated: false,
     doctype: undefined,
     encoding: undefined,
+    charset: undefined,
   };
   /** The offset at which `strict` wants the declaration. */
   start = 0;
@@ -114,7 +117,7 @@ export class Prolog {
 
   restore(state: PrologState): void {
     if (state.doctype !== this.state.doctype) this.#beginDocument(state.doctype);
-    Object.assign(this.state, state, { doctype: state.doctype, encoding: state.encoding });
+    Object.assign(this.state, state, { doctype: state.doctype, encoding: state.encoding, charset: state.charset });
   }
 
   #beginDocument(doctype: string | undefined, at = 0): void {
@@ -127,10 +130,12 @@ export class Prolog {
   }
 
   /** The whole input was decoded by its first declaration, so a later document in another encoding would be bent. */
-  #checkEncoding(declared = "UTF-8", at: number): void {
+  #checkEncoding(written: string | undefined, at: number): void {
     const { faults, settings } = this.#scanner;
+    const undeclared = this.state.charset ?? "UTF-8";
+    const declared = written ?? undeclared;
     if (!this.state.hadRoot) this.state.encoding = declared;
-    const first = this.state.encoding ?? "UTF-8";
+    const first = this.state.encoding ?? undeclared;
     const plain = (label: string): string => label.toLowerCase().replace(/[-_]/g, "");
     if (settings.ignoreEncoding || plain(declared) === plain(first)) return;
     // Read as UTF-8 or ASCII, other encodings fail at their first special character, unless they use only ASCII's bytes.

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
+import { records } from "../../mod.ts";
 import { VERSION } from "../../runtime/base/version.ts";
 import { bytesOf, COMPRESSORS, noisyXml, open, pack, read, readWell } from "./fixtures.ts";
 import { ranged, withServer } from "./server.ts";
@@ -230,4 +231,22 @@ test("Download's charset counts for a document without a mark or declaration, an
       assert.match(warnings.join("\n"), warning ?? /^$/);
     });
   }
+});
+
+test("A later document that contradicts the server's charset is an error, not garbled text", async () => {
+  async function textsOf(body) {
+    const texts = [];
+    await withServer(() => ({ body, headers: { "content-type": "text/xml; charset=koi8-r" } }), async (host) => {
+      const found = records({ select: "/a" }, `http://${host}/a.xml`, { onWarning() {} });
+      for await (const record of found) texts.push(record["#text"]);
+    });
+    return texts;
+  }
+  const inUtf8 = '<?xml version="1.0" encoding="UTF-8"?><a>é</a>';
+  for (const first of ["<a>x</a>", '<?xml version="1.0"?><a>x</a>']) {
+    await assert.rejects(textsOf(bytesOf(first + inUtf8)), { code: "invalid-encoding" });
+  }
+  assert.deepEqual(await textsOf(bytesOf(`\ufeff<a>x</a>${inUtf8}`)), ["x", "é"]);
+  const undeclared = Uint8Array.from('<a>x</a><?xml version="1.0"?><a>\xc4</a>', (char) => char.charCodeAt(0));
+  assert.deepEqual(await textsOf(undeclared), ["x", "д"]);
 });
