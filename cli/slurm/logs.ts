@@ -1,7 +1,7 @@
 /** Reads the tasks' logs. A log holds every attempt at its shard, and what Slurm or the runtime said of a kill. */
 import { createReadStream, existsSync } from "node:fs";
 import { createInterface } from "node:readline";
-import { XmladleError } from "../../runtime/base/errors.ts";
+import { InputError } from "../../runtime/base/errors.ts";
 import type { WorkFolder } from "./work_folder.ts";
 
 /** The line with which a task's script begins each attempt. */
@@ -42,14 +42,14 @@ async function lastLines(log: string): Promise<string[]> {
 }
 
 /** The error for shards that left no receipt, with the end of each one's log. */
-export async function failureOf(missing: number[], work: WorkFolder): Promise<XmladleError> {
+export async function failureOf(missing: number[], work: WorkFolder): Promise<InputError> {
   const nameOf = (index: number) => `${index}/${work.indexes.length}`;
   const notes: string[] = [];
   for (const index of missing.slice(0, SHARDS_SHOWN)) {
     const [first, ...rest] = await lastLines(work.logOf(index));
     notes.push(`${nameOf(index)}: ${first}`, ...rest.map((line) => `  ${line}`));
   }
-  return new XmladleError(`${missing.length > 1 ? "shards" : "shard"} ${missing.map(nameOf).join(", ")} failed`, {
+  return new InputError(`${missing.length > 1 ? "shards" : "shard"} ${missing.map(nameOf).join(", ")} failed`, {
     code: "worker-died",
     notes,
     hint: `the same command does only what is missing; the logs and the work so far are in ${work.path}`,

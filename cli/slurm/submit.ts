@@ -1,6 +1,6 @@
 /** What `xmladle slurm` does outside a job: checking the destinations, submitting the jobs and waiting for them. */
 import { rmSync } from "node:fs";
-import { UsageError, XmladleError } from "../../runtime/base/errors.ts";
+import { InputError, UsageError } from "../../runtime/base/errors.ts";
 import { RunCounts } from "../../runtime/read/counts.ts";
 import { openRejects } from "../../runtime/read/rejects.ts";
 import { sinkContext } from "../../runtime/run/sink_setup.ts";
@@ -89,7 +89,7 @@ export async function awaitJobs(submission: Submission, work: WorkFolder, log: L
   rmSync(work.joinLog, { force: true });
   if (last !== undefined) return last.startsWith(JOINED) ? 0 : 1;
   if (!work.read("plan")) return 0; // another call that waited has taken the log
-  throw new XmladleError("the join job was cancelled or never started", {
+  throw new InputError("the join job was cancelled or never started", {
     code: "worker-died",
     hint: "the same command does only what is missing",
   });

@@ -9,6 +9,7 @@ import { TreeBuilder } from "./tree.ts";
 const EXPAT_REASONS: Partial<Record<FaultKind, string>> = {
   "mismatched-tag": "mismatched tag",
   "unknown-entity": "undefined entity",
+  "missing-dtd": "undefined entity",
   "recursive-entity": "recursive entity reference",
   "repeated-attribute": "duplicate attribute",
   "character-reference": "reference to invalid character number",

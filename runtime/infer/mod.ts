@@ -7,6 +7,7 @@ import { openSources } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
 import { EventReader } from "../xml/events.ts";
 import type { InputSettings } from "../xml/settings.ts";
+import { XmlError } from "../xml/xml_error.ts";
 import { findNamed, findRecord } from "./records.ts";
 import { type Element, Survey } from "./survey.ts";
 import { comment, inputLines, recordLines } from "./yaml.ts";
@@ -65,7 +66,8 @@ export async function inferRecipe(inputs: Input[], options: InferOptions): Promi
   const { input } = options;
   const { top, complete, damage } = await readSample(inputs, options).catch(async (error): Promise<Sample> => {
     // Repair would keep the entities of a missing DTD as written, in place of their text.
-    const isDamage = error instanceof InputError && error.line !== undefined && !error.hint?.includes("--dtd");
+    const lacksDtd = error instanceof XmlError && error.kind === "missing-dtd";
+    const isDamage = error instanceof InputError && error.line !== undefined && !lacksDtd;
     if (!isDamage || input?.mode || !inputs.every(canBeReadTwice)) throw error;
     const sample = await readSample(inputs, { ...options, input: { ...input, mode: "repair" } });
     const [damage] = error.message.split("\n");

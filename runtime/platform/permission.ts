@@ -1,11 +1,15 @@
 /** Deno's permissions, which the other runtimes don't have. */
 
+export function isPermissionError(error: unknown): boolean {
+  return (error as Error).name === "NotCapable";
+}
+
 /** Gives what `look` gives, or undefined if Deno was not given the permission that it takes. */
 export function ifPermitted<T>(look: () => T): T | undefined {
   try {
     return look();
   } catch (error) {
-    if ((error as Error).name === "NotCapable") return undefined;
+    if (isPermissionError(error)) return undefined;
     throw error;
   }
 }

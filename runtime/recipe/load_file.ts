@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { reasonOf, UsageError } from "../base/errors.ts";
+import { isPermissionError } from "../platform/permission.ts";
 import { decodeText } from "../source/encoding.ts";
 import type { RecipeFile } from "../spec/marks.ts";
 import { Place, throwProblems } from "../spec/place.ts";
@@ -14,7 +15,7 @@ export async function loadFile(location: string, variables: Record<string, strin
   try {
     return await readRecipe(path, variables);
   } catch (cause) {
-    if ((cause as Error).name !== "NotCapable") throw cause;
+    if (!isPermissionError(cause)) throw cause;
     const hint = "a recipe's variables need --allow-env, and the YAML parser reads LOG_TOKENS and LOG_STREAM";
     throw new UsageError(`can't load the recipe ${path}: ${reasonOf(cause)}`, { code: "invalid-recipe", hint, cause });
   }

@@ -9,7 +9,10 @@ import type { Sink, SinkContext, SinkSpec } from "./core/sink.ts";
 export function openCallback(to: Exclude<SinkSpec["to"], string>, alone: boolean, context: SinkContext): Sink {
   const name = typeof to === "function" ? "function" : "stream";
   if (context.resume) {
-    throw new UsageError(`a ${name} as a sink can't resume`, { hint: "write to a file or a database" });
+    throw new UsageError(`a ${name} as a sink can't resume`, {
+      code: "cannot-resume",
+      hint: "write to a file or a database",
+    });
   }
   if (typeof to !== "function" && to.locked) throw new UsageError("the sink's stream is locked to another writer");
   const writer = typeof to === "function" ? undefined : to.getWriter();

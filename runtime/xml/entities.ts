@@ -177,13 +177,15 @@ export class Entities {
     const html = htmlPackage("entities/decode").decodeHTMLStrict(written);
     if (html !== written && !faults.isStrict) return html;
     const reason = `the entity ${written} is not declared`;
-    const hint = dtd.external !== undefined && !settings.dtd
-      ? `the input names the DTD ${quote(dtd.external)}, which is read only if given with --dtd FILE`
+    const lacksDtd = dtd.external !== undefined && !settings.dtd;
+    const kind = lacksDtd ? "missing-dtd" : "unknown-entity";
+    const hint = lacksDtd
+      ? `the input names the DTD ${quote(dtd.external!)}, which is read only if given with --dtd FILE`
       : undefined;
     if (html !== written) {
-      throw faults.fatal("unknown-entity", where, reason, hint ?? "--mode tolerant knows HTML's entities");
+      throw faults.fatal(kind, where, reason, hint ?? "--mode tolerant knows HTML's entities");
     }
-    faults.damage("unknown-entity", where, reason, "keeps it as written", hint);
+    faults.damage(kind, where, reason, "keeps it as written", hint);
     return written;
   }
 }

@@ -7,6 +7,8 @@ export type RepairKind =
   | "encoding"
   | "bare-ampersand"
   | "unknown-entity"
+  /** An unknown entity in a document that names a DTD which wasn't given. */
+  | "missing-dtd"
   | "character-reference"
   | "bare-less-than"
   | "less-than-in-attribute"
