@@ -1,4 +1,5 @@
 /** The tests that `filter` and `drop` share. */
+import { compareDecimals, DECIMAL, PLAIN_DECIMAL } from "../runtime/base/decimal.ts";
 import { ValueError } from "../runtime/base/errors.ts";
 import type { Value, XmlRecord } from "../runtime/base/value.ts";
 import { valueAt } from "../runtime/base/value_at.ts";
@@ -7,7 +8,7 @@ import { byKeyPath } from "../runtime/rules/key_path.ts";
 import { eachText, type Scalar, under } from "../runtime/rules/key_rule.ts";
 import type { Condition, Test } from "../runtime/rules/rule.ts";
 import type { RulePass } from "../runtime/rules/transform.ts";
-import { BOOLEAN_WORDS, DECIMAL, INTEGER, readInt } from "../runtime/rules/types.ts";
+import { BOOLEAN_WORDS, INTEGER, readInt } from "../runtime/rules/types.ts";
 import * as option from "../runtime/spec/option.ts";
 
 const operand = option.refine(option.value(), (value) => {
@@ -30,7 +31,10 @@ function ordering(accepts: (order: number) => boolean): option.Option<Test> {
     const spelling = asNumber(bound) ?? asInstant(bound);
     return {
       holds: someItem((item) => accepts(compare(item))),
-      operation: spelling === undefined ? undefined : { kind, bound: String(spelling), accepts },
+      // A bound with more digits than a float holds goes to the kernels as written, so that they leave it to `holds`.
+      operation: spelling === undefined
+        ? undefined
+        : { kind, bound: String(PLAIN_DECIMAL.test(String(bound)) ? bound : spelling), accepts },
     };
   });
 }
@@ -110,10 +114,15 @@ function oneOf(wanted: (Scalar | null)[], isNegated = false): Test {
   const numbers = numbersIn(wanted.filter((item) => typeof item !== "string"));
   const spelledNumbers = numbersIn([...texts]);
   const booleans = new Set<unknown>(wanted.filter((item) => typeof item === "boolean"));
+  function isAmongNumbers(text: string): boolean {
+    // Up to this length, a float tells all numbers apart.
+    if (text.length <= 15) return numbers.has(String(asNumber(text)));
+    return [...numbers].some((number) => (exactOrder(text, number) ?? Number(String(asNumber(text)) !== number)) === 0);
+  }
   const equals = someItem((item) => {
     if (typeof item === "boolean") return booleans.has(item) || texts.has(String(item));
     if (typeof item !== "string") return numbers.has(String(item)) || spelledNumbers.has(String(item));
-    return texts.has(item) || (numbers.size > 0 && numbers.has(String(asNumber(item)))) ||
+    return texts.has(item) || (numbers.size > 0 && isAmongNumbers(item)) ||
       (booleans.size > 0 && booleans.has(BOOLEAN_WORDS.get(item.trim().toLowerCase())));
   });
   const spellings = [...texts, ...numbers, ...spelledNumbers, ...booleans.size > 0 ? BOOLEAN_WORDS.keys() : []];
@@ -128,11 +137,19 @@ function comparer(bound: string | number | bigint): (item: Scalar) => number {
   const number = asNumber(bound);
   if (number !== undefined) {
     // A variable gives text, which must still order 9 before 10.
-    return (item) => order(asNumber(item), number, typeof bound === "string" ? orderOfText(item, bound) : NaN);
+    return (item) =>
+      exactOrder(item, bound) ??
+        order(asNumber(item), number, typeof bound === "string" ? orderOfText(item, bound) : NaN);
   }
   const instant = asInstant(bound);
   if (instant !== undefined) return (item) => order(asInstant(item), instant, orderOfText(item, bound as string));
   return (item) => orderOfText(item, bound as string);
+}
+
+/** Orders text that may have more digits than a float holds, such as a decimal's. Undefined for other values. */
+function exactOrder(item: Scalar, other: Scalar): number | undefined {
+  const isPlain = typeof item === "string" && PLAIN_DECIMAL.test(item) && PLAIN_DECIMAL.test(String(other));
+  return isPlain ? compareDecimals(item, String(other)) : undefined;
 }
 
 function order<T>(item: T | undefined, bound: T, otherwise: number): number {

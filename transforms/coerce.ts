@@ -1,7 +1,7 @@
 /** The rule `coerce`, which gives values a type. */
 import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";
-import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../runtime/rules/types.ts";
+import { converter, isExact, SCALAR_TYPES, TYPE_ENTRIES } from "../runtime/rules/types.ts";
 import { choice, map, refine, required, shortOrLong } from "../runtime/spec/option.ts";
 
 const type = choice("type", SCALAR_TYPES);
@@ -11,10 +11,10 @@ export const coerce = defineTransform({
   summary: "Turns values into types.",
   details: "A list is converted item by item. Each key has a type, or a map with these keys:",
   options: byKeyPath(shortOrLong(
-    refine(type, (type) => converter(type)),
+    refine(type, (type, place) => converter(type, { exact: isExact(place) })),
     refine(
-      map({ type: required("What the text is turned into.", type), ...DATE_ENTRIES }),
-      (settings) => converter(settings.type, settings),
+      map({ type: required("What the text is turned into.", type), ...TYPE_ENTRIES }),
+      (settings, place) => converter(settings.type, { ...settings, exact: isExact(place) }),
     ),
   )),
   examples: [

@@ -8,6 +8,7 @@ import { drop } from "./drop.ts";
 import { explode } from "./explode.ts";
 import { filter } from "./filter.ts";
 import { flatten } from "./flatten.ts";
+import { join } from "./join.ts";
 import { keep } from "./keep.ts";
 import { list } from "./list.ts";
 import { lookup } from "./lookup.ts";
@@ -28,6 +29,7 @@ export const transforms: Transform[] = [
   flatten,
   list,
   split,
+  join,
   filter,
   drop,
   defaults,

@@ -2,7 +2,14 @@
 import { quote, ValueError } from "../runtime/base/errors.ts";
 import { isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
 import { valueAt } from "../runtime/base/value_at.ts";
-import { columnBelow, findColumn, untyped, withColumn } from "../runtime/columns/columns.ts";
+import {
+  columnBelow,
+  decimalsInside,
+  findColumn,
+  holdsDecimals,
+  untyped,
+  withColumn,
+} from "../runtime/columns/columns.ts";
 import type { Columns } from "../runtime/columns/types.ts";
 import { type KeyPath, keyPath, keyPaths } from "../runtime/rules/key_path.ts";
 import { overwriteError } from "../runtime/rules/key_rule.ts";
@@ -43,7 +50,11 @@ export const promote = defineTransform({
 /** The parent of a promoted key goes only if it is left empty, so only the records can show whether it is a column. */
 function columnsAfter(moves: [string, KeyPath][], before: Columns): Columns {
   const known = before.known.filter(({ name }) => moves.every(([, [first]]) => first !== name));
-  let after: Columns = { known, complete: false };
+  // If such a parent stays, the decimals that are left in it must still be known.
+  const parents = before.known.filter((column) =>
+    !known.includes(column) && holdsDecimals(column) && moves.every(([, path]) => path.join("/") !== column.name)
+  ).map((column) => ({ ...untyped(column.name), ...decimalsInside(column) }));
+  let after: Columns = { ...before, known: [...known, ...parents], complete: false };
   for (const [name, [first, ...rest]] of moves) {
     const parent = findColumn(before, first);
     if (!parent) continue;

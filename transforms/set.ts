@@ -3,7 +3,8 @@ import { toJson } from "../runtime/base/json.ts";
 import { parseTemplate } from "../runtime/base/template.ts";
 import { copyObject, copyValue, getKey, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
 import { valueAt } from "../runtime/base/value_at.ts";
-import { columnOf, findColumn, withColumn } from "../runtime/columns/columns.ts";
+import { columnOf, columnsInside, findColumn, untyped, withColumn } from "../runtime/columns/columns.ts";
+import type { Columns } from "../runtime/columns/types.ts";
 import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath } from "../runtime/rules/key_path.ts";
 import { FieldError } from "../runtime/rules/key_rule.ts";
 import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
@@ -56,18 +57,18 @@ function templateStep(path: KeyPath, template: TemplateParts, textKey: string): 
     setKey(copy, path[depth], put(getKey(copy, path[depth]) ?? null, depth + 1, text));
     return copy;
   }
-  const [name] = path;
   return {
     apply: (record) => put(record, 0, fill(template, record)) as XmlRecord,
     instruction: { kind: "template", path, parts: template, textKey },
-    columns: (before) =>
-      withColumn(
-        before,
-        path.length === 1
-          ? { name, type: "string", list: false }
-          : { name, type: "json", list: findColumn(before, name)?.list ?? false },
-      ),
+    columns: (before) => withText(before, path),
   };
+}
+
+/** The columns once text has been written at a path. */
+function withText(columns: Columns, [name, ...rest]: KeyPath): Columns {
+  if (rest.length === 0) return withColumn(columns, { name, type: "string", list: false });
+  const parent = findColumn(columns, name) ?? untyped(name);
+  return withColumn(columns, { ...parent, type: "json", inner: withText(columnsInside(parent), rest).known });
 }
 
 function fill(template: TemplateParts, record: XmlRecord): string | null {

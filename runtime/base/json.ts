@@ -2,6 +2,15 @@
 import { ValueError } from "./errors.ts";
 import { hasKeyOrder, isDigits, keysOf, setKey, type Value, type XmlRecord } from "./value.ts";
 
+/** A number that `toJson` writes with just these digits. */
+export class WrittenNumber {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
 /**
  * A `bigint` is written as an integer. A `number` beyond 2^53 gets an exponent, so that the two can be told apart.
  * Keys come in the order of `keysOf`.
@@ -22,7 +31,7 @@ function isPlain(value: unknown): boolean {
     for (let index = 0; index < value.length; index++) if (!isPlain(value[index])) return false;
     return true;
   }
-  if (isOpaque(value) || hasKeyOrder(value)) return false;
+  if (isOpaque(value) || value instanceof WrittenNumber || hasKeyOrder(value)) return false;
   for (const key in value) if (!isPlain((value as Record<string, unknown>)[key])) return false;
   return true;
 }
@@ -33,6 +42,7 @@ function isOpaque(value: unknown): boolean {
 
 function writeExactly(value: unknown): string | undefined {
   if (typeof value === "bigint") return String(value);
+  if (value instanceof WrittenNumber) return value.text;
   if (typeof value === "number" && !isPlain(value)) {
     if (Number.isFinite(value)) return value.toExponential();
     throw new ValueError(`JSON has no ${value}`);
@@ -68,17 +78,32 @@ const MARK = "\ud800";
 
 /** Reads what `toJson` wrote. Without `isExact` it is `JSON.parse`. */
 export function parseJson(json: string, isExact: boolean): unknown {
-  if (!isExact || !needsExactParse(json)) return JSON.parse(json);
+  return isExact && needsExactParse(json) ? parseMarked(json, false) : JSON.parse(json);
+}
+
+/** Like an exact `parseJson`, but a number that `toJson` would spell otherwise, such as the decimal 19.90, is its text. */
+export function parseKeepingDigits(json: string): unknown {
+  return parseMarked(json, true);
+}
+
+function parseMarked(json: string, keepsDigits: boolean): unknown {
+  let isMarked = false;
   /** Where the content of the string being read starts, or 0 outside strings. */
   let stringStart = 0;
   const marked = json.replace(/\\.|"|-?\d[\d.e+-]*/g, (token, at: number) => {
     if (token === '"') stringStart = stringStart ? 0 : at + 1;
     else if (stringStart) {
-      if (at === stringStart && json.startsWith('":', at + token.length) && isDigits(token)) return MARK + token;
-    } else if (/^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token))) return `{"${MARK}":"${token}"}`;
+      if (at === stringStart && json.startsWith('":', at + token.length) && isDigits(token)) {
+        isMarked = true;
+        return MARK + token;
+      }
+    } else if (/^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token))) {
+      isMarked = true;
+      return `{"${MARK}":"${token}"}`;
+    } else if (keepsDigits && !token.includes("e") && String(Number(token)) !== token) return `"${token}"`;
     return token;
   });
-  return unmarked(JSON.parse(marked));
+  return isMarked ? unmarked(JSON.parse(marked)) : JSON.parse(marked);
 }
 
 function unmarked(value: Value): Value {

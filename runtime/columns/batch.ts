@@ -2,7 +2,7 @@
  * Records as columns. Each column has the layout of an Arrow string array, with every cell as text, because a column's
  * type is known only once all its values are. A tag beside each cell says what kind of value the text stands for.
  */
-import { parseJson, toJson } from "../base/json.ts";
+import { parseKeepingDigits, toJson } from "../base/json.ts";
 import { keysOf, setKey, type Value, type XmlRecord } from "../base/value.ts";
 
 export interface ColumnBatch {
@@ -138,11 +138,16 @@ export function copyColumns({ length, columns }: ColumnBatch, buffer: ArrayBuffe
   return { length, columns: copies };
 }
 
-/** The value of a cell that is not absent. */
-export function cellValue({ tags, offsets, data }: TextColumn, row: number): Value {
+export function cellText({ offsets, data }: TextColumn, row: number): string {
+  return decoder.decode(data.subarray(offsets[row], offsets[row + 1]));
+}
+
+/** The value of a cell that is not absent. A decimal is its text, unless a number has the same digits. */
+export function cellValue(column: TextColumn, row: number): Value {
+  const { tags } = column;
   if ((tags[row] & KINDS) === 0) return null;
-  const text = decoder.decode(data.subarray(offsets[row], offsets[row + 1]));
-  return tags[row] & TEXT ? text : parseJson(text, true) as Value;
+  const text = cellText(column, row);
+  return tags[row] & TEXT ? text : parseKeepingDigits(text) as Value;
 }
 
 export function recordAt({ columns }: ColumnBatch, row: number): XmlRecord {

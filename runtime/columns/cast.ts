@@ -1,7 +1,7 @@
 /** Turns text columns into typed arrays in Arrow's layout. The arrays lie in a heap, and are given by their addresses. */
 import { kindsIn, TEXT } from "./batch.ts";
 import type { Heap, HeapColumn } from "./kernels.ts";
-import type { ColumnType } from "./types.ts";
+import type { ColumnType, DecimalDigits } from "./types.ts";
 
 interface ArrowArray {
   length: number;
@@ -23,10 +23,11 @@ export interface ListArray extends ArrowArray {
   items: ScalarArray;
 }
 
-/** Arrow's int64, float64, bool, timestamp in microseconds and date32. Text has no fixed size. */
+/** Arrow's int64, float64, decimal128, bool, timestamp in microseconds and date32. Text has no fixed size. */
 export const VALUE_BITS: Record<ColumnType["base"], number> = {
   int: 64,
   float: 64,
+  decimal: 128,
   bool: 1,
   datetime: 64,
   date: 32,
@@ -37,16 +38,17 @@ export const VALUE_BITS: Record<ColumnType["base"], number> = {
 const CASTS = {
   int: "castIntegers",
   float: "castDoubles",
+  decimal: "castDecimals",
   bool: "castBooleans",
   datetime: "castTimestamps",
   date: "castDates",
 } as const;
 
 /** Every cell must fit the type, except that `string` takes any cell's text. */
-export function cast(heap: Heap, column: HeapColumn, { base, list }: ColumnType): ScalarArray | ListArray {
-  if (!list) return castScalars(heap, column, base);
-  const { offsets, items } = splitLists(heap, column, base === "json");
-  return { ...castValidity(heap, column), offsets, items: castScalars(heap, items, base) };
+export function cast(heap: Heap, column: HeapColumn, type: ColumnType): ScalarArray | ListArray {
+  if (!type.list) return castScalars(heap, column, type);
+  const { offsets, items } = splitLists(heap, column, type.base === "json");
+  return { ...castValidity(heap, column), offsets, items: castScalars(heap, items, type) };
 }
 
 function castValidity(heap: Heap, { tags, length }: HeapColumn): ArrowArray {
@@ -54,12 +56,12 @@ function castValidity(heap: Heap, { tags, length }: HeapColumn): ArrowArray {
   return { length, validity, nulls: heap.kernels.castValidity(tags, length, validity) };
 }
 
-function castScalars(heap: Heap, column: HeapColumn, base: ColumnType["base"]): ScalarArray {
+function castScalars(heap: Heap, column: HeapColumn, { base, scale = 0 }: ColumnType): ScalarArray {
   const array = castValidity(heap, column);
   const { offsets, data, length } = base === "json" ? quoteStrings(heap, column) : column;
   if (base === "string" || base === "json") return { ...array, offsets, values: data };
   const values = heap.allocate(Math.ceil(length * VALUE_BITS[base] / 8));
-  heap.kernels[CASTS[base]](offsets, data, length, values);
+  heap.kernels[CASTS[base]](offsets, data, length, values, scale);
   return { ...array, offsets: 0, values };
 }
 
@@ -97,10 +99,25 @@ function splitLists(heap: Heap, lists: HeapColumn, keepsJson: boolean): { offset
  * `mayBeFiner`. In a column of lists, every cell must be a list or null.
  */
 export function findOddTimes(heap: Heap, column: HeapColumn, type: ColumnType, mayBeFiner: boolean): number[] {
-  const lists = type.list ? splitLists(heap, column, false) : undefined;
+  return findRows(heap, column, type.list, "findOddTimes", [type.base === "date", mayBeFiner]);
+}
+
+/** The same for the rows that aren't plain decimals of at most these digits. */
+export function findLongDecimals(heap: Heap, column: HeapColumn, type: ColumnType, digits: DecimalDigits): number[] {
+  return findRows(heap, column, type.list, "findLongDecimals", [digits.whole, digits.places, digits.writtenPlaces]);
+}
+
+function findRows(
+  heap: Heap,
+  column: HeapColumn,
+  isList: boolean,
+  kernel: "findOddTimes" | "findLongDecimals",
+  settings: (number | boolean)[],
+): number[] {
+  const lists = isList ? splitLists(heap, column, false) : undefined;
   const { tags, offsets, data, length } = lists?.items ?? column;
   const found = heap.allocate(4 * length);
-  const count = heap.kernels.findOddTimes(tags, offsets, data, length, type.base === "date", mayBeFiner, found);
+  const count = heap.kernels[kernel](tags, offsets, data, length, ...settings, found);
   const odd = [...heap.words(found, count)];
   if (!lists) return odd;
   const starts = heap.words(lists.offsets, column.length + 1);

@@ -1,4 +1,5 @@
 /** Works out what is known of a table's columns, from its fields and through its rules. */
+import { PLAIN_DECIMAL, significantDigits } from "../base/decimal.ts";
 import type { Value } from "../base/value.ts";
 import type { Column, Columns } from "./types.ts";
 
@@ -26,8 +27,28 @@ function typeOf(value: Value): Column["type"] {
 /** The column that holds what either of two holds. */
 export function either(a: Column, b: Column): Column {
   if (a.list !== b.list) return untyped(a.name);
-  const bothNumbers = [a.type, b.type].sort().join() === "float,int";
-  return { name: a.name, list: a.list, type: a.type === b.type ? a.type : bothNumbers ? "float" : undefined };
+  const { name, list } = a;
+  const types = [a.type, b.type].sort().join();
+  if (["decimal,decimal", "decimal,float", "decimal,int"].includes(types)) {
+    const [x, y] = [a, b].map(({ type, scale }) => type === "int" ? 0 : scale);
+    return { name, list, type: "decimal", scale: x === undefined || y === undefined ? undefined : Math.max(x, y) };
+  }
+  return { name, list, type: a.type === b.type ? a.type : types === "float,int" ? "float" : undefined };
+}
+
+/** Whether there are decimals in a column, at any depth. */
+export function holdsDecimals(column: Column | undefined): boolean {
+  return column !== undefined &&
+    (column.type === "decimal" || [...column.inner ?? [], column.others].some(holdsDecimals));
+}
+
+/** The decimal column that would hold these values, if each is a number or a decimal's text. */
+function decimalColumnOf(column: Column, values: Value[]): Column | undefined {
+  const items = values.flat().filter((item) => item !== null);
+  if (items.some((item) => typeof item === "object" || !PLAIN_DECIMAL.test(String(item)))) return undefined;
+  if (values.some((value) => Array.isArray(value) !== column.list)) return undefined;
+  const scale = Math.max(0, ...items.map((item) => significantDigits(String(item)).fraction.length));
+  return { ...column, scale };
 }
 
 /** The column that holds these values too. */
@@ -35,24 +56,39 @@ export function widened(column: Column, values: Value[]): Column {
   const telling = values.filter((value) =>
     value !== null && !(column.list && Array.isArray(value) && value.length === 0)
   );
-  return telling.length === 0 ? column : either(column, columnOf(column.name, telling));
+  if (telling.length === 0) return column;
+  const decimal = column.type === "decimal" ? decimalColumnOf(column, telling) : undefined;
+  const wider = either(column, decimal ?? columnOf(column.name, telling));
+  // A constant in place of an object doesn't change which keys of the other objects are decimals.
+  return column.type !== "decimal" && holdsDecimals(column) ? { ...wider, ...decimalsInside(column) } : wider;
+}
+
+/** What a column knows of its objects' keys, as far as they hold decimals. */
+export function decimalsInside({ inner, others }: Column): Pick<Column, "inner" | "others"> {
+  return { inner: others ? inner : inner?.filter(holdsDecimals), others };
 }
 
 /** The column with this name, or undefined if no record can have it. */
-export function findColumn({ known, complete }: Columns, name: string): Column | undefined {
-  return known.find((column) => column.name === name) ?? (complete ? undefined : untyped(name));
+export function findColumn({ known, complete, others }: Columns, name: string): Column | undefined {
+  return known.find((column) => column.name === name) ?? (complete ? undefined : { list: false, ...others, name });
 }
 
 /** Puts a column in the place of the one with its name, or at the end. */
-export function withColumn({ known, complete }: Columns, column: Column): Columns {
+export function withColumn(columns: Columns, column: Column): Columns {
+  const { known } = columns;
   const index = known.findIndex(({ name }) => name === column.name);
-  return { known: index < 0 ? [...known, column] : known.with(index, column), complete };
+  return { ...columns, known: index < 0 ? [...known, column] : known.with(index, column) };
+}
+
+/** What is known of the keys of the objects in a column. */
+export function columnsInside({ inner = [], others }: Column): Columns {
+  return { known: inner, complete: false, others };
 }
 
 /** The column of the values at a path below a column, which are lists if it passes through one. */
 export function columnBelow(column: Column, path: string[]): Column {
   return path.reduce((outer, key) => {
-    const inner = outer.inner?.find(({ name }) => name === key) ?? untyped(key);
+    const inner = findColumn(columnsInside(outer), key)!;
     return { ...inner, list: outer.list || inner.list };
   }, column);
 }

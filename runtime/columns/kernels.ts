@@ -13,7 +13,9 @@ type KernelName =
   | "castDoubles"
   | "castDates"
   | "castTimestamps"
+  | "castDecimals"
   | "findOddTimes"
+  | "findLongDecimals"
   | "splitLists"
   | "quoteStrings"
   | "writeCsv"
@@ -26,6 +28,7 @@ type KernelName =
   | "writeHybrid"
   | "dropNullNumbers"
   | "dropNullStrings"
+  | "dropNullDecimals"
   | "buildDictionary"
   | "findBounds"
   | "writePlain";

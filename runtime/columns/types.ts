@@ -1,6 +1,6 @@
 /** The types of values, and what is known of a table's columns. */
 
-export type ScalarType = "string" | "int" | "float" | "bool" | "datetime" | "date";
+export type ScalarType = "string" | "int" | "float" | "decimal" | "bool" | "datetime" | "date";
 
 /** What the recipe tells about a table's top-level keys, after its rules. */
 export interface Columns {
@@ -8,6 +8,8 @@ export interface Columns {
   known: Column[];
   /** True if no record can have any other key. */
   complete: boolean;
+  /** What every key that isn't known holds, if the recipe says so. */
+  others?: Column;
 }
 
 export interface Column {
@@ -18,6 +20,10 @@ export interface Column {
   list: boolean;
   /** What is known of the keys of the objects in it, for rules that bring them to the top. */
   inner?: Column[];
+  /** What every other key of those objects holds, if the recipe says so. */
+  others?: Column;
+  /** The places of a decimal, if the recipe gives them. */
+  scale?: number;
 }
 
 /** The type that a table gives a column. */
@@ -25,4 +31,15 @@ export interface ColumnType {
   /** Of the value, or of each item of a list. */
   base: ScalarType | "json";
   list: boolean;
+  /** The places of a decimal. */
+  scale?: number;
+}
+
+/** The most digits that some decimals have. */
+export interface DecimalDigits {
+  /** Before the point, not counting a lone zero. */
+  whole: number;
+  /** After the point, without and with the zeros at the end. */
+  places: number;
+  writtenPlaces: number;
 }

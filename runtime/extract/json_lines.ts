@@ -1,9 +1,11 @@
 /** Gives a batch's records in the form that is asked for: objects, JSON lines or columns. */
 import { RecordError, ValueError } from "../base/errors.ts";
-import { parseJson } from "../base/json.ts";
+import { parseJson, parseKeepingDigits } from "../base/json.ts";
 import type { XmlRecord } from "../base/value.ts";
 import { type ColumnBatch, recordAt } from "../columns/batch.ts";
+import type { Columns } from "../columns/types.ts";
 import { Workspace } from "../kernels/workspace.ts";
+import { decimalsOf } from "../rules/decimals.ts";
 import { type BatchEvent, originOf } from "./events.ts";
 import { columnsOfLines } from "./json_columns.ts";
 import { LineEncoder } from "./line_encoder.ts";
@@ -31,12 +33,13 @@ function asArray(lines: Uint8Array): string {
 }
 
 /** Each line's record, or what kept it from being made. */
-export function parseLines({ json, needsExactParse }: BatchEvent): (XmlRecord | ValueError)[] {
-  if (json!.length < LONGEST_ARRAY) return parseJson(asArray(json!), needsExactParse) as XmlRecord[];
+export function parseLines({ json, needsExactParse }: BatchEvent, hasDecimals = false): (XmlRecord | ValueError)[] {
+  const parse = hasDecimals ? parseKeepingDigits : (text: string) => parseJson(text, needsExactParse);
+  if (json!.length < LONGEST_ARRAY) return parse(asArray(json!)) as XmlRecord[];
   const records: (XmlRecord | ValueError)[] = [];
   for (let start = 0, end; (end = json!.indexOf(NEWLINE, start)) >= 0; start = end + 1) {
     try {
-      records.push(parseJson(decoder.decode(json!.subarray(start, end)), needsExactParse) as XmlRecord);
+      records.push(parse(decoder.decode(json!.subarray(start, end))) as XmlRecord);
     } catch (cause) {
       // Each runtime has its own error for a string that is too long. Wrong JSON would be a bug.
       if (cause instanceof SyntaxError || end - start < LONGEST_ARRAY) throw cause;
@@ -49,22 +52,31 @@ export function parseLines({ json, needsExactParse }: BatchEvent): (XmlRecord | 
   return records;
 }
 
-export function objectsOf(records: BatchEvent): XmlRecord[] {
+/** Here and below, `known` are the columns of the records' table, which say where its decimals are. */
+export function objectsOf(records: BatchEvent, known: Columns): XmlRecord[] {
+  if (records.objects) return records.objects;
+  const decimals = decimalsOf(known);
+  const objects = readObjects(records, decimals !== undefined);
+  return records.objects = decimals ? objects.map((record) => decimals.pass.apply(record) as XmlRecord) : objects;
+}
+
+function readObjects(records: BatchEvent, hasDecimals: boolean): XmlRecord[] {
   const { columns, length } = records;
-  if (columns && !records.json) return records.objects ??= Array.from({ length }, (_, row) => recordAt(columns, row));
-  return records.objects ??= parseLines(records).map((record, index) => {
+  if (columns && !records.json) return Array.from({ length }, (_, row) => recordAt(columns, row));
+  return parseLines(records, hasDecimals).map((record, index) => {
     if (!(record instanceof ValueError)) return record;
     throw new RecordError(record.reason, { hint: record.hint, at: originOf(records, index) });
   });
 }
 
-export function jsonOf(records: BatchEvent): Uint8Array {
+export function jsonOf(records: BatchEvent, known: Columns): Uint8Array {
   if (records.json) return records.json;
   const lines = new LineEncoder();
-  for (const record of objectsOf(records)) lines.add(record);
+  const decimals = decimalsOf(known);
+  for (const record of objectsOf(records, known)) lines.add(decimals?.forJson(record) ?? record);
   return records.json = lines.finish();
 }
 
-export function columnsOf(records: BatchEvent): ColumnBatch {
-  return records.columns ??= columnsOfLines(jsonOf(records));
+export function columnsOf(records: BatchEvent, known: Columns): ColumnBatch {
+  return records.columns ??= columnsOfLines(jsonOf(records, known));
 }

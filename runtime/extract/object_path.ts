@@ -3,6 +3,7 @@ import { ValueError } from "../base/errors.ts";
 import type { Value, XmlRecord } from "../base/value.ts";
 import { asValueError } from "../base/value_error.ts";
 import type { Job } from "../plan/job.ts";
+import { type Decimals, decimalsOf } from "../rules/decimals.ts";
 import type { Rule, RuleResult } from "../rules/rule.ts";
 import { type BatchEvent, originOf, PART_SIZE, type ReadEvent, RECORD_OVERHEAD, refusal } from "./events.ts";
 import { parseLines } from "./json_lines.ts";
@@ -187,6 +188,8 @@ class Results {
   size = 0;
   readonly #needsOrigins: boolean;
   readonly #lines: LineEncoder | undefined;
+  /** By table. */
+  readonly #decimals: (Decimals | undefined)[];
   #objects: XmlRecord[] = [];
   #points: number[] = [];
   #xml: string[] = [];
@@ -194,6 +197,7 @@ class Results {
   constructor(job: Job) {
     if (job.needsJson && !encoders.has(job)) encoders.set(job, new LineEncoder());
     this.#lines = encoders.get(job);
+    this.#decimals = job.recipe.tables.map(({ columns }) => decimalsOf(columns));
     this.#needsOrigins = job.needsOrigins;
   }
 
@@ -209,8 +213,9 @@ class Results {
   }
 
   /** Adds a record that came from the one at an index of an event. */
-  add(record: XmlRecord, { points, xml }: BatchEvent, index: number): void {
-    this.size += RECORD_OVERHEAD + (this.#lines ? this.#lines.add(record) : sizeOf(record));
+  add(record: XmlRecord, { table, points, xml }: BatchEvent, index: number): void {
+    this.size += RECORD_OVERHEAD +
+      (this.#lines?.add(this.#decimals[table]?.forJson(record) ?? record) ?? sizeOf(record));
     this.#objects.push(record);
     if (!this.#needsOrigins) return;
     this.#points.push(points[3 * index], points[3 * index + 1], points[3 * index + 2]);

@@ -4,7 +4,7 @@ import type { ScalarType } from "../columns/types.ts";
 import { checkRecipe } from "../recipe/mod.ts";
 import type { ValueStep } from "../rules/rule.ts";
 
-type Guess = Exclude<ScalarType, "string">;
+type Guess = Exclude<ScalarType, "string" | "decimal">;
 
 /** Narrower than what the types accept: a leading zero or plus marks a code, which a number would change. */
 const LOOKS_LIKE: Record<Guess, (text: string) => boolean> = {

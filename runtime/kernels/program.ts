@@ -95,6 +95,13 @@ export const SET_DEFAULT = 12;
 export const MAKE_LIST = 13;
 export const FLATTEN = 14;
 export const CALL_HOST = 15;
+export const JOIN = 16;
+// These work on each item of a list too.
+export const TO_DECIMAL = 17;
+/** Like `TO_DATE`, but leaves any time of day to the host. */
+export const TO_EXACT_DATE = 18;
+/** Gives a decimal's text the kind of the number that it spells, so that it is written without quotes. */
+export const UNQUOTE = 19;
 
 // Instructions on a record.
 export const APPLY_KEY_RULE = 0;

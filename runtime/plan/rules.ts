@@ -9,10 +9,12 @@ const CONVERSIONS = {
   string: P.TO_STRING,
   int: P.TO_INT,
   float: P.TO_FLOAT,
+  decimal: P.TO_DECIMAL,
   bool: P.TO_BOOL,
   datetime: P.TO_DATETIME,
   date: P.TO_DATE,
 };
+const ANY_SCALE = 2 ** 31 - 1;
 const CHECKS_KEYS = 2;
 const TABLE_SIZE = 12;
 
@@ -153,7 +155,12 @@ export class RuleWriter {
       case undefined:
         return { kind: P.CALL_HOST };
       case "convert":
-        return { kind: CONVERSIONS[operation.type] };
+        if (operation.type === "date" && operation.exact) return { kind: P.TO_EXACT_DATE };
+        return { kind: CONVERSIONS[operation.type], operand: Math.min(operation.scale ?? ANY_SCALE, ANY_SCALE) };
+      case "unquote":
+        return { kind: P.UNQUOTE };
+      case "join":
+        return { kind: P.JOIN, operand: this.#value(operation.separator) };
       case "trim":
         return { kind: P.TRIM };
       case "lookup":

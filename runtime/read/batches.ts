@@ -34,15 +34,16 @@ function toBatches(
   turnOf: (index: number) => number,
   { recipe: { tables }, order }: Job,
 ): Batch[] {
+  const { columns } = tables[records.table];
   const batch: Batch = {
     table: records.name,
-    columns: tables[records.table].columns,
+    columns,
     length: records.length,
     isLabelled: records.isLabelled,
-    json: () => jsonOf(records),
-    records: () => objectsOf(records),
+    json: () => jsonOf(records, columns),
+    records: () => objectsOf(records, columns),
     isColumnar: records.columns !== undefined,
-    columnar: () => columnsOf(records),
+    columnar: () => columnsOf(records, columns),
     origin: (index) =>
       order === "apart" ? { ...originOf(records, index), turn: turnOf(index) } : originOf(records, index),
   };

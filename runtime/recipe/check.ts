@@ -4,6 +4,7 @@ import { quote, UsageError, ValueError } from "../base/errors.ts";
 import { UNKNOWN_COLUMNS } from "../columns/columns.ts";
 import type { Columns } from "../columns/types.ts";
 import { checkSelect } from "../paths/path.ts";
+import { decimalsOf } from "../rules/decimals.ts";
 import { checkSink } from "../sink/core/check_sink.ts";
 import type { SinkSpec } from "../sink/core/sink.ts";
 import {
@@ -212,5 +213,7 @@ function toTable(name: string | undefined, keys: TableKeys, shared = COMPACT): T
   const rules = withPlainResults((keys.rules ?? []).flatMap((make) => make?.(shape) ?? []));
   const whole = shape.kind === "tree" ? TREE_COLUMNS : UNKNOWN_COLUMNS;
   const columns = rules.reduce((before, rule) => rule.columns(before), fields ? fieldColumns(fields) : whole);
+  const decimals = decimalsOf(columns);
+  if (decimals) rules.push({ name: "decimal", ...decimals.pass });
   return { name, select, nested, shape, fields, rules, columns, key, references };
 }

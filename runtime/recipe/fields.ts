@@ -1,12 +1,14 @@
 /** Checks `fields`. */
+import { DECIMAL } from "../base/decimal.ts";
 import { isPlainObject } from "../base/describe.ts";
 import { ValueError } from "../base/errors.ts";
 import { isObject, type Value } from "../base/value.ts";
+import { either, holdsDecimals } from "../columns/columns.ts";
 import type { Column, Columns, ScalarType } from "../columns/types.ts";
 import { parsePaths } from "../paths/parser.ts";
 import { AT_RECORD, checkField, givesNumber, parseField, type PathUse, type Surroundings } from "../paths/path.ts";
 import type { ValueStep } from "../rules/rule.ts";
-import { converter, DATE_ENTRIES, SCALAR_TYPES } from "../rules/types.ts";
+import { converter, isExact, SCALAR_TYPES, TYPE_ENTRIES } from "../rules/types.ts";
 import * as option from "../spec/option.ts";
 import type { Place } from "../spec/place.ts";
 import type { Field } from "./checked.ts";
@@ -23,7 +25,7 @@ const nestedField: option.Option<Field> = {
 export const fieldSettings = option.map({
   path: option.required("Where the value is, from the record.", option.text()),
   type: option.optional("What the text is turned into.", option.choice("type", [...SCALAR_TYPES, ...TAKES]), "string"),
-  ...DATE_ENTRIES,
+  ...TYPE_ENTRIES,
   list: option.optional("Takes every match, as a list.", option.boolean(), false),
   required: option.optional("Makes a missing value a record error.", option.boolean(), false),
   default: option.optional("Stands in for a missing value. It is read as the field's type.", option.value()),
@@ -155,7 +157,7 @@ function toValueField(given: Settings, place: Place): Field {
   }
   if (required && hasDefault) refuse("default", "a required field never uses its default");
 
-  const step = converter(take === "text" ? type as ScalarType : "string", settings);
+  const step = converter(take === "text" ? type as ScalarType : "string", { ...settings, exact: isExact(place) });
   const result: Field = {
     name: String(place.key),
     path,
@@ -172,7 +174,7 @@ function toValueField(given: Settings, place: Place): Field {
   return result;
 }
 
-function readDefault(field: Field, step: ValueStep, { type }: Settings, place: Place): Value | undefined {
+function readDefault(field: Field, step: ValueStep, { type, format }: Settings, place: Place): Value | undefined {
   const readOne = (item: Place) =>
     item.attempt(() => {
       const value = item.value as Value;
@@ -180,10 +182,13 @@ function readDefault(field: Field, step: ValueStep, { type }: Settings, place: P
       if (field.fields || typeof value === "object") throw option.expected(field.fields ? "a map" : "one value", value);
       if (!field.convert) return option.text({ empty: true }).read(item);
       try {
-        return step.run(value);
+        // YAML has read a bare number as a float, which may have fewer digits than were written.
+        return step.run(type === "decimal" && DECIMAL.test(item.spelling ?? "") ? item.spelling! : value);
       } catch (error) {
         // A date's default may be spelt as the input spells dates, or as the output does.
-        if (error instanceof ValueError) return converter(type as ScalarType).run(value);
+        if (format && error instanceof ValueError) {
+          return converter(type as ScalarType, { exact: isExact(place) }).run(value);
+        }
         throw error;
       }
     }) ?? null;
@@ -192,16 +197,26 @@ function readDefault(field: Field, step: ValueStep, { type }: Settings, place: P
 }
 
 export function fieldColumn({ name, take, convert, list, fields, entries }: Field): Column {
-  if (entries) return { name, type: "json", list: false };
+  if (entries) return { name, type: "json", list: false, others: decimalEntries([fields![1]]) };
   const type = fields || take === "object" ? "json" : take === "exists" ? "bool" : "string";
-  const column: Column = fields ? { name, type, list, inner: fieldColumns(fields).known } : { name, type, list };
+  const inside = fields && fieldColumns(fields);
+  const column: Column = inside
+    ? { name, type, list, inner: inside.known, others: inside.others }
+    : { name, type, list };
   return convert?.column?.(column) ?? column;
 }
 
 /** The columns of an object with these fields. The keys of a spread one are known only from the data. */
 export function fieldColumns(fields: Field[]): Columns {
   const known = fields.filter(({ entries }) => !entries?.spread).map(fieldColumn);
-  return { known, complete: known.length === fields.length };
+  const spreadValues = fields.flatMap(({ entries, fields }) => entries?.spread ? fields![1] : []);
+  return { known, complete: spreadValues.length === 0, others: decimalEntries(spreadValues) };
+}
+
+/** The column of the entries that these fields give values to, if each of them holds decimals. */
+function decimalEntries(values: Field[]): Column | undefined {
+  const columns = values.map(fieldColumn);
+  return columns.length > 0 && columns.every(holdsDecimals) ? columns.reduce(either) : undefined;
 }
 
 export function generatesIds(fields: Field[] = []): boolean {

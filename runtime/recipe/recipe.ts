@@ -70,8 +70,10 @@ export interface FieldSpec {
   path: string;
   /** The default is `string`. */
   type?: ScalarType | "exists" | "xml" | "object";
-  /** For dates, such as `dd/MM/yyyy`. */
-  format?: string;
+  /** For dates, such as `dd/MM/yyyy`, `unix` or `unix-ms`. Those of a list are tried in order. */
+  format?: string | readonly string[];
+  /** The places of a decimal. More, unless they are zeros, are a record error. */
+  scale?: number;
   /** For times that name no zone, such as `Europe/Paris`. */
   zone?: string;
   /** Takes every match. */
@@ -122,6 +124,8 @@ export interface FieldTypes {
   int: number | bigint;
   /** Always finite. */
   float: number;
+  /** Its digits as written, with no `+`, leading zero or exponent. */
+  decimal: string;
   /** From true, false, 1, 0, yes or no. */
   bool: boolean;
   /** RFC 3339 in UTC. */

@@ -1,5 +1,5 @@
 /** Works out what a `KeyRule` makes of the known columns. */
-import { columnOf, either, findColumn, untyped } from "../columns/columns.ts";
+import { columnOf, columnsInside, either, findColumn, untyped } from "../columns/columns.ts";
 import type { Column, Columns } from "../columns/types.ts";
 import type { KeyRule } from "./rule.ts";
 
@@ -15,10 +15,10 @@ export function columnsAfter(rule: KeyRule, before: Columns): Columns {
     after.set(rename, after.has(rename) ? either(after.get(rename)!, column) : column);
   }
   for (const [name, value] of rule.adds ?? []) if (!after.has(name)) after.set(name, columnOf(name, [value]));
-  return { known: [...after.values()], complete: before.complete };
+  return { ...before, known: [...after.values()] };
 }
 
 /** The column after a rule has run on the objects in it. */
 export function withInnerRule(column: Column, rule: KeyRule): Column {
-  return { ...column, inner: columnsAfter(rule, { known: column.inner ?? [], complete: false }).known };
+  return { ...column, inner: columnsAfter(rule, columnsInside(column)).known };
 }

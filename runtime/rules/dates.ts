@@ -1,11 +1,15 @@
 /** Reads dates and times without `Date.parse`, which guesses, drops fractions and knows the machine's zone. */
 import { quote, ValueError } from "../base/errors.ts";
 import { formatReader, monthNumber, readOffset, widenYear, type WrittenTime } from "./date_format.ts";
+import { readUnixTime, UNIX_FORMATS } from "./unix_time.ts";
 import { zoneReader } from "./zones.ts";
 
 export interface DateSettings {
-  format?: string;
+  /** Tried in order. */
+  format?: string | string[];
   zone?: string;
+  /** Refuses a date that has a time of day. */
+  exact?: boolean;
 }
 
 const ISO_ZONE = String.raw`(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)`;
@@ -26,11 +30,13 @@ const RFC_822 = new RegExp(
 );
 
 /** Gives the function that turns trimmed text into RFC 3339 in UTC, or into `YYYY-MM-DD`. */
-export function dateReader(type: "datetime" | "date", { format, zone }: DateSettings): (text: string) => string {
-  const read = format === undefined ? readStandard : formatReader(format);
+export function dateReader(type: "datetime" | "date", settings: DateSettings): (text: string) => string {
+  const { format, zone, exact } = settings;
+  const formats = [format ?? []].flat();
+  const read = format === undefined ? readStandard : firstFitting(formats.map(readerOf));
   const toInstant = zone === undefined ? undefined : zoneReader(zone);
   const wanted = `${type === "date" ? "a date" : "a date and time"} ${
-    format ? `as ${format}` : "in ISO 8601 or RFC 822"
+    format ? `as ${formats.join(" or ")}` : "in ISO 8601 or RFC 822"
   }`;
   const hint = format ? undefined : 'other spellings need a "format", such as dd/MM/yyyy';
   const isStandard = type === "datetime" && format === undefined && zone === undefined;
@@ -39,7 +45,12 @@ export function dateReader(type: "datetime" | "date", { format, zone }: DateSett
     const time = read(text);
     if (!time) throw new ValueError(`expected ${wanted}, found ${quote(text)}`, { hint });
     if (!exists(time)) throw new ValueError(`expected a date and time that exist, found ${quote(text)}`);
-    if (type === "date") return writeDate(time);
+    if (type === "date") {
+      if (!exact || isMidnight(time)) return writeDate(time);
+      throw new ValueError(`a date would lose the time of day of ${quote(text)}`, {
+        hint: 'the recipe is "exact"; the type datetime keeps the time',
+      });
+    }
     const inUtc = time.offset === 0 || (time.offset === undefined && !toInstant);
     if (inUtc && time.hour !== 24) return writeDateTime(time);
     const clock = asIfUtc(time);
@@ -53,6 +64,31 @@ export function dateReader(type: "datetime" | "date", { format, zone }: DateSett
     if (!/^\d/.test(written)) throw new ValueError(`expected a year from 0000 to 9999 in UTC, found ${quote(text)}`);
     return written.slice(0, 19) + writeEnd(time);
   };
+}
+
+type TimeReader = (text: string) => WrittenTime | undefined;
+
+function readerOf(format: string): TimeReader {
+  const subsecondDigits = UNIX_FORMATS.get(format);
+  return subsecondDigits === undefined ? formatReader(format) : (text) => readUnixTime(text, subsecondDigits);
+}
+
+/** A format that reads a time which doesn't exist, such as one in month 13, gives way to the next. */
+function firstFitting(readers: TimeReader[]): TimeReader {
+  if (readers.length === 1) return readers[0];
+  return (text) => {
+    let impossible: WrittenTime | undefined;
+    for (const read of readers) {
+      const time = read(text);
+      if (time && exists(time)) return time;
+      impossible ??= time;
+    }
+    return impossible;
+  };
+}
+
+function isMidnight({ hour = 0, minute, second, fraction = "" }: WrittenTime): boolean {
+  return hour + minute + second === 0 && !/[1-9]/.test(fraction);
 }
 
 function readStandard(text: string): WrittenTime | undefined {

@@ -70,7 +70,10 @@ export interface ValueStep {
   run(value: Value): Value;
   /** The same effect as data, for the kernels. They call `run` without it, and for the values that it doesn't cover. */
   operation?:
-    | { kind: "convert"; type: ScalarType }
+    | { kind: "convert"; type: ScalarType; scale?: number; exact?: boolean }
+    /** Makes a decimal's text a number, to be written as it is. No rule may follow. */
+    | { kind: "unquote" }
+    | { kind: "join"; separator: string }
     | { kind: "trim" | "list" }
     | { kind: "lookup"; entries: [text: string, result: Value][] }
     /** The longest first. */

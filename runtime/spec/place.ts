@@ -38,6 +38,11 @@ export class Place {
     return new Place(Object.hasOwn(container, key) ? container[key] : undefined, key, this);
   }
 
+  /** The place of the whole recipe. */
+  get root(): Place {
+    return this.#parent?.root ?? this;
+  }
+
   /** Such as `rules[1].rename`. */
   get path(): string {
     const above = this.#parent?.path ?? "";

@@ -32,6 +32,8 @@ const text = fc.constantFrom(
     "2100-02-29",
     "9007199254740991",
     "-12.5",
+    "19.90",
+    "2020-01-01T00:00:00Z",
     "10.0",
     "\u00a0x\u2003",
     "\tn\\n\n",
@@ -72,8 +74,8 @@ export const xml = few(fc.oneof(record, rows, group, element(name, 1)), 7, 1)
 
 const key = fc.oneof({ weight: 4, arbitrary: name }, fc.constantFrom("@a", "@b", "#text", "7", "_table"));
 const path = fc.oneof({ weight: 2, arbitrary: key }, few(key, 3, 2).map((keys) => keys.join("/")));
-const type = fc.constantFrom("string", "int", "float", "bool", "datetime", "date");
-const constant = fc.constantFrom("1", "x,y", 5, null, true, [], ["1"], { a: "1" }, 2n ** 60n);
+const type = fc.constantFrom("string", "int", "float", "decimal", "decimal", "bool", "datetime", "date");
+const constant = fc.constantFrom("1", "x,y", 5, null, true, [], ["1"], { a: "1" }, 2n ** 60n, 1e-7, "0.50");
 
 const scalar = fc.constantFrom("1", "x", "007", "", "true", 1, 0, -5, 1.5, true, false, null, 2n ** 53n + 1n);
 const bound = fc.constantFrom(1, "1", -12.5, 1e20, "b", "2020-01-01", "2020-01-01T10:00:00.25Z");
@@ -91,7 +93,17 @@ const template = few(fc.oneof(fc.constantFrom('"é', "{{"), path.map((path) => `
 const rule = fc.oneof(
   ...Object.entries({
     rename: mapOf(path, key),
-    coerce: mapOf(path, fc.oneof(type, fc.constant({ type: "datetime", zone: "Asia/Tokyo" }))),
+    coerce: mapOf(
+      path,
+      fc.oneof(
+        type,
+        fc.constantFrom({ type: "datetime", zone: "Asia/Tokyo" }, { type: "date", format: ["unix", "yyyy-MM-dd"] }, {
+          type: "decimal",
+          scale: 0,
+        }, { type: "decimal", scale: 1 }),
+      ),
+    ),
+    join: mapOf(path, fc.constantFrom("; ", "", '"\n')),
     split: mapOf(path, fc.constantFrom(",", [",", ", ", "|"], "\n", '"', "\\", "é", "n", "&")),
     delete: few(path, 3, 1),
     keep: few(path, 4, 1),
@@ -179,5 +191,8 @@ const table = fc.oneof(
 );
 
 /** Not all of them are valid. */
-export const recipe = fc.oneof(table, few(table, 3, 2).map((tables) => ({ tables: { ...tables } })))
-  .map((recipe) => ({ ...recipe, namespaces: { q: "urn:p" } }));
+export const recipe = fc.tuple(
+  fc.oneof(table, few(table, 3, 2).map((tables) => ({ tables: { ...tables } }))),
+  fc.constantFrom(false, false, true),
+)
+  .map(([recipe, exact]) => ({ ...recipe, exact, namespaces: { q: "urn:p" } }));

@@ -5,6 +5,7 @@ import { Extractor } from "../../runtime/extract/extractor.ts";
 import { Allocator } from "../../runtime/kernels/allocator.ts";
 import { jobForSinks } from "../../runtime/plan/job.ts";
 import { checkRecipe } from "../../runtime/recipe/mod.ts";
+import { UNKNOWN_COLUMNS } from "../../runtime/columns/columns.ts";
 import { objectsOf } from "../../runtime/extract/json_lines.ts";
 import { batchesIn } from "../../runtime/extract/events.ts";
 import { utf8 } from "../xml/read.ts";
@@ -18,7 +19,7 @@ function stream(recipe, [head, tail], count, chunk) {
       for (const event of events) if (event.kind === "failure") throw event.error;
       const batches = events.flatMap(batchesIn);
       for (const batch of batches) result.count += batch.length;
-      if (batches.length > 0) result.last = objectsOf(batches.at(-1)).at(-1);
+      if (batches.length > 0) result.last = objectsOf(batches.at(-1), UNKNOWN_COLUMNS).at(-1);
     }
   };
   for (let index = -1; index <= count; index++) {

@@ -4,12 +4,14 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { UsageError } from "../../mod.ts";
 import { toJson } from "../../runtime/base/json.ts";
-import { columnBatchOf } from "../../runtime/columns/batch.ts";
+import { cellText, columnBatchOf, TEXT } from "../../runtime/columns/batch.ts";
 import { batchesIn } from "../../runtime/extract/events.ts";
 import { Extractor } from "../../runtime/extract/extractor.ts";
+import { columnsOfLines } from "../../runtime/extract/json_columns.ts";
 import { columnsOf, jsonOf, objectsOf } from "../../runtime/extract/json_lines.ts";
 import { finishRules } from "../../runtime/extract/object_path.ts";
 import { checkRecipe } from "../../runtime/recipe/mod.ts";
+import { decimalsOf } from "../../runtime/rules/decimals.ts";
 import { utf8 } from "../xml/read.ts";
 import { recipe, xml } from "./generators.ts";
 import { reference } from "./reference.ts";
@@ -43,11 +45,33 @@ const cellsOf = ({ length, columns }) =>
     ]),
   );
 
+const lineOf = (record, columns) => toJson(decimalsOf(columns)?.forJson(record) ?? record);
+
+function rowsAsLines({ length, columns }) {
+  const member = (column, row) => {
+    const text = cellText(column, row);
+    return `${toJson(column.key)}:${column.tags[row] & TEXT ? toJson(text) : text || "null"}`;
+  };
+  return Array.from({ length }, (_, row) => {
+    const present = columns.filter(({ tags }) => tags[row]).sort((a, b) => a.tags[row] - b.tags[row]);
+    return `{${present.map((column) => member(column, row))}}`;
+  });
+}
+
 /** A line for each of a batch's records. All its forms must agree. */
-function linesOf(batch) {
-  const lines = new TextDecoder().decode(jsonOf(batch)).split("\n").slice(0, -1);
-  assert.deepEqual(objectsOf(batch).map(toJson), lines);
-  assert.deepEqual(cellsOf(columnsOf(batch)), cellsOf(columnBatchOf(objectsOf(batch))));
+function linesOf(batch, { tables }) {
+  // A labelled batch mixes tables, so only its JSON and its columns are used, and no table's decimals apply to all of it.
+  const isMixed = batch.isLabelled && tables.some(({ columns }) => decimalsOf(columns));
+  if (isMixed && batch.columns) return rowsAsLines(batch.columns);
+  const { columns } = tables[batch.table];
+  const lines = new TextDecoder().decode(jsonOf(batch, columns)).split("\n").slice(0, -1);
+  if (isMixed) return lines;
+  assert.deepEqual(objectsOf(batch, columns).map((record) => lineOf(record, columns)), lines);
+  assert.deepEqual(rowsAsLines(columnsOf(batch, columns)), lines);
+  const plainly = decimalsOf(columns)
+    ? columnsOfLines(jsonOf(batch, columns))
+    : columnBatchOf(objectsOf(batch, columns));
+  assert.deepEqual(cellsOf(columnsOf(batch, columns)), cellsOf(plainly));
   assert.equal(batch.points.length, 3 * lines.length);
   return lines.map((line) => batch.isLabelled ? line : `${batch.name} ${line}`);
 }
@@ -68,7 +92,7 @@ function extract(job, bytes, cuts) {
       for (const event of events) {
         if (event.kind === "failure") throw event.error;
         if (event.kind === "refusal") result.lines.push(event.reason);
-        const lines = new Map(batchesIn(event).map((batch) => [batch.table, linesOf(batch)]));
+        const lines = new Map(batchesIn(event).map((batch) => [batch.table, linesOf(batch, job.recipe)]));
         if (event.kind === "records") result.lines.push(...lines.get(event.table));
         for (const table of event.order ?? []) result.lines.push(lines.get(table).shift());
       }
@@ -108,7 +132,9 @@ test("the program gives what the plain reference does, as JSON and as columns, h
     const unlabelled = (line) => line.replace(/^\{"_table":"(\d)",?/, "$1 {");
     assert.deepEqual(
       lines.map(unlabelled),
-      expected.map(({ table, record, error }) => error ?? `${table} ${toJson(record)}`),
+      expected.map(({ table, record, error }) =>
+        error ?? `${table} ${lineOf(record, recipe.tables.find(({ name = table }) => name === table).columns)}`
+      ),
     );
     // Only a template may leave a record to the object path that no rule refuses.
     const errors = expected.filter(({ error }) => error).length;

@@ -112,3 +112,61 @@ test("converter offers a kernel only for the standard conversion", () => {
   assert.equal(converter("datetime", { zone: "UTC" }).operation, undefined);
   assert.equal(converter("datetime", { format: "yyyy" }).operation, undefined);
 });
+
+test("formats are tried in order, and one without a day means the first", () => {
+  const format = ["MM/dd/yyyy", "dd/MM/yyyy", "MMM yyyy", "yyyy"];
+  gives("date", {
+    "03/04/2020": "2020-03-04",
+    "13/04/2020": "2020-04-13",
+    "Mar 2020": "2020-03-01",
+    1999: "1999-01-01",
+  }, { format });
+  refuses("date", ["13/13/2020", "2020-03-04"], { format });
+  assert.throws(() => converter("date", { format }).run("x"), /as MM\/dd\/yyyy or dd\/MM\/yyyy or/);
+});
+
+test("unix times keep their fractions, also before 1970", () => {
+  gives("datetime", {
+    "86400": "1970-01-02T00:00:00Z",
+    "-1": "1969-12-31T23:59:59Z",
+    "-0.25": "1969-12-31T23:59:59.75Z",
+    "1700000000.123456789": "2023-11-14T22:13:20.123456789Z",
+    "253402300799": "9999-12-31T23:59:59Z",
+  }, { format: "unix", zone: "Asia/Tokyo" });
+  gives("datetime", {
+    "1700000000050": "2023-11-14T22:13:20.050Z",
+    "1000": "1970-01-01T00:00:01Z",
+    "-1.5": "1969-12-31T23:59:59.9985Z",
+  }, { format: "unix-ms" });
+  gives("date", { "-1": "1969-12-31", "1700000000000": "2023-11-14" }, { format: ["unix", "unix-ms"] });
+  refuses("datetime", ["253402300800", "-62167219201", "1e3", "1.", "2020-01-01"], { format: "unix" });
+});
+
+test("decimal keeps its digits, in a spelling that JSON takes", () => {
+  gives("decimal", { " 19.90 ": "19.90", "+007.50": "7.50", "-.5": "-0.5", "5.": "5", "000": "0", "": null });
+  gives("decimal", {
+    "1.50e1": "15.0",
+    "1.5E+3": "1500",
+    "-12e-4": "-0.0012",
+    "0.1234567890123456789012": "0.1234567890123456789012",
+  });
+  refuses("decimal", ["1,5", "NaN", ".", "1e", "0x10", "1e1001"]);
+  gives("decimal", { "1.2500": "1.2500", "100": "100", "125e-2": "1.25" }, { scale: 2 });
+  refuses("decimal", ["0.125", "1e-3"], { scale: 2 });
+  assert.throws(() => converter("float", { scale: 2 }), /only for the type decimal/);
+});
+
+test("exact refuses just the conversions that lose something", () => {
+  const exact = { exact: true };
+  for (const type of ["int", "float", "decimal"]) refuses(type, ["007", "-01", "+5", "00"], exact);
+  gives("int", { "0": 0, " -10 ": -10, "9007199254740993": 9007199254740993n }, exact);
+  gives(
+    "float",
+    { "0.1": 0.1, "1.50": 1.5, ".5": 0.5, "1e300": 1e300, "0.30000000000000004": 0.1 + 0.2, "0.0": 0 },
+    exact,
+  );
+  refuses("float", ["9007199254740993", "0.1234567890123456789", "01.5", "3e-324"], exact);
+  gives("date", { "2020-01-02T00:00:00.000Z": "2020-01-02", "2020-01-02": "2020-01-02" }, exact);
+  refuses("date", ["2020-01-02T00:00:00.001Z", "2020-01-02T17:45:00", "2020-01-02T24:00:00"], exact);
+  refuses("date", ["86401"], { ...exact, format: "unix" });
+});

@@ -1,5 +1,5 @@
 // Parquet's values: without the nulls, their dictionary, their bounds and their plain encoding.
-// Strings are `offsets` into `values`. For every other type `offsets` is 0, and `values` has eight bytes for each.
+// Strings and decimals are `offsets` into `values`. For every other type `offsets` is 0, and `values` has eight bytes for each.
 import { appendBit, bitAt, compareSpans, copyBytes, setWord, wordAt } from "./memory";
 
 const MULTIPLIER: u64 = u64(0x9e3779b9) << 32 | 0x7f4a7c15;
@@ -20,6 +20,19 @@ export function dropNullStrings(validity: usize, source: usize, rows: usize, off
     offsets += bitAt(validity, row) * 4;
   }
   setWord(offsets, 0, wordAt(source, rows));
+}
+
+/** Makes each decimal128 a string of 16 bytes, big-endian and with its sign flipped, so that they sort as strings do. */
+export function dropNullDecimals(validity: usize, source: usize, rows: usize, offsets: usize, values: usize): void {
+  let count: usize = 0;
+  setWord(offsets, 0, 0);
+  for (let row: usize = 0; row < rows; row++) {
+    if (!bitAt(validity, row)) continue;
+    store<u64>(values + count * 16, bswap<u64>(load<u64>(source + row * 16, 8)) ^ 0x80);
+    store<u64>(values + count * 16, bswap<u64>(load<u64>(source + row * 16)), 8);
+    count++;
+    setWord(offsets, count, count * 16);
+  }
 }
 
 // @inline
@@ -128,7 +141,11 @@ export function writePlain(
 ): usize {
   for (let at = from; at < to; at++) {
     const index = picks ? wordAt(picks, at) : at;
-    if (offsets) {
+    if (bits == 128) {
+      v128.store(top, v128.load(values + index * 16));
+      store<u8>(top, load<u8>(top) ^ 0x80);
+      top += 16;
+    } else if (offsets) {
       store<u32>(top, lengthAt(offsets, index));
       top = copyBytes(top + 4, values + wordAt(offsets, index), lengthAt(offsets, index));
     } else if (bits == 1) appendBit(top, at - from, load<u8>(values + index * 8) != 0);

@@ -75,6 +75,32 @@ export function toFloat(value: Value): bool {
   return true;
 }
 
+/** How many places a JSON number without an exponent has. -1 for any other text. */
+function decimalPlaces(from: usize, to: usize): isize {
+  const first = byteAt(from) == MINUS ? from + 1 : from;
+  const point = skipDigits(first, to);
+  if (point == first || (byteAt(first) == ZERO && point > first + 1)) return -1;
+  if (point == to) return 0;
+  return byteAt(point) == DOT && point + 1 < to && skipDigits(point + 1, to) == to ? to - point - 1 : -1;
+}
+
+/** A decimal stays text until `unquoteDecimal`. */
+export function toDecimal(value: Value, scale: isize): bool {
+  let places = decimalPlaces(value.from, value.to);
+  for (let end = value.to; places > scale && byteAt(end - 1) == ZERO; end--) places--;
+  if (places < 0 || places > scale) return false;
+  value.kind = STRING;
+  return true;
+}
+
+/** Gives a decimal the kind that it would have if it were read from JSON. Other text stays text. */
+export function unquoteDecimal(value: Value): void {
+  const places = decimalPlaces(value.from, value.to);
+  if (places < 0) return;
+  const kind = places ? 0 : integerKind(value.from, value.to);
+  value.kind = kind ? kind : FRACTION;
+}
+
 /** The number that a sign, up to 15 digits and a point spell, or else NaN. */
 export function readNumber(from: usize, to: usize): f64 {
   const first = byteAt(from) == MINUS ? from + 1 : from;
@@ -136,7 +162,7 @@ export function datetimeLength(from: usize, to: usize): usize {
   return twoDigits(i8x16.extract_lane_u(date, 11), i8x16.extract_lane_u(date, 12)) < 24 && isRealDay(date) ? length : 0;
 }
 
-function isDate(value: Value): bool {
+export function isDate(value: Value): bool {
   const date = v128.load(value.from);
   return value.size == DATE_LENGTH && usize(ctz(~fittingPlaces(date, 0))) >= DATE_LENGTH && isRealDay(date);
 }

@@ -1,12 +1,15 @@
 // Runs the rules that work key by key. Each function gives false if a rule would refuse the record.
 import * as P from "../program";
 import { BACKSLASH, byteAt } from "./ascii";
-import { toBool, toDate, toDatetime, toFloat, toInt, trim } from "./conversions";
+import { isDate, toBool, toDate, toDatetime, toDecimal, toFloat, toInt, trim, unquoteDecimal } from "./conversions";
 import * as host from "./host";
 import { type Key, nextObject, type TextTable } from "./keys";
-import { address, allocate, isSameBytes } from "./memory";
+import { address, allocate, copy, isSameBytes } from "./memory";
 import type { Effect, KeyRule, Separators, ValueStep } from "./structures";
 import { allocateValues, isEscaped, type Value, VALUE_SIZE } from "./values";
+
+/** Keeps the size of a joined text from overflowing. */
+const LONGEST_JOINED: u64 = 1 << 30;
 
 export function applyKeyRule(rule: KeyRule, object: Value): bool {
   const first = changetype<Value>(allocate(object.size + rule.additions.size));
@@ -74,6 +77,14 @@ export function runStep(step: ValueStep, value: Value): bool {
       return true;
     case P.FLATTEN:
       return unwrap(step, value);
+    case P.JOIN:
+      return value.kind == P.NULL || join(value, changetype<Value>(step.operand)) || callHost(step, value);
+    case P.UNQUOTE:
+      if (value.kind == P.LIST) return runOnItems(step, value);
+      // A float that a rule has put among the decimals may have an exponent.
+      if (value.kind == P.FRACTION && !callHost(step, value)) return false;
+      if (value.kind == P.STRING) unquoteDecimal(value);
+      return true;
     case P.CALL_HOST:
       return callHost(step, value);
   }
@@ -110,15 +121,18 @@ function runOnItem(step: ValueStep, value: Value): bool {
   else if (step.kind == P.LOOK_UP) {
     const found = changetype<TextTable>(step.operand).find(value.from, value.to);
     if (found) value.assign(changetype<Value>(found));
-  } else if (!convert(step.kind, value)) {
+  } else if (!convert(step, value)) {
     if (kind != P.STRING || !trim(value)) return false;
-    if (value.size) return convert(step.kind, value);
+    if (value.size) return convert(step, value);
     value.setNull();
   }
   return true;
 }
 
-function convert(conversion: i32, value: Value): bool {
+function convert(step: ValueStep, value: Value): bool {
+  const conversion = step.kind;
+  if (conversion == P.TO_DECIMAL) return toDecimal(value, step.operand);
+  if (conversion == P.TO_EXACT_DATE) return isDate(value);
   if (conversion == P.TO_FLOAT) return toFloat(value);
   if (conversion == P.TO_DATE) return toDate(value);
   if (conversion == P.TO_BOOL) return toBool(value);
@@ -156,6 +170,26 @@ function split(value: Value, separators: Separators): bool {
   const most = value.size < 256 ? value.size / 2 + 1 : findParts(value.from, value.to, separators, 0);
   const parts = allocate(most * VALUE_SIZE);
   value.set(P.LIST, parts, parts + findParts(value.from, value.to, separators, parts) * VALUE_SIZE);
+  return true;
+}
+
+/** False leaves the value to the host. */
+function join(value: Value, separator: Value): bool {
+  const first = value.kind == P.LIST ? value.first : value;
+  const end = value.kind == P.LIST ? value.end : value.next;
+  let size: u64 = 0;
+  for (let item = first; item != end; item = item.next) {
+    if (item.kind >= P.OBJECT || item.kind == P.FRACTION) return false;
+    size += u64(item.size) + separator.size;
+  }
+  if (size > LONGEST_JOINED) return false;
+  const start = allocate(usize(size) + 16);
+  let top = start;
+  for (let item = first; item != end; item = item.next) {
+    if (item != first) top = copy(top, separator.from, separator.size);
+    if (item.kind != P.NULL) top = copy(top, item.from, item.size);
+  }
+  value.set(P.STRING, start, top);
   return true;
 }
 

@@ -180,7 +180,7 @@ export class Table {
 export class ValueStep {
   kind: i32;
   next: ValueStep;
-  /** A `Value`, `Key`, `KeyRule`, `TextTable` or `Separators`, as the kind needs. */
+  /** A `Value`, `Key`, `KeyRule`, `TextTable`, `Separators` or a decimal's scale, as the kind needs. */
   operand: usize;
   textKey: Key;
 }

@@ -20,7 +20,8 @@ import {
   TEXT,
   type TextColumn,
 } from "../../columns/batch.ts";
-import type { Column, Columns, ColumnType } from "../../columns/types.ts";
+import { findColumn } from "../../columns/columns.ts";
+import type { Columns, ColumnType, DecimalDigits } from "../../columns/types.ts";
 import { inField, show } from "./cells.ts";
 
 export type { ColumnType };
@@ -35,6 +36,8 @@ export interface Slot {
   seen: number;
   /** Its type in a database. */
   stored?: string;
+  /** Of the decimals that were stored, where a sink needs them for its type. */
+  digits?: DecimalDigits;
 }
 
 export interface LayoutRules<Cell> {
@@ -72,6 +75,7 @@ const TAKES: Record<ColumnType["base"], number> = {
   json: NESTED,
   datetime: TEXT,
   date: TEXT,
+  decimal: TEXT | INTEGER | BIG_INTEGER | FRACTION,
 };
 
 function fits(kind: number, { base, list }: ColumnType): boolean {
@@ -82,7 +86,9 @@ function fits(kind: number, { base, list }: ColumnType): boolean {
 }
 
 function baseTaking(kinds: number): ColumnType["base"] | undefined {
-  return (Object.keys(TAKES) as ColumnType["base"][]).find((base) => (kinds & ~TAKES[base]) === 0);
+  return (Object.keys(TAKES) as ColumnType["base"][]).find((base) =>
+    base !== "decimal" && (kinds & ~TAKES[base]) === 0
+  );
 }
 
 function typeTaking(kinds: number): ColumnType | undefined {
@@ -147,8 +153,9 @@ export class Layout<Cell> {
   }
 
   #newSlot(key: string, first: Value, added: Slot[]): Slot {
-    const column: Column | undefined = this.#columns?.known.find(({ name }) => name === key);
-    const declared = column?.type && { base: column.type, list: column.list };
+    const column = this.#columns && findColumn(this.#columns, key);
+    const declared: ColumnType | undefined = column?.type && { base: column.type, list: column.list };
+    if (column?.type === "decimal") declared!.scale = column.scale;
     const slot: Slot = { key, index: this.slots.length + added.length, declared, seen: column?.list ? LIST : 0 };
     this.#rules.admit?.(slot, first, [...this.slots, ...added]);
     return slot;

@@ -3,6 +3,7 @@ import { concat } from "../../base/bytes.ts";
 import { quote, ValueError } from "../../base/errors.ts";
 import { hasKeyOrder, keysOf, setKey, type XmlRecord } from "../../base/value.ts";
 import { rowsWhere, withFirstColumn } from "../../columns/batch.ts";
+import { either, findColumn, untyped } from "../../columns/columns.ts";
 import type { Column, Columns } from "../../columns/types.ts";
 import { asColumns, linesOf, picker, utf8 } from "./batches.ts";
 import type { Batch, SinkContext } from "./sink.ts";
@@ -14,17 +15,29 @@ type SharingContext = Pick<SinkContext, "tables" | "warn" | "refuse">;
 /** The columns of all named tables together. Where two tables disagree on a type, the values decide. */
 export function sharedColumns({ tables }: SharingContext): Columns | undefined {
   if (tables.length === 0) return undefined;
-  const complete = tables.every((table) => table.columns.complete);
-  const known = new Map<string, Column>([[KEY, { name: KEY, type: "string", list: false }]]);
-  for (const column of tables.flatMap((table) => table.columns.known)) {
-    const { name, type, list } = known.get(column.name) ?? column;
-    const othersMayHaveIt = tables.some(({ columns }) =>
-      !columns.complete && !columns.known.some((c) => c.name === name)
-    );
-    const agreed = type === column.type && list === column.list && !othersMayHaveIt;
-    known.set(name, agreed ? column : { name, list: false });
+  const all = tables.map(({ columns }) => columns);
+  const shared = (name: string): Column =>
+    sharedColumn(name, all.flatMap((columns) => findColumn(columns, name) ?? []));
+  const names = new Set([KEY, ...all.flatMap(({ known }) => known.map(({ name }) => name))]);
+  const open = all.filter(({ complete }) => !complete);
+  return {
+    known: [...names].map((name) => name === KEY ? { name, type: "string", list: false } : shared(name)),
+    complete: open.length === 0,
+    others: open.some(({ others }) => others)
+      ? sharedColumn("", open.map(({ others }) => others ?? untyped("")))
+      : undefined,
+  };
+}
+
+function sharedColumn(name: string, columns: Column[]): Column {
+  const [{ type, list }] = columns;
+  const isSameShape = columns.every((column) => column.list === list);
+  if (!columns.some((column) => column.type === "decimal")) {
+    return isSameShape && columns.every((column) => column.type === type) ? columns[0] : untyped(name);
   }
-  return { known: [...known.values()], complete };
+  const areExact = columns.every((column) => column.type === "decimal" || column.type === "int");
+  // Left to the values, decimals could end up as floats. JSON holds any value, with all its digits.
+  return isSameShape && areExact ? columns.reduce(either) : { name, type: "json", list: false };
 }
 
 /**

@@ -6,7 +6,8 @@ import { VERSION } from "../../base/version.ts";
 import type { ColumnType } from "../../columns/types.ts";
 import { utf8 } from "../core/batches.ts";
 import type { Output } from "../core/file_format.ts";
-import { columnNames, type Slot, typeOf } from "../core/layout.ts";
+import { columnNames, type Slot } from "../core/layout.ts";
+import { parquetType, PRECISION } from "./decimals.ts";
 import type { EncodedGroup } from "./encode.ts";
 import { type Chunk, CODEC, STATISTICS_BYTES } from "./pages.ts";
 
@@ -21,6 +22,7 @@ const ELEMENTS: Record<ColumnType["base"], Partial<SchemaElement>> = {
   string: { type: "BYTE_ARRAY", converted_type: "UTF8", logical_type: { type: "STRING" } },
   int: { type: "INT64" },
   float: { type: "DOUBLE" },
+  decimal: { type: "FIXED_LEN_BYTE_ARRAY", type_length: 16, converted_type: "DECIMAL", precision: PRECISION },
   bool: { type: "BOOLEAN" },
   datetime: {
     type: "INT64",
@@ -41,7 +43,7 @@ export class FileWriter {
   constructor(output: Output, slots: Slot[]) {
     const names = columnNames(slots.map(({ key }) => key));
     this.#output = output;
-    this.#columns = slots.map((slot, index) => ({ name: names[index], type: typeOf(slot) }));
+    this.#columns = slots.map((slot, index) => ({ name: names[index], type: parquetType(slot) }));
     output.write(MAGIC);
   }
 
@@ -83,8 +85,11 @@ export class FileWriter {
   }
 }
 
-function schemaOf(name: string, { base, list }: ColumnType): SchemaElement[] {
-  const value = { repetition_type: "OPTIONAL", ...ELEMENTS[base] } as const;
+function schemaOf(name: string, { base, list, scale = 0 }: ColumnType): SchemaElement[] {
+  const value: Omit<SchemaElement, "name"> = { repetition_type: "OPTIONAL", ...ELEMENTS[base] };
+  if (base === "decimal") {
+    Object.assign(value, { scale, logical_type: { type: "DECIMAL", precision: PRECISION, scale } });
+  }
   if (!list) return [{ name, ...value }];
   return [
     { name, repetition_type: "OPTIONAL", converted_type: "LIST", logical_type: { type: "LIST" }, num_children: 1 },
@@ -121,6 +126,7 @@ function describeChunk(
 function readBound(base64: string, base: ColumnType["base"], isLeast: boolean): Bound {
   const bytes = Buffer.from(base64, "base64");
   if (base === "string" || base === "json") return Uint8Array.from(bytes);
+  if (base === "decimal") return BigInt(`0x${bytes.toString("hex")}`) - 2n ** 127n;
   // The format asks for a bound of zero to take in both its signs.
   if (base === "float") return bytes.readDoubleLE() || (isLeast ? -0 : 0);
   const integer = bytes.readBigInt64LE();

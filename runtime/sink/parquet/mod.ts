@@ -9,12 +9,13 @@ import { columnBatchOf, TEXT } from "../../columns/batch.ts";
 import { asColumns, refuserOf } from "../core/batches.ts";
 import type { Encoder, OpenFile, PrepareFormat } from "../core/file_format.ts";
 import { displayName } from "../core/formats.ts";
-import { Layout, mixtureWarning, type Rows, type Slot, typeOf } from "../core/layout.ts";
+import { Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { openSpool, pacer, type SpoolItem } from "../core/spool.ts";
 import { EncodingPool } from "../pool/pool.ts";
 import { SharedBytes } from "../pool/shared_bytes.ts";
-import { parquetRules } from "./checks.ts";
+import { parquetRules, type Widening } from "./checks.ts";
+import { parquetType } from "./decimals.ts";
 import { type EncodedGroup, encodeGroup, type GroupSettings, readGroup } from "./encode.ts";
 import { FileWriter } from "./file_writer.ts";
 import { RowGroups } from "./row_groups.ts";
@@ -55,15 +56,16 @@ export const prepare: PrepareFormat = (spec, context) => {
   };
 };
 
-/** Once a column has had plain text, it is `string` whatever follows. */
+/** Once a column has had plain text, it is `string` whatever follows. A decimal's scale may be up to its values. */
 function hasFinalType({ declared, seen }: Slot): boolean {
+  if (declared?.base === "decimal") return declared.scale !== undefined;
   return declared !== undefined || (seen & TEXT) !== 0;
 }
 
 class ParquetEncoder implements Encoder {
   readonly #file: OpenFile;
   readonly #shared: Shared;
-  readonly #layout: Layout<void>;
+  readonly #layout: Layout<Widening>;
   readonly #groups: RowGroups;
   readonly #spooled: SpooledGroup[] = [];
   /** Present once the schema is known. */
@@ -80,7 +82,7 @@ class ParquetEncoder implements Encoder {
     });
     const { slots } = this.#layout;
     if (!file.mayBuffer) file.spool();
-    else if (file.columns?.complete && slots.length > 0 && slots.every((slot) => slot.declared)) {
+    else if (file.columns?.complete && slots.length > 0 && slots.every((slot) => slot.declared && hasFinalType(slot))) {
       this.#writer = new FileWriter(file.output, slots);
     }
   }
@@ -89,7 +91,8 @@ class ParquetEncoder implements Encoder {
     this.#layout.declare(batch.columns);
     let taken = 0;
     const refuse = refuserOf(batch, this.#shared.context);
-    for (const rows of this.#layout.runs(asColumns(batch), { refuse })) {
+    const examine = (record: XmlRecord): void => this.#layout.row(record).forEach((widen) => widen?.());
+    for (const rows of this.#layout.runs(asColumns(batch), { refuse, examine })) {
       if (this.#file.mayBuffer) this.#groups.add(rows);
       else this.#spoolRows(rows);
       taken += rows.length;
@@ -122,7 +125,7 @@ class ParquetEncoder implements Encoder {
 
   #spoolGroup(segments: SharedBytes, rows: number): void {
     const spool = this.#file.spool();
-    const types = this.#layout.slots.map((slot) => hasFinalType(slot) ? typeOf(slot) : undefined);
+    const types = this.#layout.slots.map((slot) => hasFinalType(slot) ? parquetType(slot) : undefined);
     const start = spool.length;
     if (types.includes(undefined)) {
       for (const { index, bytes } of readSegments(segments.bytes)) if (!types[index]) spool.write(bytes);
@@ -137,7 +140,7 @@ class ParquetEncoder implements Encoder {
 
   /** Encodes the columns that `spooled` has no chunk for. One without segments becomes all nulls. */
   #writeGroup(segments: SharedBytes, rows: number, spooled?: SpooledGroup): void {
-    const types = this.#layout.slots.map((slot) => spooled?.chunks[slot.index] ? undefined : typeOf(slot));
+    const types = this.#layout.slots.map((slot) => spooled?.chunks[slot.index] ? undefined : parquetType(slot));
     this.#shared.pool.submit(segments, { rows, types }, (output) => {
       const parts = [readGroup(output)];
       if (spooled) parts.push({ chunks: spooled.chunks, bytes: this.#file.spool().read(...spooled.encoded) });

@@ -30,7 +30,7 @@ export interface Chunk {
   /** The values and the nulls. */
   entries: number;
   nulls: number;
-  /** The least and the greatest value in base64: text, or else eight bytes. */
+  /** The least and the greatest value in base64: text, a decimal as `dropNullDecimals` gives it, or else eight bytes. */
   bounds?: string[];
 }
 
@@ -116,6 +116,11 @@ function levelsOf(heap: Heap, array: ScalarArray | ListArray): Levels {
 
 function withoutNulls(heap: Heap, { length, nulls, validity, offsets, values }: ScalarArray, bits: number): Values {
   const count = length - nulls;
+  if (bits === VALUE_BITS.decimal) {
+    const strings = { count, bits, offsets: heap.allocate(4 * count + 4), values: heap.allocate(16 * count) };
+    heap.kernels.dropNullDecimals(validity, values, length, strings.offsets, strings.values);
+    return strings;
+  }
   if (nulls === 0 && (offsets || bits === 64)) return { count, bits, offsets, values };
   const dense = heap.allocate(8 * count);
   if (offsets) heap.kernels.dropNullStrings(validity, offsets, length, dense);

@@ -5,6 +5,7 @@
 import {
   BIG_INTEGER,
   BOOLEAN,
+  cellText,
   cellValue,
   columnBatchOf,
   FRACTION,
@@ -13,6 +14,7 @@ import {
   KINDS,
   kindsIn,
   LIST,
+  NESTED,
   sliceRows,
   TEXT,
   type TextColumn,
@@ -59,24 +61,36 @@ const PLAIN = new Map<string, (...modifiers: number[]) => PlainCells>(Object.ent
   "text[]": array(TEXT | INTEGER | BOOLEAN),
   "bigint[]": array(INTEGER),
   "double precision[]": array(INTEGER | FRACTION),
+  "numeric[]": () => ({ ...array(INTEGER | FRACTION)(), size: 2000 }),
   "boolean[]": array(BOOLEAN),
 }));
 
 const plainByType = new Map<string, PlainCells>();
 
-/** The rows whose cells are not plain in a column of this type. */
-export function unusualRows(column: TextColumn, type: string): number[] {
+/** The rows whose cells are not plain in a column of their slot's type. */
+export function unusualRows(column: TextColumn, { stored, declared }: Slot): number[] {
+  const type = stored!;
+  // Unlike a float, a decimal may have more digits than a double keeps.
+  if (declared?.base === "decimal" && type.startsWith("double precision")) {
+    return screen(column, type.endsWith("[]") ? {} : { allowed: NUMBERS, form: FLOAT_FORM, size: 15 });
+  }
   let plain = plainByType.get(type);
   if (!plain) plainByType.set(type, plain = PLAIN.get(withoutModifiers(type))?.(...modifiersOf(type)) ?? {});
   return screen(column, plain);
 }
 
 /** The column with every cell as its `literal`, if any is spelt otherwise in the batch. */
-function respelt(column: TextColumn, type: string): TextColumn {
+function respelt(column: TextColumn, slot: Slot): TextColumn {
+  const type = slot.stored!;
   // Only these can be: text as JSON, a list as an array, and a huge float, which JSON gives an exponent.
   const mayDiffer = type.startsWith("json") || type.endsWith("[]") || kindsIn(column.tags) & FRACTION;
-  if (!mayDiffer || unusualRows(column, type).length === 0) return column;
-  const cells = Array.from(column.tags, (tag, row) => tag & KINDS ? literal(cellValue(column, row), type) : null);
+  if (!mayDiffer || unusualRows(column, slot).length === 0) return column;
+  // JSON stays as it is written, since as a value its decimals would be text.
+  const staysJson = type.endsWith("[]") ? 0 : type.startsWith("json") ? LIST | NESTED | FRACTION : LIST | NESTED;
+  const cells = Array.from(
+    column.tags,
+    (tag, row) => tag & staysJson ? cellText(column, row) : tag & KINDS ? literal(cellValue(column, row), type) : null,
+  );
   return columnBatchOf(cells.map((cell) => ({ cell }))).columns[0];
 }
 
@@ -87,7 +101,7 @@ export function* copyLines(slots: Slot[], { length, columns }: Rows, firstNumber
   for (let first = 0; first < length; first += step) {
     const end = Math.min(first + step, length);
     const parts = columns.map((column, index) =>
-      column && respelt(sliceRows({ length, columns: [column] }, first, end).columns[0], slots[index].stored!)
+      column && respelt(sliceRows({ length, columns: [column] }, first, end).columns[0], slots[index])
     );
     yield writeLines({ length: end - first, columns: parts }, isArray, firstNumber && firstNumber + first);
   }

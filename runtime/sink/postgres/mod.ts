@@ -129,8 +129,8 @@ class Postgres implements Database {
     this.#warned.add(key);
   };
 
-  suspects(column: TextColumn, _kinds: number, { stored }: Slot): number[] {
-    return unusualRows(column, stored!);
+  suspects(column: TextColumn, _kinds: number, slot: Slot): number[] {
+    return unusualRows(column, slot);
   }
 
   recordChecks(batch: ColumnBatch, table: TableShape): Promise<RecordChecks> {

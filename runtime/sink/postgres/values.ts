@@ -10,6 +10,7 @@ const TYPES: Record<ColumnType["base"], string> = {
   string: "text",
   int: "bigint",
   float: "double precision",
+  decimal: "numeric",
   bool: "boolean",
   datetime: "timestamp with time zone",
   date: "date",

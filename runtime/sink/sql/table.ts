@@ -1,5 +1,6 @@
 /** One table on its way into a database: its records are checked and staged, and at the end put in place. */
 import { quote, SinkError, ValueError } from "../../base/errors.ts";
+import { findColumn } from "../../columns/columns.ts";
 import type { Columns } from "../../columns/types.ts";
 import { asColumns } from "../core/batches.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
@@ -138,7 +139,7 @@ export class SqlTable {
     let target = this.#targets.get(key);
     if (target) return target;
     const column = this.#columns.existingFor(key);
-    const { type: base, list = false } = this.#recipeColumns?.known.find(({ name }) => name === key) ?? {};
+    const { type: base, list = false } = (this.#recipeColumns && findColumn(this.#recipeColumns, key)) ?? {};
     const type = column?.type ??
       (base && this.#database.typeFor({ key, index: 0, seen: 0, declared: { base, list } }, null));
     const isKey = this.#key.includes(key);

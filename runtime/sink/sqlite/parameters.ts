@@ -8,6 +8,7 @@ import { ValueError } from "../../base/errors.ts";
 import {
   BIG_INTEGER,
   BOOLEAN,
+  cellText,
   cellValue,
   FRACTION,
   INTEGER,
@@ -76,7 +77,9 @@ function isRefused(column: TextColumn, row: number, slot: Slot): boolean {
 
 /** The rows that `sqliteCell` refuses. */
 export function sqliteSuspects(column: TextColumn, kinds: number, slot: Slot): number[] {
-  const unsafe = KINDS & ~safeKinds(slot.stored!);
+  // Unlike a float, a decimal may have more digits than a numeric column keeps.
+  const mayRound = slot.declared?.base === "decimal" && affinityOf(slot.stored!) !== "text";
+  const unsafe = KINDS & ~safeKinds(slot.stored!) | (mayRound ? FRACTION : 0);
   if ((kinds & unsafe) === 0) return [];
   const isTakenAsInteger = (tag: number, from: number, to: number) =>
     tag & TEXT && !(unsafe & INTEGER) && isPlainInteger(column.data, from, to);
@@ -139,8 +142,13 @@ function bindValues({ values, width }: Parameters, column: TextColumn, first: nu
       values[at] = null;
       continue;
     }
+    // JSON stays as it is written, since as a value its decimals would be text.
+    if (kind & (LIST | NESTED)) {
+      values[at] = cellText(column, row);
+      continue;
+    }
     let number = NaN;
-    if (isNumeric && !(kind & (LIST | NESTED))) {
+    if (isNumeric) {
       if (kind === BOOLEAN) number = data[from] === LOWER_T ? 1 : 0;
       else if (kind !== TEXT || isPlainInteger(data, from, to)) number = readNumber(data, from, to);
     }

@@ -38,6 +38,7 @@ const INTEGER = /^(0|-?[1-9]\d{0,18})$/;
 function convert(value: Value, affinity: Affinity, slot: Slot): SQLInputValue | undefined {
   if (affinity === "text" || typeof value === "object") return textOf(value);
   if (typeof value === "boolean") return value ? 1n : 0n;
+  if (slot.declared?.base === "decimal") return convertDecimal(String(value), affinity);
   // A number is bound as a float, and only a column that prefers integers turns it back.
   if (typeof value === "number") return affinity === "none" && Number.isSafeInteger(value) ? BigInt(value) : value;
   if (typeof value === "bigint") {
@@ -48,10 +49,22 @@ function convert(value: Value, affinity: Affinity, slot: Slot): SQLInputValue | 
     return affinity !== "real" || BigInt(Number(value)) === value ? value : undefined;
   }
   if (affinity === "none" || !READS_AS_NUMBER.test(value)) return textOf(value);
-  if (affinity === "number" && INTEGER.test(value) && BigInt.asIntN(64, BigInt(value)) === BigInt(value)) {
-    return BigInt(value);
-  }
+  if (affinity === "number" && isInt64(value)) return BigInt(value);
   return String(Number(value)) === value ? Number(value) : undefined;
+}
+
+/** An existing numeric column takes a decimal if it keeps its value, though not its zeros at the end. */
+function convertDecimal(text: string, affinity: Affinity): SQLInputValue | undefined {
+  if (affinity === "none") return text;
+  const whole = text.replace(/\.0+$/, "");
+  if (affinity === "number" && isInt64(whole)) return BigInt(whole);
+  const number = Number(text);
+  // A column that prefers integers would store the float's own digits, which beyond 2^53 aren't those that it prints.
+  return isSameDecimal(text, number) && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : undefined;
+}
+
+function isInt64(text: string): boolean {
+  return INTEGER.test(text) && BigInt.asIntN(64, BigInt(text)) === BigInt(text);
 }
 
 function isTakenBy(strictType: string, cell: SQLInputValue): boolean {
