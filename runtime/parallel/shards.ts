@@ -88,8 +88,11 @@ class Cutter {
   /** Undefined for an input that can't be cut. */
   static async of(entry: Entry, job: Job, settings: SourceSettings): Promise<Cutter | undefined> {
     const file = settings.mode === "repair" ? undefined : await asSeekable(entry, settings);
+    const { tables } = job.recipe;
+    // Where records nest, the next start tag may lie inside a record.
+    if (tables.some(({ nested }) => nested)) return undefined;
     // Ids follow from unpacked offsets, which a shard that starts inside bzip2 data doesn't know.
-    if (file?.isBzip2 && job.recipe.tables.some(({ fields }) => generatesIds(fields))) return undefined;
+    if (file?.isBzip2 && tables.some(({ fields }) => generatesIds(fields))) return undefined;
     const cutter = file && new Cutter(file, job, entry);
     if (cutter) await cutter.#scan((feed, extractor) => cutter.#findLevel(feed, extractor));
     return cutter && cutter.#level ? cutter : undefined;

@@ -154,6 +154,18 @@ const toAnything = fc.oneof(
   fc.tuple(fc.constantFrom("", "", "../", "../../", "/d/"), ending).map((parts) => parts.join("")),
 );
 
+// These tests are known only after the start tag, so they stand in paths that stay inside the record.
+const lateTest = fc.constantFrom(
+  ...["[a]", "[not(b)]", "[.='1']", "[a!='1']", "[@a!='1']", "[*/@a]", "[.//b='x']", "[a|@b]", "[not(.='')]"],
+  ...["[last()]", "[a][1]", "[b][last()]", "[last()][@a]", "[a[b]]", "[*[last()]='']", "[name()='a']", "[*][2]"],
+);
+const testedStep = fc.tuple(step, fc.option(lateTest, { freq: 3 })).map((parts) => parts.join(""));
+const toTested = fc.tuple(fc.constantFrom("", "", ".//"), few(testedStep, 2, 1), fc.constantFrom("/", "//"))
+  .map(([start, steps, separator]) => start + steps.join(separator));
+const toTestedValue = fc.oneof(toTested, fc.tuple(toTested, ending).map((parts) => parts.join("/")));
+const toPosition = fc.oneof(fc.constantFrom("", "../", "../../"), toTested.map((path) => `${path}/`))
+  .map((path) => `${path}position()`);
+
 function fields(depth) {
   const list = fc.constantFrom(true, true, false);
   const path = union(toAnything);
@@ -165,8 +177,16 @@ function fields(depth) {
       fc.record({ path, type: fc.constant("object"), list }),
       fc.record({ path: fc.oneof(path, fc.constant("..")), type: fc.constant("exists") }),
       fc.record({ path, type: fc.constantFrom("int", "string"), list, default: fc.constant("3") }),
+      fc.record({ path: union(toTestedValue), list }),
+      fc.record({ path: union(toTestedValue), first: fc.constant(true) }),
+      fc.record({ path: toPosition, list }),
+      fc.record({ path, type: fc.constantFrom("int", "date"), list, lenient: fc.constant(true) }),
       ...depth > 0
-        ? [{ weight: 3, arbitrary: fc.record({ path: union(toElement), list, fields: fields(depth - 1) }) }]
+        ? [
+          { weight: 3, arbitrary: fc.record({ path: union(toElement), list, fields: fields(depth - 1) }) },
+          fc.record({ path: union(toTested), list, fields: fields(depth - 1) }),
+          fc.record({ path: union(toTested), first: fc.constant(true), fields: fields(depth - 1) }),
+        ]
         : [],
     ),
   );
@@ -177,7 +197,7 @@ const select = fc.oneof(
   union(fc.tuple(fc.constantFrom("", "/d/"), steps).map((parts) => parts.join(""))),
 );
 const shape = fc.constantFrom("compact", "compact", "tree", { attributes: "" }, { attributes: "", text: "a" });
-const tableWith = (parts) => fc.record({ select, shape, ...parts });
+const tableWith = (parts) => fc.record({ select, shape, nested: fc.constantFrom(false, false, true), ...parts });
 const table = fc.oneof(
   tableWith({ rules: few(rule, 3) }),
   tableWith({ select: fc.constant("r"), shape: fc.constant({ attributes: "" }), rules: few(rule, 2) }),

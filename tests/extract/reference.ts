@@ -29,6 +29,7 @@ const elementsIn = (node) => node.children.filter((child) => typeof child !== "s
 const withDescendants = (node) => [node, ...elementsIn(node).flatMap(withDescendants)];
 const textOf = (node) => typeof node === "string" ? node : node.children.map(textOf).join("");
 const ancestorsOf = (node) => node.parent ? [node.parent, ...ancestorsOf(node.parent)] : [];
+const positionOf = (node) => elementsIn(node.parent).filter(({ name }) => name === node.name).indexOf(node) + 1;
 
 function objectOf(members) {
   const object = {};
@@ -90,18 +91,21 @@ class Reference {
     return element.attributes.filter(([name]) => this.hasName(test, name, element, true));
   }
 
+  passes(element, { attribute, paths, value, isUnequal, isNegated }) {
+    const texts = paths
+      ? this.matches(paths.map(() => element), paths).map((match) => match.text ?? textOf(match.element))
+      : this.attributesOf(element, attribute).map(([, text]) => text);
+    return texts.some((text) => value === undefined || (text === value) !== Boolean(isUnequal)) !== isNegated;
+  }
+
   follow(node, steps) {
+    const narrow = (found, predicate) => {
+      if (predicate.isLast) return found.slice(-1);
+      if (predicate.position) return found.slice(predicate.position - 1, predicate.position);
+      return found.filter((child) => this.passes(child, predicate));
+    };
     const children = (parent, { name, predicates }) =>
-      predicates.reduce(
-        (found, { position, attribute, value, isNegated }) =>
-          position
-            ? found.slice(position - 1, position)
-            : found.filter((child) =>
-              this.attributesOf(child, attribute).some(([, given]) => value === undefined || given === value) !==
-                isNegated
-            ),
-        elementsIn(parent).filter((child) => this.hasName(name, child.name, child, false)),
-      );
+      predicates.reduce(narrow, elementsIn(parent).filter((child) => this.hasName(name, child.name, child, false)));
     return steps.reduce(
       (nodes, step) => (step.isDescendant ? nodes.flatMap(withDescendants) : nodes).flatMap((at) => children(at, step)),
       [node],
@@ -114,6 +118,7 @@ class Reference {
       this.follow(starts[index], path.steps).filter((element) => element.name).flatMap((element) => {
         if (path.take === "element") return { element, place: -1 };
         if (path.take === "name") return { element, place: -2, text: element.name };
+        if (path.take === "position") return { element, place: -2, text: String(positionOf(element)) };
         return this.attributesOf(element, path.attribute)
           .map((attribute) => ({ element, place: element.attributes.indexOf(attribute), text: attribute[1] }));
       })
@@ -134,7 +139,8 @@ class Reference {
     );
     // Where a path runs through an element around the record, only what it finds in that element counts.
     const seesItself = isAbsolute && passed.includes(record);
-    const isRecord = this.records.includes(record);
+    // Where records nest, the paths from the root go on inside them, for the sake of the inner ones.
+    const isRecord = this.records.includes(record) && !(this.isNested && isAbsolute);
     const since = seesItself ? record : ancestorsOf(record).find((element) => passed.includes(element)) ?? anchor;
     const until = seesItself || !isRecord ? record.end : record.start;
     const knownAt = ({ element, place }) => place === -1 && field.take !== "exists" ? element.end : element.start;
@@ -157,9 +163,13 @@ class Reference {
     };
     const fromAncestors = [...new Set(outside.map(({ up }) => up))].sort((a, b) => b - a)
       .map((up) => this.earlier(field, record, outside.filter((path) => path.up === up)));
+    const matchesOf = (paths) => this.matches(paths.map(({ up }) => [element, ...ancestorsOf(element)][up]), paths);
+    const firsts = inside.flatMap(({ alternative }) =>
+      matchesOf(inside.filter((path) => path.alternative === alternative)).slice(0, 1)
+    );
     const found = [
       ...fromAncestors.flat().slice(field.list ? 0 : -1).map((match) => ({ ...match, record: match.element })),
-      ...this.matches(inside.map(({ up }) => [element, ...ancestorsOf(element)][up]), inside),
+      ...field.first ? firsts.slice(0, 1) : matchesOf(inside),
     ];
     const valueOf = (match) => {
       if (field.fields) return this.object(field.fields, match.element, match.record ?? record, below, `${name}/`);
@@ -168,7 +178,7 @@ class Reference {
       try {
         return field.convert ? field.convert.run(text) : text;
       } catch ({ reason }) {
-        refuse(reason);
+        return field.lenient ? null : refuse(reason);
       }
     };
     const path = JSON.stringify(field.path);
@@ -181,10 +191,13 @@ class Reference {
       (field.required ? refuse(`it is required, but ${path} is empty`) : null);
   }
 
-  table({ name, select, shape, fields, rules }) {
+  table({ nested, name, select, shape, fields, rules }) {
     const matched = [...new Set(parseSelect(select).flatMap((steps) => this.follow(this.document, steps)))];
-    this.records = matched.filter((element) => !ancestorsOf(element).some((outer) => matched.includes(outer)));
+    this.records = matched.filter((element) =>
+      nested || !ancestorsOf(element).some((outer) => matched.includes(outer))
+    );
     this.shape = shape;
+    this.isNested = nested;
     return this.records.flatMap((element) => {
       const result = { table: name ?? elementsIn(this.document)[0].name, end: element.end };
       try {

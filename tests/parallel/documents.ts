@@ -162,3 +162,13 @@ export function history(seed) {
     }</page>\n`;
   return `<mediawiki>\n${repeat(page, 1_200_000)}</mediawiki>\n`;
 }
+
+export const sections = (count) => `<d>\n${'<s n="outer" extra="x">t<s n="inner">t</s></s>\n'.repeat(count)}</d>`;
+
+/** For `sections`. It gives ids, and both of the warnings that count values. */
+export const NESTED_IDS = {
+  select: "s",
+  nested: true,
+  unmapped: "warn",
+  fields: { id: "generate-id()", up: "../generate-id()", n: "@n", v: { path: ".", type: "int", lenient: true } },
+};

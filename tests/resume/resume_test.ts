@@ -5,7 +5,16 @@ import { gunzipSync } from "node:zlib";
 import { XmladleError } from "../../runtime/base/errors.ts";
 import { Checkpoint } from "../../runtime/resume/checkpoint.ts";
 import { loadRecipe } from "../../runtime/run/load.ts";
-import { CASES, MIXED_TABLES, mixedTables, NUMBERED, rows, SKIPPING } from "../parallel/documents.ts";
+import {
+  CASES,
+  MIXED_TABLES,
+  mixedTables,
+  NESTED_IDS,
+  NUMBERED,
+  rows,
+  sections,
+  SKIPPING,
+} from "../parallel/documents.ts";
 import {
   attempt,
   patched,
@@ -52,7 +61,9 @@ async function resumesExactly(recipeOf, inputs, options = {}) {
   }
   assert.ok(checkpoints.length > 0, "it was never stopped");
   if (whole.report) assert.deepEqual(takeOutputs(unpacked), files);
-  if (whole.report) assert.deepEqual([...said].filter((text) => !text.includes("left out")), [...new Set(warnings)]);
+  if (whole.report) {
+    assert.deepEqual([...said].filter((text) => !text.includes("left out, as")), [...new Set(warnings)]);
+  }
   return checkpoints;
 }
 
@@ -63,6 +74,11 @@ for (const [name, make] of Object.entries(CASES)) {
     assert.ok((await resumesExactly(recipe, "in.xml")).at(-1).foothold.cut.seek.stored > 100_000, "it didn't seek");
   });
 }
+
+scratchTest("resume gives the same ids in an archive's later members, and counts no value twice", async () => {
+  write({ "in.tar": await pack("tar", { "a.xml": sections(2000), "b.xml": sections(6000) }) });
+  assert.ok((await resumesExactly(NESTED_IDS, "in.tar")).some(({ foothold }) => foothold.member === 1 && foothold.cut));
+});
 
 scratchTest("resume seeks in bzip2", async () => {
   write({ "in.bz2": await COMPRESSORS.bzip2(rows(SEED, { rate: 200 })) });

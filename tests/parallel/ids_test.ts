@@ -1,0 +1,46 @@
+import assert from "node:assert/strict";
+import { COMPRESSORS, pack } from "../source/fixtures.ts";
+import { NESTED_IDS, sections } from "./documents.ts";
+import { agree, outcome, scratchTest, write } from "./support.ts";
+
+const recordsOf = ({ files }) => files["records.jsonl"].split("\n").slice(0, -1).map((line) => JSON.parse(line));
+
+function assertJoin(records, count) {
+  const ids = new Set(records.map(({ id }) => id));
+  assert.equal(ids.size, count);
+  assert.ok(records.every(({ id, up, n }) => Number.isSafeInteger(id) && up < id && (n === "outer" || ids.has(up))));
+  const outer = records.filter(({ n }) => n === "outer").map(({ id }) => id);
+  assert.deepEqual(outer, outer.toSorted((a, b) => a - b));
+}
+
+scratchTest("ids and counted warnings don't depend on the threads, for a file given twice too", async () => {
+  write({ "in.xml": sections(6000) });
+  const one = await agree(NESTED_IDS, ["in.xml", "in.xml"], { counts: [2] });
+  assertJoin(recordsOf(one), 24_000);
+  assert.match(one.warnings.join("\n"), /24000 values didn't fit.*\/d\/s\/@extra: 12000/s);
+});
+
+scratchTest("small files and the members of archives have ids of their own", async () => {
+  const tar = await pack("tar", { "a.xml": sections(300), "b.xml": sections(300) });
+  write(Object.fromEntries(Array.from({ length: 20 }, (_, index) => [`in/${index}.tar`, tar])));
+  assertJoin(recordsOf(await agree(NESTED_IDS, "in", { counts: [2], sendsFiles: true })), 24_000);
+});
+
+scratchTest("elements that an entity gives have ids of their own", async () => {
+  const many = "<s n='outer'><s n='inner'/></s>".repeat(40);
+  const xml = `<!DOCTYPE d [<!ENTITY a "${many}"><!ENTITY b "&a;&a;&a;&a;&a;&a;">]><d>${"&b;".repeat(9)}${many}</d>`;
+  write({ "in.zip": await pack("zip", { "a.xml": xml, "b.xml": xml }) });
+  assertJoin(recordsOf(await outcome(NESTED_IDS, "in.zip")), 2 * 2 * 40 * 55);
+});
+
+scratchTest("shards give the ids of one run, and so leave whole a bzip2 file and one whose records nest", async () => {
+  const flat = `<d>${'<s n="outer"/>\n'.repeat(60_000)}</d>`;
+  write({ "a.xml": flat, "b.bz2": await COMPRESSORS.bzip2(flat), "c.xml": sections(20_000) });
+  for (const [input, nested, busyShards] of [["a.xml", false, 3], ["b.bz2", false, 1], ["c.xml", true, 1]]) {
+    const recipe = { ...NESTED_IDS, nested };
+    const shards = [];
+    for (const index of [1, 2, 3]) shards.push(recordsOf(await outcome(recipe, input, { shard: { index, count: 3 } })));
+    assert.deepEqual(shards.flat(), recordsOf(await outcome(recipe, input)));
+    assert.equal(shards.filter((records) => records.length > 0).length, busyShards);
+  }
+});
