@@ -2,7 +2,7 @@ import { benchmark, inProject, race, script, xmladle } from "./frame.ts";
 
 await benchmark({
   usage: "bench/startup.ts",
-  summary: "Converting a file of 1 kB, beside an empty script.",
+  summary: "Importing the library and converting a file of 1 kB, beside an empty script.",
   runs: 20,
 }, ({ runtime, runs }) => {
   const convert = (recipe: string) => xmladle(runtime, recipe, inProject("examples/Posts.xml"), "-q");
@@ -12,6 +12,7 @@ await benchmark({
     check: "none",
     contenders: [
       { name: "empty script", command: script(runtime, "bench/peers/empty.ts") },
+      { name: "library import", command: script(runtime, "mod.ts") },
       { name: "built-in recipe", command: convert("stackexchange") },
       { name: "YAML recipe", command: convert(inProject("recipes/stackexchange.yaml")) },
     ],

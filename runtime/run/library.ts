@@ -1,4 +1,4 @@
-/** The ways to run a recipe from a program. */
+/** The ways to run a recipe from a program. The code for inputs and sinks is loaded by the first call that needs it. */
 import { unlessAborted } from "../base/abort.ts";
 import { InputError, UsageError } from "../base/errors.ts";
 import type { XmlRecord } from "../base/value.ts";
@@ -13,10 +13,8 @@ import { checkRecipe, type Recipe, type RecordOf } from "../recipe/mod.ts";
 import { sharing } from "../sink/core/shared_tables.ts";
 import type { Batch } from "../sink/core/sink.ts";
 import { Transcoder } from "../source/encoding.ts";
-import { openSources } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
 import { type ReadOptions, type RunOptions, warnerOf } from "./options.ts";
-import { execute } from "./run.ts";
 import { sinkContext } from "./sink_setup.ts";
 
 /**
@@ -129,6 +127,7 @@ export async function* records<const R extends Recipe>(
   const warn = warnerOf(options);
   const job = jobForObjects(checked);
   const counts = new RunCounts(job, options.limit, warn);
+  const { openSources } = await import("../source/mod.ts");
   const sources = await openSources([input].flat(), { ...checked.input, jobs: 1, signal, warn });
   const rejects = openRejects(checked, sources.files, counts);
   const objectsIn = objectReader(checked, counts, warn);
@@ -202,5 +201,8 @@ export class RecipeStream<const R extends Recipe = Recipe> {
  * ```
  */
 export async function run(recipe: Recipe, input: Input | Input[], options: RunOptions = {}): Promise<Report> {
-  return await execute(checkRecipe(recipe), [input].flat(), options);
+  const checked = checkRecipe(recipe);
+  const inputs = [input].flat();
+  const { execute } = await import("./run.ts");
+  return await execute(checked, inputs, options);
 }

@@ -4,7 +4,6 @@ import type { Shard } from "../parallel/shards.ts";
 import { type Job, jobForSinks } from "../plan/job.ts";
 import { type Report, RunCounts } from "../read/counts.ts";
 import { deliver } from "../read/deliver.ts";
-import { openRejects } from "../read/rejects.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
 import type { Sink, SinkContext } from "../sink/core/sink.ts";
 import type { StagedFile } from "../sink/file/staged_file.ts";
@@ -86,7 +85,10 @@ async function convert(
   }
 
   try {
-    rejects = openRejects(recipe, files, counts, checkpoint && { state: saved?.rejects });
+    if (recipe.errors.rejects !== undefined) {
+      const { openRejects } = await import("../read/rejects.ts");
+      rejects = openRejects(recipe, files, counts, checkpoint && { state: saved?.rejects });
+    }
     const resume = checkpoint && { state: saved?.sinks };
     const context = sinkContext(recipe, counts, {
       jobs: options.jobs ?? globalThis.navigator?.hardwareConcurrency,

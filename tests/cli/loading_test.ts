@@ -1,4 +1,4 @@
-/** What the command loads at its start, and that it still finds the packages that it loads late. */
+/** What the command and the library load at their start, and that they still find the packages loaded late. */
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { test } from "node:test";
@@ -8,11 +8,11 @@ import { DENO, inShell, ROOT } from "../shell.ts";
 const LISTER = `process.on("exit", () => console.error(Object.keys(require.cache).join("\\n")));`;
 
 /** The packages' names and our own files' paths. */
-function loadedBy(args) {
+function loadedBy(command) {
   return inShell(async (shell) => {
     shell.write("list.cjs", LISTER);
     shell.write("entity.xml", "<d><r>&eacute;</r></d>");
-    const { stderr, code } = await shell.run(`bun --preload ./list.cjs cli.ts ${args} -q`);
+    const { stderr, code } = await shell.run(`bun --preload ./list.cjs ${command}`);
     assert.equal(code, 0, stderr);
     const paths = stderr.split("\n");
     return {
@@ -27,6 +27,8 @@ const HEAVY = [
   /^compat\/(?!commands\.ts)/,
   /^recipes\/sources\.generated/,
   /^runtime\/(infer|parallel|resume)\//,
+  /^runtime\/read\/rejects/,
+  /^runtime\/sink\/file\/(destination|staged_file)/,
   /^runtime\/recipe\/(script|schema|examples)/,
   /^runtime\/sink\/(elasticsearch|postgres|sql|sqlite|formats\/(csv|html|parquet|text|xml))/,
   /^runtime\/source\/(archive|bzip2|gzip|http|seven_zip|zip|zstd)/,
@@ -34,15 +36,21 @@ const HEAVY = [
 
 for (const [recipe, expected] of [["stackexchange", []], ["recipes/stackexchange.yaml", ["yaml"]]]) {
   test(`a small run of ${recipe} loads no heavy module`, async () => {
-    const { packages, files } = await loadedBy(`${recipe} examples/Posts.xml`);
+    const { packages, files } = await loadedBy(`cli.ts ${recipe} examples/Posts.xml -q`);
     assert.ok(files.includes("runtime/xml/scanner.ts"), files.join("\n"));
     assert.deepEqual(packages, expected);
     assert.deepEqual(files.filter((file) => HEAVY.some((pattern) => pattern.test(file))), []);
   });
 }
 
+test("importing the library loads nothing that opens inputs or sinks", async () => {
+  const { files } = await loadedBy("mod.ts");
+  assert.ok(files.includes("runtime/xml/scanner.ts"), files.join("\n"));
+  assert.deepEqual(files.filter((file) => /^runtime\/(run\/run|sink\/mod|source\/(mod|listing))\.ts/.test(file)), []);
+});
+
 test("an HTML entity in the input loads entities, and not txml", async () => {
-  assert.deepEqual((await loadedBy("entity.xml")).packages, ["entities"]);
+  assert.deepEqual((await loadedBy("cli.ts entity.xml -q")).packages, ["entities"]);
 });
 
 const RECIPE = "fields: { a: . }\nrules: [markup: { a: text }]\n";

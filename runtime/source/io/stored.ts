@@ -1,7 +1,6 @@
 /** Inputs as they are stored, before any unpacking. Each buffers one chunk. */
 import { closeSync, fstatSync, open, openSync, read, readSync } from "node:fs";
 import { UsageError } from "../../base/errors.ts";
-import { openInputPipe } from "../../platform/standard_input.ts";
 
 /** Bytes that can be read in any order, as zip and 7z need. */
 export interface Seekable {
@@ -109,6 +108,7 @@ export async function openStandardInput(): Promise<Stored> {
     const readAt = descriptorReader(0, size);
     return { chunks: untilEmpty(() => readAt(null, CHUNK)), size, seekable: { size, readAt }, close() {} };
   }
+  const { openInputPipe } = await import("../../platform/standard_input.ts");
   const pipe = await openInputPipe();
   return pipe instanceof ReadableStream ? openStream(pipe) : pipe;
 }
