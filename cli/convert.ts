@@ -15,7 +15,12 @@ import { CONVERT_OPTIONS, shardOf } from "./kit/options.ts";
 import { isTerminal, print } from "./kit/stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
-const COMMAND: Command<typeof CONVERT_OPTIONS> = {
+const OPTIONS = {
+  infer: { help: "In place of a recipe: every value, in tables that join." },
+  ...CONVERT_OPTIONS,
+} as const;
+
+const COMMAND: Command<typeof OPTIONS> = {
   usage: `xmladle [RECIPE] [INPUT...] [options]
        xmladle SUBCOMMAND [--help]
 
@@ -23,12 +28,13 @@ RECIPE is a .yaml, .yml, .json, .ts, .js or .mjs file, or a built-in recipe's na
 INPUT is a file, folder, glob, http(s) URL, or standard input (- or none).
 Options override the recipe.`,
   summary: "Typed records out of XML of any size.",
-  options: CONVERT_OPTIONS,
+  options: OPTIONS,
   footer: `Subcommands:
 ${twoColumns(Object.entries(SUBCOMMANDS).map(([name, { summary }]) => [name, summary]))}
 Examples:
   xmladle stackexchange Posts.xml > posts.jsonl
   xmladle wikipedia enwiki-pages-articles.xml.bz2 -o wiki.parquet
+  xmladle statement.xml --infer -o statement.sqlite
   xmladle feed.xml -s item -f title=title -f when:datetime=pubDate -o items.csv
 `,
 };
@@ -47,8 +53,10 @@ export async function convert(args: string[]): Promise<number> {
   }
 
   const shard = shardOf(values.shard);
-  const { recipe, inputs } = await conversionOf(call, Object.keys(SUBCOMMANDS));
   const log = new Log(values["log-level"] ?? (!values.quiet && await isTerminal(2) ? "info" : "warn"));
+  const { recipe, inputs } = values.infer
+    ? await (await import("./inferred_conversion.ts")).inferredConversionOf(call, log)
+    : await conversionOf(call, Object.keys(SUBCOMMANDS));
   if (inputs.includes("-") && await isTerminal(0)) log.say("info", "reading XML from the terminal; Ctrl-D ends it");
   const report = await interruptible(async (signal) => {
     const { limit, jobs, resume } = values;

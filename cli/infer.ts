@@ -14,7 +14,8 @@ const COMMAND = {
   summary: "Print a recipe that fits an input.",
   options: {
     all: { help: `Read everything instead of the first ${size(SAMPLE_BYTES)} of XML.` },
-    select: { short: "s", value: "ELEMENT", help: "The record's name or /full/path. Default: a guess." },
+    tables: { help: "Leave out nothing: write flat tables that join." },
+    select: { short: "s", value: "PATH", help: "Which elements are records. Default: a guess." },
     ...INPUT_OPTIONS,
   },
 } as const;
@@ -26,11 +27,17 @@ export async function main(args: string[]): Promise<number> {
   if (positionals.length === 0 && await isTerminal(0)) {
     throw new UsageError("infer needs an input", { hint: COMMAND.usage });
   }
+  if (values.tables && values.select !== undefined) {
+    throw new UsageError("--tables takes every element, so it has no use for --select", {
+      hint: "delete the tables that you don't want from the recipe",
+    });
+  }
   const log = new Log("warn");
   print(
     await inferRecipe(positionals.length > 0 ? positionals : ["-"], {
       input: inputOf(values),
       select: values.select,
+      tables: values.tables,
       sampleBytes: values.all ? Infinity : SAMPLE_BYTES,
       warn: (message) => log.say("warn", message),
     }),

@@ -1,10 +1,13 @@
-/** Decides which elements of an input are its records. */
+/** Decides which elements of an input are its records, and what a recipe for them leaves out. */
 import { quote, UsageError } from "../base/errors.ts";
 import { nearest } from "../base/nearest.ts";
-import type { Element } from "./survey.ts";
+import { type Element, keyNameOf, sum } from "./description.ts";
+import type { DraftField, DraftTable } from "./draft.ts";
+import { fieldsOf, isTooVaried } from "./fields.ts";
 
 /** What repeats but holds less than this share of the largest repeating element's content is part of a header. */
 const HEADER_SHARE = 0.05;
+const MOST_LEFT_OUT = 20;
 
 function depthOf(element: Element): number {
   return element.parent ? depthOf(element.parent) + 1 : 0;
@@ -15,7 +18,7 @@ function heaviest(elements: Element[]): Element {
 }
 
 /** The outermost repeating element under a root, and of several as far out the one with the most content. */
-export function findRecord(root: Element): Element {
+function findRecord(root: Element): Element {
   const repeating = [root, ...root.descendants()].filter((element) => element.repeats);
   if (repeating.length === 0) return loneRecord(root);
   const least = heaviest(repeating).weight * HEADER_SHARE;
@@ -24,8 +27,10 @@ export function findRecord(root: Element): Element {
   const record = heaviest(candidates.filter((element) => depthOf(element) === depth));
   // In a folder of documents that are more than a list, it is the root that repeats.
   if (root.count > 1 && record.weight < root.weight / 2) return root;
-  // Text beside several kinds of repeating child is no list either.
   const parent = record.parent!;
+  // Keys and their plain values belong together.
+  if (record.children.size === 0 && keyNameOf([parent]) !== undefined) return parent;
+  // Text beside several kinds of repeating child is no list either.
   return parent.textLength > 0 && repeating.some((other) => other !== record && other.parent === parent)
     ? parent
     : record;
@@ -38,25 +43,79 @@ function loneRecord(root: Element): Element {
   return onlyWraps && child.attributes.size + child.children.size > 0 ? child : root;
 }
 
-/** The element that a user chose by its path or its name. */
-export function findNamed(top: Element, select: string): Element {
-  const all = top.descendants();
-  const found = all.find(({ path, name }) => select === path || select === name || select === `//${name}`);
-  if (found) return found;
-  const known = all.map((element) => select.startsWith("/") ? element.path : element.name);
-  throw new UsageError(`no element that was read has the name or path ${quote(select)}`, {
-    hint: `did you mean ${quote(nearest(select, known)!)}?`,
-  });
+/** Tables of records, and the share of the input's values that they leave out, from 0 to 1. */
+export interface Records {
+  tables: DraftTable[];
+  leftOut: number;
 }
 
-/** The paths of what lies outside the record. */
-export function leftOut(record: Element): string[] {
-  const { parent } = record;
-  if (!parent?.parent) return [];
+function valuesIn(element: Element): number {
+  return sum([element, ...element.descendants()], ({ values }) => values);
+}
+
+/** The paths of the values in an element, apart from those that are taken. `holders` are around what is taken. */
+function pathsLeftOut(element: Element, taken: Element[], holders: Set<string>): string[] {
+  if (taken.includes(element)) return [];
+  const { path, attributes, textLength, children } = element;
+  if (!holders.has(path)) return valuesIn(element) > 0 ? [path] : [];
   return [
-    ...leftOut(parent),
-    ...[...parent.attributes.keys()].map((name) => `${parent.path}/@${name}`),
-    ...(parent.textLength > 0 ? [`the text of ${parent.path}`] : []),
-    ...[...parent.children.values()].filter((child) => child !== record).map(({ path }) => path),
+    ...[...attributes.keys()].filter((name) => !name.startsWith("xsi:")).map((name) => `${path}/@${name}`),
+    ...(textLength > 0 ? [`the text of ${path}`] : []),
+    ...[...children.values()].flatMap((child) => pathsLeftOut(child, taken, holders)),
   ];
+}
+
+/** A comment on what `element` holds outside the records, which are at `paths`. */
+function remarksOn(element: Element, taken: Element[], paths: string[]): string[] {
+  const holders = new Set(paths.flatMap((path) => [...path.matchAll(/\//g)].map(({ index }) => path.slice(0, index))));
+  const outside = pathsLeftOut(element, taken, holders);
+  if (outside.length > MOST_LEFT_OUT) outside.splice(MOST_LEFT_OUT, Infinity, `${outside.length - MOST_LEFT_OUT} more`);
+  return outside.length > 0 ? ["Outside these records, so left out:", ...outside.map((path) => `  ${path}`)] : [];
+}
+
+/** The table, with the record's fields after those that it has. */
+function withFields(table: Omit<DraftTable, "count">, record: Element): DraftTable {
+  const { count } = record;
+  if (isTooVaried(record)) {
+    const select = count === 1 && record.path === table.select ? `${table.select}/*` : table.select;
+    const remarks = [...table.remarks ?? [], "The names are too varied to list as fields."];
+    return { ...table, select, count, remarks, fields: [] };
+  }
+  const fields = fieldsOf(record);
+  const apart = (field: DraftField): DraftField =>
+    fields.some(({ name }) => name === field.name) ? apart({ ...field, name: `_${field.name}` }) : field;
+  return { ...table, count, fields: [...table.fields.map(apart), ...fields] };
+}
+
+/** One table for each root, of the elements that seem to be its records. `top` stands for the documents. */
+export function guessRecords(top: Element): Records {
+  let takenValues = 0;
+  const tables = [...top.children].map(([name, root]) => {
+    const record = findRecord(root);
+    const key = record.parent!.children.get(keyNameOf([record.parent!]) ?? "");
+    const fields = key ? [{ name: key.name, path: `../${key.name}`, remark: `the <${key.name}> before it` }] : [];
+    takenValues += valuesIn(record) + (key ? record.count : 0);
+    const remarks = remarksOn(root, key ? [record, key] : [record], [record.path]);
+    return withFields({ name, select: record.path, remarks, fields }, record);
+  });
+  return { tables, leftOut: 1 - takenValues / valuesIn(top) || 0 };
+}
+
+/** The table for a user's `select`, whose matches are at `paths` and are described as `record`, apart from `top`. */
+export function selectedRecords(top: Element, select: string, record: Element, paths: string[]): Records {
+  if (paths.length === 0) {
+    const known = top.descendants().map((element) => select.startsWith("/") ? element.path : element.name);
+    throw new UsageError(`no element that was read matches ${quote(select)}`, {
+      hint: `did you mean ${quote(nearest(select, known)!)}?`,
+    });
+  }
+  const names = new Set(paths.map((path) => path.slice(path.lastIndexOf("/") + 1)));
+  const table = {
+    name: "",
+    select: paths.length === 1 && names.has(select) ? paths[0] : select,
+    remarks: remarksOn(top, [], paths),
+    fields: names.size > 1 ? [{ name: "element", path: "name()" }] : [],
+  };
+  const outside = valuesIn(top);
+  return { tables: [withFields(table, record)], leftOut: outside / (outside + valuesIn(record)) || 0 };
 }

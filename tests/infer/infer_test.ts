@@ -22,7 +22,21 @@ test("inferRecipe gives a type only where every value fits it unchanged", async 
   for (
     const [type, ...values] of [
       ["int", "0", " -12 ", "", "90071992547409930"],
-      ["float", "1", "2.50", ".5", "1e3"],
+      ["int", "9223372036854775807", "-9223372036854775808"],
+      ["float", "1", "2.5", ".5", "1e3", "0.30000000000000004"],
+      ["decimal", "1", "19.90"],
+      ["decimal", "1.5", "90071992547409931"],
+      ["decimal", "0.12345678901234567891"],
+      ["decimal", "9223372036854775808"],
+      [undefined, "1".repeat(20), `0.${"1".repeat(19)}`],
+      [undefined, "2021-01-01+01:00"],
+      [undefined, "2021-01-01Z", "2021-01-01T10:00:00Z"],
+      [undefined, "2021-01-01T10:00:00.1234567Z"],
+      [undefined, "0000-01-01"],
+      [undefined, "2021-04-31T10:00:00"],
+      [undefined, "1", "-0"],
+      [undefined, "1", "1."],
+      [undefined, "1", "-"],
       ["bool", "True", "no", "1"],
       ["date", "2024-02-29", "1999-12-31"],
       ["datetime", "2024-02-29", "2020-01-01 10:00:00", "Tue, 3 Jun 2008 11:05:30 -0500"],
@@ -31,7 +45,6 @@ test("inferRecipe gives a type only where every value fits it unchanged", async 
       [undefined, "1.5", "00.5"],
       [undefined, "1.5", "0E12"],
       [undefined, "1.5", "1e999"],
-      [undefined, "1.5", "90071992547409931"],
       [undefined, "2024-02-29", "2023-02-29"],
       [undefined, "NO", "NO"],
       [undefined, "", ""],
@@ -86,13 +99,78 @@ test("inferRecipe selects the outermost repeating element that is more than a he
   await assert.rejects(infer(`<d>${items}</d>`, { select: "itme" }), /did you mean "item"/);
 });
 
+test("inferRecipe describes only the matches of a select with tests and alternatives", async () => {
+  const xml = '<d><r k="a" x="1"/><r k="b" y="2"/><g><s z="3"><s/></s><s w="4"/></g></d>';
+  for (
+    const [select, records] of [
+      ["r[@k='b']", [{ k: "b", y: 2 }]],
+      ["/d/r[not(@y)]", [{ k: "a", x: 1 }]],
+      ["g/*[2]", [{ w: 4 }]],
+      ["r[@k='a'] | //s[@w]", [{ element: "r", k: "a", x: 1, w: null }, { element: "s", k: null, x: null, w: 4 }]],
+    ]
+  ) assert.deepEqual(parse(xml, parseYaml(await infer(xml, { select })), { onWarning() {} }), records, select);
+  await assert.rejects(infer(xml, { select: "r[" }), { name: "UsageError" });
+});
+
+test("inferRecipe tells what share of the values it leaves out, and nothing if it is none", async () => {
+  const warningsOf = async (xml, options) => {
+    const warnings = [];
+    await infer(xml, { ...options, warn: (message) => warnings.push(message) });
+    return warnings;
+  };
+  const message = (share) =>
+    `this recipe leaves out ${share} of the input's values; \`infer --tables\` leaves out none`;
+  const xml = '<d v="1"><r a="1">x</r><r a="2"/></d>';
+  assert.deepEqual(await warningsOf(xml), [message("25%")]);
+  assert.deepEqual(await warningsOf(xml, { select: "r[2]" }), [message("75%")]);
+  assert.deepEqual(await warningsOf(xml, { tables: true }), []);
+  assert.deepEqual(await warningsOf('<d xmlns="urn:d" xsi:schemaLocation="d.xsd"><r a="1"/><r/></d>'), []);
+});
+
+test("an inferred recipe tells of later values that it would drop, and refuses those it would change", async () => {
+  const recipe = parseYaml(await infer('<d><r n="1"/><r n="2"/></d>'));
+  const warnings = [];
+  parse('<d><r n="3" colour="red"/></d>', recipe, { onWarning: (message) => warnings.push(message) });
+  assert.match(warnings.join(), /@colour/);
+  assert.throws(() => parse('<d><r n="03"/></d>', recipe), /"03"/);
+});
+
+test("inferRecipe keeps keys with the values after them", async () => {
+  const flags = (a, b) => `<dict><key>lit</key><${a}/><key>open</key><${b}/></dict>`;
+  assert.deepEqual(await recordsOf(`<list>${flags(true, false)}${flags(false, true)}</list>`), [
+    { entries: { lit: "", open: "" }, elements: { lit: "true", open: "false" } },
+    { entries: { lit: "", open: "" }, elements: { lit: "false", open: "true" } },
+  ]);
+  assert.deepEqual(await recordsOf("<plist><dict><key>a</key><int>1</int><key>b</key><int>2</int></dict></plist>"), [
+    { entries: { a: 1, b: 2 } },
+  ]);
+  const points = "<line><x>1</x><y>2</y><x>3</x><y>4</y></line>";
+  assert.deepEqual((await recordsOf(`<d>${points}${points}</d>`))[0], { x: [1, 3], y: [2, 4] });
+});
+
+test("inferRecipe keeps the attributes of an element that is nil", async () => {
+  assert.deepEqual(await recordsOf('<d><r><n xsi:nil="true"/><due xsi:nil="true" why="x"/></r><r><n>1</n></r></d>'), [
+    { n: null, due: null, due_why: "x" },
+    { n: 1, due: null, due_why: null },
+  ]);
+});
+
+test("inferRecipe types a value that arrives in pieces", async () => {
+  const xml = "<d><r><n> 1<!-- -->2<![CDATA[.5]]>&#48; </n><t>1<!-- --> <!-- -->2</t></r><r/></d>";
+  const { fields } = parseYaml(await infer(xml));
+  assert.deepEqual(fields, { n: { path: "n", type: "decimal" }, t: "t" });
+  // The scanner takes 256 KB at a time, so some of these dates are cut in two.
+  const long = await infer(`<d>${"<r>2024-06-01T09:00:00.123Z</r>".repeat(40_000)}</d>`);
+  assert.equal(parseYaml(long).fields.text.type, "datetime");
+});
+
 test("inferRecipe gives each kind of root a table", async () => {
   const { tables } = parseYaml(await infer(['<a><r x="p"/><r/></a>', '<b><r y="q"/><r/></b>']));
   assert.deepEqual(tables, { a: { select: "/a/r", fields: { x: "@x" } }, b: { select: "/b/r", fields: { y: "@y" } } });
 });
 
 test("inferRecipe says what it leaves out, and keeps an example on its line", async () => {
-  const recipe = await infer('<d v="1"><head/><r><t>a\nselect: b\u2028c</t></r><r/><r/></d>');
+  const recipe = await infer('<d v="1"><head>h</head><r><t>a\nselect: b\u2028c</t></r><r/><r/></d>');
   assert.match(recipe, /left out:\n# {3}\/d\/@v\n# {3}\/d\/head\n/);
   assert.ok(recipe.includes('  t: t # 33%, e.g. "a\\nselect: b\\u2028c"\n'), recipe);
 });
