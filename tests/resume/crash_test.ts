@@ -1,4 +1,4 @@
-/** Kills real processes. XMLADLE_TEST_KILLS=10 makes that 10 kills for each of the five kinds of destination. */
+/** Kills real processes. XMLADLE_TEST_KILLS=10 makes that 10 kills for each kind of destination. */
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { readdirSync, readFileSync, rmSync } from "node:fs";
@@ -9,7 +9,7 @@ import { SEED, write } from "../parallel/support.ts";
 import { outcomeOf } from "../shell.ts";
 import { postgresTest, sqliteTest } from "../sink/databases.ts";
 import { withElasticsearch } from "../sink/elasticsearch/elasticsearch_double.ts";
-import { commandFor, folderTest } from "../sink/support.ts";
+import { commandFor, duckdb, folderTest } from "../sink/support.ts";
 import { COMPRESSORS, randomOf } from "../source/fixtures.ts";
 
 const KILLS = Number(process.env.XMLADLE_TEST_KILLS ?? 2);
@@ -26,8 +26,8 @@ function runIn(folder, args, checkpoints = Infinity, delay = 0) {
 }
 
 /** `take` gives what is in the destination, and clears it. */
-async function survivesKills(folder, input, sinks, take) {
-  write({ [folder.path("input")]: input, [folder.path("recipe.json")]: JSON.stringify({ ...SKIPPING, sinks }) });
+async function survivesKills(folder, input, sinks, take, recipe = SKIPPING) {
+  write({ [folder.path("input")]: input, [folder.path("recipe.json")]: JSON.stringify({ ...recipe, sinks }) });
   const result = async () => {
     const found = { records: await take(), rejects: folder.read("out/rejects.jsonl") };
     rmSync(folder.path("out"), { recursive: true });
@@ -65,6 +65,18 @@ folderTest(
 folderTest("a killed run resumes from bzip2 into gzip, CSV and parts", async (folder) => {
   const sinks = ["out/a.jsonl.gz", "out/a.csv", { to: "out/{part}.json", recordsPerFile: 1000 }];
   await survivesKills(folder, await COMPRESSORS.bzip2(XML), sinks, () => filesOf(folder));
+});
+
+folderTest("a killed run resumes with the digits of its decimals, and with their scale in Parquet", (folder) => {
+  const amounts = Array.from({ length: 100_000 }, (_, n) => `<r v="${n}.50"/>`);
+  const xml = `<d><r v="0.1250"/><r v="x"/>${amounts.join("\n")}</d>`;
+  const recipe = { fields: { v: { path: "@v", type: "decimal" } }, errors: SKIPPING.errors };
+  return survivesKills(folder, xml, ["out/a.parquet", "out/a.jsonl"], async () => {
+    const query = `SELECT sum(v)::text FROM '${folder.path("out/a.parquet")}'`;
+    assert.deepEqual(await duckdb(query), [["5000000000.1250"]]);
+    assert.ok(folder.read("out/a.jsonl").endsWith('{"v":99999.50}\n'));
+    return filesOf(folder);
+  }, recipe);
 });
 
 for (const databaseTest of [sqliteTest, postgresTest]) {

@@ -121,7 +121,7 @@ test("the usual values of each type go to COPY with no look from JavaScript", ()
   };
   for (const [type, values] of Object.entries(usual)) {
     const [column] = columnBatchOf([...values, "\0"].map((v) => ({ v }))).columns;
-    assert.deepEqual(unusualRows(column, type), [values.length], type);
+    assert.deepEqual(unusualRows(column, { stored: type }), [values.length], type);
   }
 });
 
