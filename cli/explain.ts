@@ -36,7 +36,9 @@ export function main(args: string[]): Promise<number> {
 }
 
 function tableSections(table: Table): Section[] {
-  const { name, select, shape, fields, rules, columns } = table;
+  const { name, select, shape, fields, columns } = table;
+  // The rule that writes decimals as numbers has no place in the recipe.
+  const rules = table.rules.filter(({ where }) => where !== undefined);
   const keys = `attributes as ${shape.attributes}name, text as ${shape.text}`;
   const known = aligned(columns.known.map((column) => [column.name, typeOf(column)]));
   const others = known.length > 0 ? "and any other keys; a record need not have them all" : "known only from the data";

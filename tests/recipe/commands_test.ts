@@ -51,6 +51,8 @@ test("explain names the back end, and shows no password", () =>
     write("r.ts", "export default {\n  rules: [(record) => record],\n};");
     assert.match((await run("xmladle explain r.ts")).stdout, /object path, because function \(r.ts:2:11\)/);
     assert.match(stdout, /postgres to postgres:\/\/localhost\/d/);
+    write("d.yaml", "fields: { v: { path: v, type: decimal } }");
+    assert.match((await run("xmladle explain d.yaml")).stdout, /v +decimal from v\nback end +byte path/);
   }));
 
 test("a rule that fails gives the record's position and its own", () =>
