@@ -38,10 +38,19 @@ export interface Origin extends Position {
   turn?: number;
 }
 
+/** One of a recipe's `tables`. */
+export interface NamedTable {
+  name: string;
+  columns: Columns;
+  /** The columns that identify a row. */
+  key?: string[];
+  references?: [column: string, table: string][];
+}
+
 /** What a sink may ask of the run. */
 export interface SinkContext {
   /** The names under `tables`. If there are any, records in a shared sink start with `_table`. */
-  tables: { name: string; columns: Columns }[];
+  tables: NamedTable[];
   /** Without `tables`, what every batch's `columns` will be. With it, a run with no records still has its header. */
   columns?: Columns;
   /** Without `tables`, the names of the root elements so far. Each names a table, even one without records. */

@@ -9,7 +9,10 @@ import { type Rows, type Slot, typeOf } from "../core/layout.ts";
 import type { OpenSink, SinkContext } from "../core/sink.ts";
 import {
   checkSqlName,
+  type Constraints,
   type Database,
+  type ForeignKey,
+  foreignKeyClause,
   identifier,
   isSameKey,
   PREFIX,
@@ -17,6 +20,7 @@ import {
   type SqlColumn,
   stagedColumn,
   stagedColumns,
+  type StoredForeignKey,
   type TableShape,
 } from "../sql/database.ts";
 import { openSqlSink } from "../sql/sink.ts";
@@ -28,11 +32,14 @@ import { copyCell, isPadded, postgresType } from "./values.ts";
 const LONGEST_NAME_BYTES = 63;
 const SYSTEM_COLUMNS = ["tableoid", "xmin", "cmin", "xmax", "cmax", "ctid"];
 const ROW_NUMBER = `${PREFIX}row`;
+/** With the number of its column, this names a foreign key that a recipe made. Only those are dropped and added again. */
+const FOREIGN_KEY_PREFIX = "xmladle_fkey_";
 /** "xmladle" in ASCII. */
 const ADVISORY_LOCK = 0x786d6c61646c65n;
 
 export const open: OpenSink = (spec, context) => {
-  const numbered = context.resume !== undefined || spec.key !== undefined || spec.ifExists === "append";
+  const numbered = context.resume !== undefined || spec.key !== undefined || spec.ifExists === "append" ||
+    context.tables.some(({ key }) => key);
   return openSqlSink(new Postgres(spec.to as string, numbered, context), spec, context);
 };
 
@@ -61,6 +68,16 @@ const COLUMNS = `
     ) SELECT format_type(id, modifier) AS type FROM chain ORDER BY depth DESC LIMIT 1
   ) base ON true
   WHERE nspname = $1 AND relname = $2 ORDER BY attnum`;
+
+const FOREIGN_KEYS = `
+  SELECT conname AS name, child.relname AS "table", referring.attname AS "column", parent.relname AS parent,
+    referred.attname AS "parentColumn", strpos(conname, $2) = 1 AS "outlastsParent"
+  FROM pg_constraint JOIN pg_namespace ON pg_namespace.oid = connamespace
+  JOIN pg_class child ON child.oid = conrelid
+  JOIN pg_class parent ON parent.oid = confrelid AND parent.relnamespace = connamespace
+  JOIN pg_attribute referring ON referring.attrelid = conrelid AND referring.attnum = conkey[1]
+  JOIN pg_attribute referred ON referred.attrelid = confrelid AND referred.attnum = confkey[1]
+  WHERE contype = 'f' AND conparentid = 0 AND cardinality(conkey) = 1 AND nspname = $1 ORDER BY 2, 1`;
 
 class Postgres implements Database {
   readonly name: string;
@@ -145,6 +162,10 @@ class Postgres implements Database {
     await this.#session!.query(statement);
   }
 
+  async firstRow(query: string): Promise<string[]> {
+    return Object.values((await this.#session!.query(query))[0]);
+  }
+
   async tablesStarting(prefix: string): Promise<string[]> {
     const rows = await this.#session!.query(
       "SELECT tablename FROM pg_tables WHERE schemaname = $1 AND strpos(tablename, $2) = 1",
@@ -221,18 +242,49 @@ class Postgres implements Database {
     return from === to || (to === "text" && !from.endsWith("[]"));
   }
 
-  async ensureKey(table: string, columns: string[], isNew: boolean): Promise<void> {
+  async hasKey(table: string, columns: string[]): Promise<boolean> {
     const indexes = await this.#session!.query(
       `SELECT json_agg(attname)::text AS names FROM pg_index
        JOIN pg_attribute ON attrelid = indrelid AND attnum = ANY (indkey)
        WHERE indrelid = $1::text::regclass AND indisunique AND indpred IS NULL GROUP BY indexrelid`,
       [this.qualify(table)],
     );
-    if (indexes.some(({ names }) => isSameKey(names, columns))) return;
+    return indexes.some(({ names }) => isSameKey(names, columns));
+  }
+
+  async addKey(table: string, columns: string[], isNew: boolean): Promise<void> {
     await this.run(
       `ALTER TABLE ${this.qualify(table)} ADD ${isNew ? "PRIMARY KEY" : "UNIQUE"} (${columns.map(identifier)})`,
     );
   }
+
+  async ensureIndex(table: string, column: string): Promise<void> {
+    const indexes = await this.#session!.query(
+      `SELECT 1 FROM pg_index JOIN pg_attribute ON attrelid = indrelid AND attnum = indkey[0]
+       WHERE indrelid = $1::text::regclass AND attname = $2 AND indpred IS NULL`,
+      [this.qualify(table), column],
+    );
+    if (indexes.length === 0) await this.run(`CREATE INDEX ON ${this.qualify(table)} (${identifier(column)})`);
+  }
+
+  async foreignKeys(): Promise<StoredForeignKey[]> {
+    return [...await this.#session!.query(FOREIGN_KEYS, [this.#schema, FOREIGN_KEY_PREFIX])] as StoredForeignKey[];
+  }
+
+  readonly constraints: Constraints = {
+    add: async (key: ForeignKey) => {
+      const table = this.qualify(key.table);
+      const [{ attnum }] = await this.#session!.query(
+        "SELECT attnum FROM pg_attribute WHERE attrelid = $1::text::regclass AND attname = $2",
+        [table, key.column],
+      );
+      const name = FOREIGN_KEY_PREFIX + attnum;
+      await this.run(`ALTER TABLE ${table} ADD CONSTRAINT ${name} ${foreignKeyClause(this, key)} NOT VALID`);
+      return name;
+    },
+    drop: (table, name) => this.run(`ALTER TABLE ${this.qualify(table)} DROP CONSTRAINT ${identifier(name)}`),
+    validate: (table, name) => this.run(`ALTER TABLE ${this.qualify(table)} VALIDATE CONSTRAINT ${identifier(name)}`),
+  };
 
   save(): Promise<void> {
     return this.#session!.save();

@@ -56,6 +56,31 @@ export interface StagedTable {
   key: string[];
 }
 
+/** A column whose values are those of another table's key. All four are names in the database. */
+export interface ForeignKey {
+  table: string;
+  column: string;
+  parent: string;
+  parentColumn: string;
+}
+
+/** A foreign key that the database has. */
+export interface StoredForeignKey extends ForeignKey {
+  /** The constraint's name, where it can be dropped by one. */
+  name?: string;
+  /** Whether it is to outlast the replacing of its parent. The others are the user's, and stand in the way of that. */
+  outlastsParent: boolean;
+}
+
+/** Changes the foreign keys of tables that are there. */
+export interface Constraints {
+  /** Holds for the rows that are written from now on. Gives the constraint's name. */
+  add(key: ForeignKey): Promise<string>;
+  drop(table: string, name: string): Promise<void>;
+  /** Makes it hold for all rows. */
+  validate(table: string, name: string): Promise<void>;
+}
+
 type MaybePromise<T = void> = T | Promise<T>;
 
 /** One connection. Its methods throw a `SinkError`, but for those that judge a name or a value: they throw a `ValueError`. */
@@ -68,6 +93,8 @@ export interface Database {
   rowNumber: string;
   /** The definition of the staging column that `rowNumber` names, if the database needs such a column. */
   ownColumns: string[];
+  /** Absent if a table can get its primary and foreign keys only as it is made. */
+  constraints?: Constraints;
   /** A name in the form in which the database compares names. */
   fold(name: string): string;
   checkName(name: string): void;
@@ -84,6 +111,8 @@ export interface Database {
 
   begin(): MaybePromise;
   run(statement: string): MaybePromise;
+  /** The values of a query's first row, which must all be text. */
+  firstRow(query: string): MaybePromise<string[]>;
   tablesStarting(prefix: string): MaybePromise<string[]>;
   /** Undefined if there is no such table. */
   columnsOf(table: string): MaybePromise<SqlColumn[] | undefined>;
@@ -100,8 +129,14 @@ export interface Database {
   assignTypes(staging: string, slots: Slot[], isNew: (slot: Slot) => boolean): MaybePromise;
   /** Whether a column of the type `to` takes the values of one of the type `from` unchanged. */
   converts(from: string, to: string): boolean;
-  /** Makes these columns unique, unless they are. */
-  ensureKey(table: string, columns: string[], isNew: boolean): MaybePromise;
+  /** Whether an index makes just these columns unique. */
+  hasKey(table: string, columns: string[]): MaybePromise<boolean>;
+  /** Makes these columns unique. */
+  addKey(table: string, columns: string[], isNew: boolean): MaybePromise;
+  /** Makes an index on the column, unless one starts with it. */
+  ensureIndex(table: string, column: string): MaybePromise;
+  /** Those among the tables that this connection writes. */
+  foreignKeys(): MaybePromise<StoredForeignKey[]>;
   /** Commits, and begins again. */
   save(): MaybePromise;
   /** Commits and closes. */
@@ -128,6 +163,10 @@ export function stagedColumns(width: number): string[] {
 
 export function stagedDefinitions(types: string[]): string[] {
   return types.map((type, index) => `${stagedColumn(index)} ${type}`.trimEnd());
+}
+
+export function foreignKeyClause(database: Database, { column, parent, parentColumn }: ForeignKey): string {
+  return `FOREIGN KEY (${identifier(column)}) REFERENCES ${database.qualify(parent)} (${identifier(parentColumn)})`;
 }
 
 /** Whether an index, whose columns are given as a JSON array, is on just these columns. */

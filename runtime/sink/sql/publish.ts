@@ -1,7 +1,15 @@
 /** The steps at a run's end that turn a staging table into the user's table, or add its rows to that table. */
 import { quote, SinkError } from "../../base/errors.ts";
 import { bareName, columnNames } from "../core/layout.ts";
-import { type Database, identifier, stagedColumn, stagedColumns, type StagedTable } from "./database.ts";
+import {
+  type Database,
+  type ForeignKey,
+  foreignKeyClause,
+  identifier,
+  stagedColumn,
+  stagedColumns,
+  type StagedTable,
+} from "./database.ts";
 import { type Merge, mergeStatement } from "./merge.ts";
 
 /**
@@ -47,7 +55,38 @@ export async function replaceTable(database: Database, staged: StagedTable, type
     await database.run(`INSERT INTO ${table} SELECT ${stagedColumns(names.length)} FROM ${staging}`);
     await database.run(`DROP TABLE ${staging}`);
   }
-  if (key.length > 0) await database.ensureKey(staged.table, key, true);
+  await ensureKey(database, staged.table, key, true);
+}
+
+/**
+ * Like `replaceTable`, for SQLite, where only `CREATE TABLE` can declare keys. The rows are copied, and of those with
+ * one key the last stays.
+ */
+export async function replaceWithKeys(
+  database: Database,
+  staged: StagedTable,
+  types: string[],
+  foreignKeys: ForeignKey[],
+): Promise<void> {
+  const { names, key } = staged;
+  const [table, staging] = [database.qualify(staged.table), database.qualify(staged.staging)];
+  const definitions = [
+    ...types.map((type, index) => `${identifier(names[index])} ${type}`.trimEnd()),
+    ...key.length > 0 ? [`PRIMARY KEY (${key.map(identifier).join(", ")})`] : [],
+    ...foreignKeys.map((foreignKey) => foreignKeyClause(database, foreignKey)),
+  ];
+  await database.run(`DROP TABLE IF EXISTS ${table}`);
+  await database.run(`CREATE TABLE ${table} (${definitions.join(", ")})`);
+  await database.run(
+    `INSERT OR REPLACE INTO ${table} SELECT ${
+      stagedColumns(names.length)
+    } FROM ${staging} ORDER BY ${database.rowNumber}`,
+  );
+  await database.run(`DROP TABLE ${staging}`);
+}
+
+async function ensureKey(database: Database, table: string, key: string[], isNew: boolean): Promise<void> {
+  if (key.length > 0 && !await database.hasKey(table, key)) await database.addKey(table, key, isNew);
 }
 
 /** Adds the staged rows to the table, and before them the columns that it lacks. */
@@ -64,7 +103,7 @@ export async function mergeTable(database: Database, merge: Merge): Promise<void
       });
     }
   }
-  if (merge.key.length > 0) await database.ensureKey(merge.table, merge.key, false);
+  await ensureKey(database, merge.table, merge.key, false);
   await database.run(mergeStatement(database, merge));
   await database.run(`DROP TABLE ${staging}`);
 }

@@ -8,15 +8,13 @@ import type { Columns } from "../../columns/types.ts";
 import { sharedColumns, sharing } from "../core/shared_tables.ts";
 import type { Batch, Sink, SinkContext, SinkSpec } from "../core/sink.ts";
 import { type Database, PREFIX } from "./database.ts";
+import { placeTables } from "./place_tables.ts";
 import { type SavedTable, SqlTable, type TableSettings } from "./table.ts";
 
 interface SavedSqlSink {
   run: string;
   tables: SavedTable[];
 }
-
-/** For each job's `shardGroup.placed`, the keys for which its shards have made columns so far, by table. */
-const keysByJob = new WeakMap<Set<string>, Map<string, string[]>>();
 
 /** Takes over `database`, which is closed whatever happens. */
 export async function openSqlSink(database: Database, spec: SinkSpec, context: SinkContext): Promise<Sink> {
@@ -40,6 +38,20 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
   };
   const stagingName = () => `${PREFIX}${run}_${tables.size}`;
 
+  // Rows of several tables in one place have no key in common, and nothing to refer to.
+  const keyed = isShared && context.tables.length > 1 ? [] : context.tables;
+
+  /** A table's own key wins over the sink's. */
+  function settingsFor(name: string): TableSettings {
+    const { key, references = [] } = keyed.find((table) => nameFor(table.name) === name) ?? {};
+    return {
+      ...settings,
+      key: key ?? settings.key,
+      isPrimary: key !== undefined,
+      references: references.map(([column, parent]) => [column, nameFor(parent)]),
+    };
+  }
+
   async function openTable(name: string, columns: Columns | undefined): Promise<SqlTable> {
     const alike = [...tables.keys()].find((other) => database.fold(other) === database.fold(name));
     if (alike) {
@@ -50,7 +62,7 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
         },
       );
     }
-    const table = await SqlTable.open(name, stagingName(), columns, settings);
+    const table = await SqlTable.open(name, stagingName(), columns, settingsFor(name));
     tables.set(name, table);
     return table;
   }
@@ -75,9 +87,15 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
     await database.begin();
     settings.published = saved !== undefined && await database.columnsOf(doneMarker) !== undefined;
     for (const table of saved?.tables ?? []) {
-      tables.set(table.name, await SqlTable.reopen(table, stagingName(), settings));
+      tables.set(table.name, await SqlTable.reopen(table, stagingName(), settingsFor(table.name)));
     }
     if (saved && !settings.published) await dropUnsaved();
+    if (!saved && keyed.length === 0 && context.tables.some(({ key }) => key)) {
+      context.warn(
+        `all tables go to the table ${quote(pattern)}, so their keys and references are left out; ` +
+          "{table} in the option table keeps them",
+      );
+    }
     const announced = isShared
       ? [{ name: pattern, columns: sharedColumns(context) ?? context.columns }]
       : context.tables;
@@ -109,17 +127,9 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
     },
     async finish() {
       const { placed = new Set<string>(), isLast = true } = context.shardGroup ?? {};
-      const placedKeys = keysByJob.get(placed) ?? new Map<string, string[]>();
-      keysByJob.set(placed, placedKeys);
       await database.lock();
       if (settings.ifExists === "replace" && isLast && !settings.published) await openEmptied(placed);
-      for (const [name, table] of tables) {
-        if (table.isEmpty && !isLast) continue;
-        const earlier = placedKeys.get(name);
-        if (!settings.published) await table.publish(placed.has(name) ? "append" : settings.ifExists, earlier);
-        placed.add(name);
-        placedKeys.set(name, [...new Set([...earlier ?? [], ...table.newKeys])]);
-      }
+      await placeTables(tables, settings, { placed, isLast });
       if (context.resume && !settings.published) {
         await database.run(`CREATE TABLE ${database.qualify(doneMarker)} (done integer)`);
       }

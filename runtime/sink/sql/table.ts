@@ -4,19 +4,30 @@ import { findColumn } from "../../columns/columns.ts";
 import type { Columns } from "../../columns/types.ts";
 import { asColumns } from "../core/batches.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
-import { Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
+import { bareName, columnNames, Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { SqlColumns } from "./columns.ts";
-import { type Database, type SqlColumn, stagedColumn, stagedDefinitions, type Target } from "./database.ts";
+import {
+  type Database,
+  type ForeignKey,
+  type SqlColumn,
+  stagedColumn,
+  stagedDefinitions,
+  type Target,
+} from "./database.ts";
 import { TableKey } from "./key.ts";
 import { NULLS_SLOTS, nullsRows, nullsTable } from "./merge.ts";
-import { keepLatest, mergeTable, renameForShards, replaceTable } from "./publish.ts";
+import { keepLatest, mergeTable, renameForShards, replaceTable, replaceWithKeys } from "./publish.ts";
 import { checkRowSize, longRows } from "./row_size.ts";
 
 export interface TableSettings {
   database: Database;
   context: SinkContext;
   key: string[];
+  /** Whether `key` is the recipe's table's, which is a primary key in every database, rather than the sink's. */
+  isPrimary?: boolean;
+  /** Columns, and the database's tables that they refer to. */
+  references?: [column: string, parent: string][];
   ifExists: "fail" | "append" | "replace";
   /** An earlier attempt has committed the whole run. Records are only checked, so that the same ones are refused. */
   published: boolean;
@@ -36,6 +47,14 @@ export interface SavedTable {
   named?: string[];
   /** Whether a null is told from an absent key, by way of the table that `nullsTable` names. */
   notesNulls?: boolean;
+}
+
+/** What became of a table's staged rows. */
+export interface Placement {
+  /** Whether they made the table. */
+  isNew: boolean;
+  /** How many gave way to a later one with the same key. */
+  replaced: number;
 }
 
 export class SqlTable {
@@ -114,8 +133,28 @@ export class SqlTable {
     return new SqlTable(saved, staging, settings);
   }
 
+  get rows(): number {
+    return this.#state.rows + this.#state.blanks;
+  }
+
   get isEmpty(): boolean {
-    return this.#state.rows + this.#state.blanks === 0;
+    return this.rows === 0;
+  }
+
+  get key(): string[] {
+    return this.#settings.key;
+  }
+
+  get references(): [column: string, parent: string][] {
+    return this.#settings.references ?? [];
+  }
+
+  /** The name in the database of a column that the recipe names. */
+  columnName(column: string): string {
+    const slot = this.#key.slotOf(column);
+    const existing = this.#columns.existingFor(slot?.key ?? column);
+    if (existing || !slot) return existing?.name ?? bareName(column);
+    return columnNames(this.#layout.slots.map(({ key }) => key), this.#database.fold)[slot.index];
   }
 
   /** The tables that hold the rows staged so far. */
@@ -216,12 +255,16 @@ export class SqlTable {
 
   /**
    * Puts the rows in place, in a transaction that is still to be committed. `earlierKeys` are the `newKeys` of the shards
-   * that came before.
+   * that came before. `foreignKeys` are declared here only where they can't be added later.
    */
-  async publish(ifExists: TableSettings["ifExists"], earlierKeys?: string[]): Promise<void> {
+  async publish(
+    ifExists: TableSettings["ifExists"],
+    foreignKeys: ForeignKey[],
+    earlierKeys?: string[],
+  ): Promise<Placement> {
     const [database, { slots }] = [this.#database, this.#layout];
     const { name, existing, notesNulls = false, named = [] } = this.#state;
-    const { key, context } = this.#settings;
+    const { key, isPrimary, context } = this.#settings;
     const marked = earlierKeys && !this.isEmpty
       ? await renameForShards(database, name, earlierKeys, this.newKeys)
       : undefined;
@@ -229,14 +272,21 @@ export class SqlTable {
     const found = await database.columnsOf(name);
     if (found && ifExists === "fail") throw alreadyThere(name, database);
     const target = ifExists === "append" ? found : undefined;
-    if (target && this.isEmpty) return;
-    for (const part of key) if (!this.#key.slotOf(part)) this.#layout.add(part);
+    if (target && this.isEmpty) return { isNew: false, replaced: 0 };
+    for (const column of [...key, ...this.references.map(([column]) => column)]) {
+      if (!this.#key.slotOf(column)) this.#layout.add(column);
+    }
     // A table needs a column.
     if (slots.length === 0) this.#layout.add(target?.[0]?.name ?? "#text");
     await this.#prepareStaging();
 
     const keyIndexes = key.map((part) => this.#key.slotOf(part)!.index);
-    if (key.length > 0) await keepLatest(database, this.#staging, keyIndexes);
+    const declaresKeys = !target && !database.constraints && (isPrimary || foreignKeys.length > 0);
+    let kept = this.rows;
+    if (key.length > 0 && !declaresKeys) {
+      await keepLatest(database, this.#staging, keyIndexes);
+      kept = await database.countRows(this.#staging);
+    }
     await database.assignTypes(this.#staging, slots, (slot) => !this.#columns.existingFor(slot.key));
     const names = new SqlColumns(database, target ?? [], []).namesOf(slots, name, marked);
     const staged = { table: name, staging: this.#staging, names, key: keyIndexes.map((index) => names[index]) };
@@ -247,6 +297,13 @@ export class SqlTable {
         : target.map((column) => column.name);
       const byName = new Map(target.map((column) => [column.name, column]));
       await mergeTable(database, { ...staged, target: byName, notesNulls, resetIfAbsent });
+    } else if (declaresKeys) {
+      // An INTEGER PRIMARY KEY takes only integers, and a column without a type in the recipe may hold more.
+      const types = slots.map(({ stored, declared, index }) =>
+        stored === "INTEGER" && !declared && keyIndexes.includes(index) ? "INT" : stored!
+      );
+      await replaceWithKeys(database, staged, types, foreignKeys);
+      kept = await database.countRows(name);
     } else await replaceTable(database, staged, slots.map(({ stored }) => stored!));
     if (notesNulls) await database.run(`DROP TABLE ${database.qualify(nullsTable(this.#staging))}`);
 
@@ -256,6 +313,7 @@ export class SqlTable {
       const warning = mixtureWarning(slot, `the table ${quote(name)}`);
       if (warning) context.warn(warning);
     }
+    return { isNew: !target, replaced: this.rows - kept };
   }
 }
 

@@ -8,12 +8,14 @@ import { locate, refuseInput } from "../file/destination.ts";
 import {
   checkSqlName,
   type Database,
+  type ForeignKey,
   identifier,
   isSameKey,
   type SqlColumn,
   stagedColumn,
   stagedColumns,
   stagedDefinitions,
+  type StoredForeignKey,
 } from "../sql/database.ts";
 import { openSqlSink } from "../sql/sink.ts";
 import { resultCode, SQLITE_ERROR, SqliteFile } from "./file.ts";
@@ -87,6 +89,10 @@ class Sqlite implements Database {
 
   run(...statements: string[]): void {
     this.#file.run(...statements);
+  }
+
+  firstRow(query: string): string[] {
+    return Object.values(this.#file.query(query)[0]) as string[];
   }
 
   tablesStarting(prefix: string): string[] {
@@ -178,7 +184,7 @@ class Sqlite implements Database {
     return affinityOf(to) === affinityOf(from) || affinityOf(to) === "none";
   }
 
-  ensureKey(table: string, columns: string[]): void {
+  hasKey(table: string, columns: string[]): boolean {
     const indexes = this.#file.query(
       `SELECT json_group_array(part.name) AS names FROM pragma_index_list(?) list, pragma_index_info(list.name) part
        WHERE list."unique" AND NOT list.partial GROUP BY list.name
@@ -186,13 +192,40 @@ class Sqlite implements Database {
       table,
       table,
     );
-    if (indexes.some(({ names }) => isSameKey(names as string, columns))) return;
+    return indexes.some(({ names }) => isSameKey(names as string, columns));
+  }
+
+  addKey(table: string, columns: string[]): void {
+    this.#createIndex("UNIQUE INDEX", table, columns);
+  }
+
+  ensureIndex(table: string, column: string): void {
+    const indexes = this.#file.query(
+      `SELECT part.name FROM pragma_index_list(?) list, pragma_index_info(list.name) part
+       WHERE NOT list.partial AND part.seqno = 0
+       UNION ALL SELECT name FROM pragma_table_info(?) WHERE pk = 1`,
+      table,
+      table,
+    );
+    if (!indexes.some(({ name }) => name === column)) this.#createIndex("INDEX", table, [column]);
+  }
+
+  #createIndex(kind: "INDEX" | "UNIQUE INDEX", table: string, columns: string[]): void {
     // A table that was renamed keeps its index's name.
     const isTaken = (name: string) =>
       this.#file.query("SELECT 1 FROM sqlite_schema WHERE name = ? COLLATE NOCASE", name).length > 0;
     let index = `${table}(${columns})`;
     for (let number = 2; isTaken(index); number++) index = `${table}(${columns}) ${number}`;
-    this.run(`CREATE UNIQUE INDEX ${identifier(index)} ON ${identifier(table)} (${columns.map(identifier)})`);
+    this.run(`CREATE ${kind} ${identifier(index)} ON ${identifier(table)} (${columns.map(identifier)})`);
+  }
+
+  /** Leaves out those of several columns, and those that name no column of their parent. */
+  foreignKeys(): StoredForeignKey[] {
+    return this.#file.query(
+      `SELECT child.name AS "table", link."from" AS "column", link."table" AS parent, link."to" AS parentColumn
+       FROM sqlite_schema child, pragma_foreign_key_list(child.name) link
+       WHERE child.type = 'table' AND link."to" IS NOT NULL GROUP BY child.name, link.id HAVING count(*) = 1`,
+    ).map((row) => ({ ...row as unknown as ForeignKey, outlastsParent: true }));
   }
 
   save(): void {
