@@ -2,24 +2,24 @@
 import { UsageError } from "../runtime/base/errors.ts";
 import type { Recipe } from "../runtime/recipe/mod.ts";
 import { loadRecipe } from "../runtime/run/load.ts";
-import { parseCommand } from "./kit/args.ts";
+import { type Options, parseCommand } from "./kit/args.ts";
 import { VARIABLE_OPTIONS, variablesOf } from "./kit/options.ts";
 import { print } from "./kit/stdio.ts";
 
 /** Runs a command over each recipe that its arguments name, and gives the worst exit code. A wrong recipe gives 2. */
 export async function forEachRecipe(
-  { usage, summary }: { usage: string; summary: string },
+  { usage, summary, options }: { usage: string; summary: string; options?: Options },
   args: string[],
-  use: (recipe: Recipe, name: string) => number | Promise<number>,
+  use: (recipe: Recipe, name: string, values: Record<string, unknown>) => number | Promise<number>,
 ): Promise<number> {
-  const call = parseCommand({ usage, summary, options: VARIABLE_OPTIONS }, args);
+  const call = parseCommand({ usage, summary, options: { ...options, ...VARIABLE_OPTIONS } }, args);
   if (!call) return 0;
   if (call.positionals.length === 0) throw new UsageError("no recipe is named", { hint: `write ${usage}` });
   const variables = variablesOf(call.values.set);
   let worst = 0;
   for (const name of call.positionals) {
     try {
-      worst = Math.max(worst, await use(await loadRecipe(name, { variables }), name));
+      worst = Math.max(worst, await use(await loadRecipe(name, { variables }), name, call.values));
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
       print(`${error.message}\n`, "stderr");

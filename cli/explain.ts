@@ -11,17 +11,23 @@ import type { SinkSpec } from "../runtime/sink/core/sink.ts";
 import { forEachRecipe } from "./check.ts";
 import { twoColumns } from "./kit/args.ts";
 import { print } from "./kit/stdio.ts";
+import { erDiagram } from "./mermaid.ts";
 
 const COMMAND = {
   usage: "xmladle explain RECIPE",
   summary: "Print a recipe's plan: what is selected, the records' keys and types, and which back end runs.",
+  options: { mermaid: { help: "Print only the tables and their references, as a Mermaid erDiagram." } },
 };
 
 type Section = [heading: string, lines: string[]];
 
 export function main(args: string[]): Promise<number> {
-  return forEachRecipe(COMMAND, args, (recipe, name) => {
+  return forEachRecipe(COMMAND, args, (recipe, name, { mermaid }) => {
     const checked = checkRecipe(recipe);
+    if (mermaid) {
+      print(erDiagram(checked.tables));
+      return 0;
+    }
     const sections: Section[] = [
       ["recipe", [name, ...recipe.description ? recipe.description.trim().split("\n") : []]],
       ...checked.tables.flatMap(tableSections),
@@ -36,7 +42,7 @@ export function main(args: string[]): Promise<number> {
 }
 
 function tableSections(table: Table): Section[] {
-  const { name, select, shape, fields, columns } = table;
+  const { name, select, shape, fields, columns, key, references } = table;
   // The rule that writes decimals as numbers has no place in the recipe.
   const rules = table.rules.filter(({ where }) => where !== undefined);
   const keys = `attributes as ${shape.attributes}name, text as ${shape.text}`;
@@ -51,6 +57,8 @@ function tableSections(table: Table): Section[] {
     // One rule of a recipe may run as several steps.
     ["rules", [...new Set(rules.map(nameOf))]],
     ["keys", fields && rules.length === 0 ? [] : columns.complete ? known : [...known, others]],
+    ["key", key ? [key.join(", ")] : []],
+    ["refers to", references.map(([column, parent]) => `${parent}, by ${column}`)],
     ["back end", [backEnd(table)]],
   ];
 }
