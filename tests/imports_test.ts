@@ -9,7 +9,8 @@ import { ROOT } from "./shell.ts";
 const LAYERS = [
   ["runtime/base/"],
   ["runtime/platform/"],
-  ["runtime/kernels/", "runtime/spec/", "runtime/columns/"],
+  ["runtime/kernels/", "runtime/spec/"],
+  ["runtime/columns/"],
   ["runtime/xml/", "runtime/source/", "runtime/paths/", "runtime/rules/"],
   ["transforms/", "runtime/sink/"],
   ["runtime/recipe/"],

@@ -19,6 +19,8 @@ type KernelName =
   | "splitLists"
   | "quoteStrings"
   | "writeCsv"
+  | "screen"
+  | "writeCopyLines"
   | "guardedFormulas"
   | "findCsvRowEnds"
   | "widenCsv"

@@ -24,8 +24,6 @@ import { findColumn } from "../../columns/columns.ts";
 import type { Columns, ColumnType, DecimalDigits } from "../../columns/types.ts";
 import { inField, show } from "./cells.ts";
 
-export type { ColumnType };
-
 /** One column. It is plain data, so that a checkpoint can hold it. */
 export interface Slot {
   key: string;

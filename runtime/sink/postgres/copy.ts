@@ -19,8 +19,8 @@ import {
   TEXT,
   type TextColumn,
 } from "../../columns/batch.ts";
+import { DATE_FORM, FLOAT_FORM, INTEGER_FORM, NUMERIC_FORM, TEXT_FORM, TIMESTAMP_FORM } from "../../columns/forms.ts";
 import type { Rows, Slot } from "../core/layout.ts";
-import { DATE_FORM, FLOAT_FORM, INTEGER_FORM, NUMERIC_FORM, TEXT_FORM, TIMESTAMP_FORM } from "./forms.ts";
 import { type PlainCells, screen, writeLines } from "./kernels.ts";
 import { literal, modifiersOf, withoutModifiers } from "./values.ts";
 

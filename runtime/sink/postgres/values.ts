@@ -3,7 +3,7 @@ import { ValueError } from "../../base/errors.ts";
 import { toJson } from "../../base/json.ts";
 import type { Value } from "../../base/value.ts";
 import { checkInt64, isDate, show, textOf } from "../core/cells.ts";
-import type { ColumnType } from "../core/layout.ts";
+import type { ColumnType } from "../../columns/types.ts";
 import { decimalOf, isSameDecimal } from "../sql/numbers.ts";
 
 const TYPES: Record<ColumnType["base"], string> = {

@@ -1,4 +1,4 @@
-// Writes columns as the lines of COPY's text format.
+// Writes columns as the lines of the text format of PostgreSQL's COPY.
 import {
   addToSet,
   BACKSLASH,
@@ -12,8 +12,8 @@ import {
   QUOTE,
   TAB,
   ZERO,
-} from "../../../kernels/assembly/ascii";
-import { LIST } from "../../../kernels/program";
+} from "../../kernels/assembly/ascii";
+import { LIST } from "../../kernels/program";
 
 /** `\N`, as it lies in memory. */
 const NULL_MARK: u16 = 0x4e5c;
@@ -68,7 +68,11 @@ function writeNumber(top: usize, number: u64): usize {
   return top;
 }
 
-export function writeLines(columns: usize, width: usize, length: usize, top: usize, firstNumber: f64): usize {
+/**
+ * A column is four words: the addresses of its tags (0 if it is all nulls), offsets and data, and whether its lists are
+ * arrays. Unless `firstNumber` is 0, each line starts with its number. Gives the end of the lines.
+ */
+export function writeCopyLines(columns: usize, width: usize, length: usize, top: usize, firstNumber: f64): usize {
   for (let row: usize = 0; row < length; row++) {
     if (firstNumber > 0) {
       top = writeNumber(top, u64(firstNumber) + row);

@@ -1,6 +1,6 @@
 // Finds the cells that lack a given form, so that only those need a look from JavaScript.
-import { BACKSLASH, byteAt, COLON, DOT, MINUS, SPACE, UPPER_Z, ZERO } from "../../../kernels/assembly/ascii";
-import { BIG_INTEGER, FRACTION, STRING } from "../../../kernels/program";
+import { BACKSLASH, byteAt, COLON, DOT, MINUS, SPACE, UPPER_Z, ZERO } from "../../kernels/assembly/ascii";
+import { BIG_INTEGER, FRACTION, STRING } from "../../kernels/program";
 import { DATE_FORM, FLOAT_FORM, INTEGER_FORM, TEXT_FORM, TIMESTAMP_FORM } from "../forms";
 
 const PLUS: u32 = 0x2b;
@@ -93,6 +93,7 @@ function hasForm(kinds: i32, from: usize, to: usize, form: i32, size: i32, scale
   return form == TIMESTAMP_FORM ? isTimestamp(from, to, size) : isDecimal(from, to, form, size, scale);
 }
 
+/** Lists the rows that are not plain at `output`, and counts them. A column is given as for `writeCopyLines`. */
 export function screen(
   column: usize,
   length: usize,
