@@ -6,7 +6,7 @@ import { relocator } from "../../runtime/parallel/true_lines.ts";
 import { type Report, RunCounts } from "../../runtime/read/counts.ts";
 import { fixedFolder } from "../../runtime/resume/identity.ts";
 import { fileOutputs } from "../../runtime/run/other_outputs.ts";
-import { sinkContext, withShardNames } from "../../runtime/run/sink_setup.ts";
+import { isPerShard, sinkContext, withShardNames } from "../../runtime/run/sink_setup.ts";
 import { utf8 } from "../../runtime/sink/core/batches.ts";
 import { formatOf, FORMATS } from "../../runtime/sink/core/formats.ts";
 import type { Batch, Sink, SinkContext } from "../../runtime/sink/core/sink.ts";
@@ -205,10 +205,12 @@ class Join {
     const sinks: Sink[] = [];
     for (const index of this.#work.indexes) {
       for (const [number, spec] of sinksBy("staged", withShardNames(recipe, { index, count })).entries()) {
+        // Tables that are one shard's alone are whole now, and get their foreign keys.
+        const isOwn = isPerShard(sinksBy("staged", recipe)[number]);
         const sink = await openSinks([spec], {
           ...this.#context,
           resume: { state: this.#receipts[index - 1].staged[number] },
-          shardGroup: { placed: placed[number], isLast: index === count },
+          shardGroup: { placed: isOwn ? new Set() : placed[number], isLast: isOwn || index === count },
         });
         this.#staged.unshift(sink);
         await sink.finish();

@@ -33,6 +33,7 @@ import { fieldColumns, fields } from "./fields.ts";
 import { holdsCode, toPortable } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
 import { rule, withPlainResults } from "./rules.ts";
+import { checkTableKeys } from "./table_keys.ts";
 
 const COMPACT: Table["shape"] = { kind: "compact", attributes: "@", text: "#text" };
 
@@ -181,6 +182,7 @@ export function inspectRecipe(root: Place): { keys: OptionValue<typeof recipeKey
   const tables = (keys.tables ?? [[undefined, keys] as const]).map(([name, own]) =>
     own && toTable(name, own, keys.shape)
   );
+  checkTableKeys(root, tables);
   return { keys, tables };
 }
 

@@ -13,7 +13,9 @@ export function sinkContext(
   rest: Omit<SinkContext, "tables" | "columns" | "refuse">,
 ): SinkContext {
   return {
-    tables: tables.flatMap(({ name, columns }) => name === undefined ? [] : [{ name, columns }]),
+    tables: tables.flatMap(({ name, columns, key, references }) =>
+      name === undefined ? [] : [{ name, columns, key, references }]
+    ),
     columns: tables[0].name === undefined ? tables[0].columns : undefined,
     roots: () => tables[0].name === undefined ? counts.totals.roots ?? [] : [],
     refuse: (origin, why) => counts.takeBack(refusal(origin, why)),
