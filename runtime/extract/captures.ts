@@ -8,6 +8,8 @@ export interface Capture {
   table: number | undefined;
   /** The address of its element, if it keeps that whole. */
   element: number;
+  /** Whether an element that it keeps is open. */
+  isKeeping: boolean;
   /** The bytes of text and markup that it has taken. */
   taken: number;
   /** The bytes read or expanded before it. */
@@ -16,7 +18,7 @@ export interface Capture {
   sourceFrom: number;
 }
 
-const [DEPTH, TABLE, ROOT, TAKEN] = [4, 5, 9, 26];
+const [DEPTH, TABLE, ROOT, OPEN, TAKEN] = [4, 5, 9, 10, 26];
 /** Counted in doubles. */
 const [START, SOURCE_FROM] = [7, 8];
 
@@ -26,6 +28,7 @@ export function captureAt({ words, doubles }: Workspace, address: number): Captu
     depth: word(DEPTH),
     table: word(TABLE) > 0 ? words[word(TABLE) / 4] : undefined,
     element: word(ROOT),
+    isKeeping: word(OPEN) > 0,
     taken: word(TAKEN),
     start: doubles[address / 8 + START],
     sourceFrom: doubles[address / 8 + SOURCE_FROM],

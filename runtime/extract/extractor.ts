@@ -5,12 +5,13 @@ import { bufferAt } from "../kernels/value_store.ts";
 import type { Workspace } from "../kernels/workspace.ts";
 import { type Job, needsObjects } from "../plan/job.ts";
 import { Program } from "../plan/program.ts";
+import { isFlat } from "../recipe/fields.ts";
 import type { Handler } from "../xml/handler.ts";
 import { MADE_UP } from "../xml/input_buffer.ts";
 import type { Scope } from "../xml/namespaces.ts";
 import { TagRepairer } from "../xml/repair.ts";
 import { CHUNK_SIZE, type Scan, Scanner, type ScannerState } from "../xml/scanner.ts";
-import { openCaptures } from "./captures.ts";
+import { type Capture, openCaptures } from "./captures.ts";
 import { Collector } from "./collector.ts";
 import { PART_SIZE, type ReadEvent } from "./events.ts";
 import {
@@ -33,6 +34,8 @@ export interface ExtractorState {
   paths: PathState;
   /** The last id given, if it is beyond those that the offsets so far would give. */
   lastId?: number;
+  /** Set if the root is a record. What it has taken is not in the state, but stays with the extractor that opened it. */
+  isInRoot?: true;
   /** For each table, whether it has had a record. */
   matched: boolean[];
 }
@@ -67,6 +70,8 @@ export class Extractor implements Handler {
   /** Whether the kernels are taking tokens off the tape, so that the scanner's nesting may be behind. */
   #isAbsorbing = false;
   #mustForgetKeys = false;
+  /** Where the root is a record that another extractor has: whether it is still open. */
+  #foreignRoot: "open" | "closed" | undefined;
 
   constructor(job: Job, source: string, ids: IdRange = idsOfInput(0, 1)) {
     const { tables, input } = job.recipe;
@@ -143,24 +148,38 @@ export class Extractor implements Handler {
     });
   }
 
-  /** Finishes the bytes so far, which a `<` must follow. `onState` gets the state there, if that is between records. */
-  pause(onState: (state: ExtractorState) => void): Generator<ReadEvent[]> {
+  /**
+   * Finishes the bytes so far, which a `<` must follow. `onState` gets the state there, if that is between records.
+   * With `keepsRoot` the root may be an open record, and this extractor must then be the one that reads its end.
+   */
+  pause(onState: (state: ExtractorState) => void, keepsRoot = false): Generator<ReadEvent[]> {
     return this.#chunkEvents(this.scanner.pause(), (scanner) => {
-      if (!scanner || openCaptures(this.#space).length > 0) return;
+      const captures = openCaptures(this.#space);
+      if (!scanner || !captures.every((capture) => keepsRoot && this.#canWait(capture))) return;
+      if (this.#foreignRoot === "closed" || this.#space.kernels.takeForeignMatch()) return;
+      const isInRoot = captures.length > 0 || this.#foreignRoot === "open" || undefined;
       const id = this.#space.kernels.swapLastId(0);
       this.#space.kernels.swapLastId(id);
       const lastId = id > scanner.point.offset ? id : undefined;
-      onState({ scanner, paths: snapshot(this.#program), lastId, matched: [...this.survey.matched] });
+      onState({ scanner, paths: snapshot(this.#program), lastId, isInRoot, matched: [...this.survey.matched] });
     });
   }
 
+  /** Whether a capture is the root's, and needs nothing of the input in which none of its paths match. */
+  #canWait({ depth, table, isKeeping, sourceFrom }: Capture): boolean {
+    if (depth !== 1 || table === undefined || isKeeping || sourceFrom !== Infinity) return false;
+    return isFlat(this.#program.job.recipe.tables[table].fields!);
+  }
+
   /** Goes on from a state, whatever was read before. */
-  restore({ scanner, paths, lastId, matched }: ExtractorState): void {
+  restore({ scanner, paths, lastId, isInRoot, matched }: ExtractorState): void {
+    const keepsRoot = isInRoot === true && openCaptures(this.#space).length > 0;
+    this.#foreignRoot = isInRoot && !keepsRoot ? "open" : undefined;
     this.scanner.restore(scanner);
     this.#space.clearText();
     this.survey.restore(matched);
     this.#collector.root = scanner.elements[0]?.name ?? "";
-    this.#restorePaths(paths, lastId);
+    this.#restorePaths(paths, lastId, keepsRoot);
   }
 
   /** Frees the program for another input. The last events are no longer valid. */
@@ -184,6 +203,7 @@ export class Extractor implements Handler {
   }
 
   close(): void {
+    if (this.#foreignRoot && this.scanner.nesting.depth === 1) this.#foreignRoot = "closed";
     this.#describeTag(false);
     this.#space.kernels.closeElement();
     this.#breakIfFull();
@@ -229,7 +249,7 @@ export class Extractor implements Handler {
     return new TagRepairer(scanner, { names, isRecord });
   }
 
-  #restorePaths(state: PathState, lastId = 0): void {
+  #restorePaths(state: PathState, lastId = 0, keepsRoot = false): void {
     this.#space.kernels.swapLastId(lastId);
     // An extractor that was left in the middle of a chunk may have left counts behind.
     this.#tallies.take();
@@ -239,6 +259,7 @@ export class Extractor implements Handler {
       this.#program,
       state,
       state.map((_, depth) => [nesting.names[depth - 1] ?? -1, this.#numberOf(nesting.scopeAt(depth))]),
+      keepsRoot,
     );
     matched.forEach((isMatched, table) => this.#program.setMatched(table, isMatched));
     this.#space.kernels.watchRepeats(repeating?.depth ?? LARGEST_INT);

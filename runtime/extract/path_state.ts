@@ -1,12 +1,15 @@
 /** How far a program's paths have come between two records, as plain data that another thread or run can go on from. */
+import { FOREIGN_CAPTURE } from "../kernels/program.ts";
 import { bufferAt } from "../kernels/value_store.ts";
 import type { Program } from "../plan/program.ts";
+import { openCaptures } from "./captures.ts";
 
 /** One for the document, and one for each open element. */
 export type PathState = LevelState[];
 
 interface LevelState {
-  cursors: { group: number; items: number[]; anchor: number; counters: number[] }[];
+  /** A cursor without an `anchor` works for the root as a record. */
+  cursors: { group: number; items: number[]; anchor?: number; counters: number[] }[];
   /** How many children of each name it has had, where a `position()` needs that. */
   children: [name: string, count: number][];
   /** What the counting of unmapped values knows of its content. */
@@ -44,7 +47,7 @@ export function initialState({ outermost, groups }: Program): PathState {
   return [{ cursors, children: [], taken: 0, held: [], hidden: [] }];
 }
 
-/** Inside a record, it leaves out that record's own paths. */
+/** It leaves out what the open records have taken, so it can be restored only where none is open but the root. */
 export function snapshot(program: Program): PathState {
   const { space, groups, tools } = program;
   const [elementsFrom, elementsTo] = bufferAt(space, space.statics.elements);
@@ -76,13 +79,13 @@ export function snapshot(program: Program): PathState {
     }
     for (let at = cursorsFrom + space.words[element / 4 + CURSORS_FROM]; at < end; at += 4 * CURSOR_SIZE) {
       const cursor = space.words.slice(at / 4, at / 4 + CURSOR_SIZE);
-      if (cursor[CAPTURE] > 0) continue;
       const group = groups.findIndex(({ address }) => address === cursor[GROUP]);
       const items = tools.states.get(cursor[STATE]) ?? [];
       const first = (counters + cursor[COUNTERS_AT]) / 4;
       const counted = [...space.words.subarray(first, first + groups[group].automaton.counterCount(items))];
-      level.cursors.push({ group, items, anchor: cursor[ANCHOR], counters: counted });
-      if (cursor[ANCHOR] !== state.length) continue;
+      const anchor = cursor[CAPTURE] > 0 ? undefined : cursor[ANCHOR];
+      level.cursors.push({ group, items, anchor, counters: counted });
+      if (anchor !== state.length) continue;
       for (const outerPath of groups[group].outerPaths) {
         level.held.push(held(program.addressOf(outerPath), state.length));
       }
@@ -98,8 +101,16 @@ export function snapshot(program: Program): PathState {
   return state;
 }
 
-/** `elements` has the ids of the open elements' names and namespaces, with the document first. */
-export function restore(program: Program, state: PathState, elements: [name: number, namespaces: number][]): void {
+/**
+ * `elements` has the ids of the open elements' names and namespaces, with the document first. With `keepsRoot`, the
+ * root's captures stay open. Otherwise its paths only note whether they match.
+ */
+export function restore(
+  program: Program,
+  state: PathState,
+  elements: [name: number, namespaces: number][],
+  keepsRoot: boolean,
+): void {
   const { space, groups, outerPaths } = program;
   const { kernels } = space;
   function put({ outerPath, json, count, status }: Held, anchor: number): number {
@@ -110,13 +121,24 @@ export function restore(program: Program, state: PathState, elements: [name: num
     return address;
   }
 
+  const rootCaptures = keepsRoot ? openCaptures(space).length : 0;
+  /** The frame and the capture of each group that works for the root. */
+  const targets = new Map<number, [number, number]>();
+  const [cursorsFrom, cursorsTo] = bufferAt(space, space.statics.cursors);
+  for (let at = cursorsFrom / 4; keepsRoot && at < cursorsTo / 4; at += CURSOR_SIZE) {
+    targets.set(space.words[at + GROUP], [space.words[at + ANCHOR], space.words[at + CAPTURE]]);
+  }
+  if (keepsRoot) kernels.setOpenCaptures(0);
   kernels.closeAll();
+  kernels.takeForeignMatch();
   state.forEach(({ cursors, children, taken, hidden }, depth) => {
     kernels.openBare(...elements[depth], taken);
+    if (depth === 1) kernels.setOpenCaptures(rootCaptures);
     for (const [name, count] of children) kernels.addNameCount(depth, space.names.intern(name).id, count);
     for (const { group, items, anchor, counters } of cursors) {
       const { address, automaton } = groups[group];
-      kernels.pushCursor(automaton.state(items), address, anchor, 0);
+      const [frame, capture] = anchor === undefined ? targets.get(address) ?? [0, FOREIGN_CAPTURE] : [anchor, 0];
+      kernels.pushCursor(automaton.state(items), address, frame, capture);
       space.words.set(counters, bufferAt(space, space.statics.counters)[1] / 4 - counters.length);
       if (anchor === depth) kernels.openStores(address);
     }

@@ -78,11 +78,13 @@ interface RunningKernels {
 
   // These restore a state: close all, and open the document and each element again with its cursors and stores.
   closeAll(): void;
+  setOpenCaptures(count: number): void;
   openBare(name: number, namespaces: number, taken: number): void;
   addNameCount(depth: number, name: number, count: number): void;
   /** Sets the last id that was given, and gives the one before. */
   swapLastId(id: number): number;
-  pushCursor(state: number, group: number, anchor: number, capture: 0): void;
+  takeForeignMatch(): number;
+  pushCursor(state: number, group: number, anchor: number, capture: number): void;
   openStores(group: number): void;
   storeOf(outerPath: number, anchor: number): number;
   /** Gives the place for `size` bytes of JSON, which are then the store's visible values. */

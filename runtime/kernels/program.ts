@@ -134,3 +134,6 @@ export const REPORTS_RECORDS = 8;
 /** The host is told when a record's table differs from the last one's. */
 export const REPORTS_TABLES = 16;
 export const WRITES_COLUMNS = 32;
+
+/** In a cursor, stands for a capture that another thread has. */
+export const FOREIGN_CAPTURE = 1;

@@ -32,8 +32,11 @@ export function isAtLevel(state: ExtractorState | undefined, level: CutLevel): s
 /** Whether the same bytes give the same records after either state and, with `andWarnings`, the same warnings. */
 export function leadAlike(a: ExtractorState, b: ExtractorState, level: CutLevel, andWarnings: boolean): boolean {
   const ignored = [...level.startsDocument ? ["doctype"] : [], ...andWarnings ? [] : ["status", "taken"]];
-  const essence = ({ scanner: { prolog, elements }, paths, lastId }: ExtractorState): string =>
-    JSON.stringify([prolog, elements, paths, lastId], (key, value) => ignored.includes(key) ? undefined : value);
+  const essence = ({ scanner: { prolog, elements }, paths, lastId, isInRoot }: ExtractorState): string =>
+    JSON.stringify(
+      [prolog, elements, paths, lastId, isInRoot],
+      (key, value) => ignored.includes(key) ? undefined : value,
+    );
   return essence(a) === essence(b);
 }
 
@@ -69,6 +72,7 @@ export function stateAfter(before: ExtractorState, guess: ExtractorState, found:
   return {
     paths: found.paths,
     lastId: found.lastId,
+    isInRoot: found.isInRoot,
     matched: found.matched.map((isMatched, table) => isMatched || before.matched[table]),
     scanner: {
       ...found.scanner,

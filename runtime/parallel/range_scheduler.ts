@@ -186,7 +186,8 @@ export class RangeScheduler {
     if (pool.size === 0 && performance.now() - started < SHORT_TASK) {
       this.#size = Math.min(LARGEST_RANGE, this.#size * 2);
     }
-    if (range.endsAtTag) yield* finishRules(this.#extractor.pause((state) => this.#state = state), job, counts.wanted);
+    if (!range.endsAtTag) return;
+    yield* finishRules(this.#extractor.pause((state) => this.#state = state, true), job, counts.wanted);
   }
 
   #catchUp(): void {
@@ -200,7 +201,7 @@ export class RangeScheduler {
     const extractor = this.#extractor;
     const { repeating, wantsPaths } = extractor.survey;
     onRange(seek.stored);
-    if (this.#state) onCut?.({ seek, state: this.#state });
+    if (this.#state && !this.#state.isInRoot) onCut?.({ seek, state: this.#state });
     if (repeating && (pool.canStart || onCut) && !wantsPaths && repeating !== this.#repeating) {
       this.#repeating = repeating;
       this.#level = levelAt(repeating.depth, repeating.name, extractor);

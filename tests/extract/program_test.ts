@@ -76,9 +76,12 @@ function linesOf(batch, { tables }) {
   return lines.map((line) => batch.isLabelled ? line : `${batch.name} ${line}`);
 }
 
-/** Reads a document in chunks. At a cut before a tag, another extractor goes on from the state there, if there is one. */
+/**
+ * Reads a document in chunks. At a cut before a tag, another extractor goes on from the state there, if there is one.
+ * Inside a root that is a record, the other reads only one chunk, as a worker does, which counts if it ends in a state.
+ */
 function extract(job, bytes, cuts) {
-  const result = { lines: [], deferred: 0 };
+  const result = { lines: [], deferred: 0, chunksAside: 0 };
   function* counting(parts) {
     for (const events of parts) {
       result.deferred += events.flatMap(batchesIn).filter((batch) =>
@@ -98,13 +101,31 @@ function extract(job, bytes, cuts) {
       }
     }
   }
-  let extractor = new Extractor(job, "in.xml");
-  let from = 0;
-  for (const to of [...cuts, bytes.length]) {
-    take(extractor.push(bytes.subarray(from, from = to)));
+  const stateOf = (extractor, handOn, keepsRoot) => {
     let state;
-    if (bytes[to] === 0x3c) take(extractor.pause((found) => state = JSON.parse(JSON.stringify(found))));
-    if (!state) continue;
+    handOn(extractor.pause((found) => state = JSON.parse(JSON.stringify(found)), keepsRoot));
+    return state;
+  };
+  function readAside(state, chunk, handOn) {
+    const other = new Extractor(job, "in.xml");
+    other.restore(state);
+    handOn(other.push(chunk));
+    const after = stateOf(other, handOn);
+    other.release();
+    return after;
+  }
+  let extractor = new Extractor(job, "in.xml");
+  let [from, state] = [0];
+  for (const to of [...cuts, bytes.length]) {
+    const chunk = bytes.subarray(from, from = to);
+    if (state?.isInRoot && bytes[to] === 0x3c && readAside(state, chunk, Array.from)) {
+      extractor.restore(state = readAside(state, chunk, take));
+      result.chunksAside++;
+      continue;
+    }
+    take(extractor.push(chunk));
+    state = bytes[to] === 0x3c ? stateOf(extractor, take, true) : undefined;
+    if (!state || state.isInRoot) continue;
     extractor.release();
     extractor = new Extractor(job, "in.xml");
     extractor.restore(state);
@@ -117,7 +138,7 @@ function extract(job, bytes, cuts) {
 const cut = fc.record({ at: fc.noBias(fc.nat()), isAtTag: fc.boolean() });
 
 test("the program gives what the plain reference does, as JSON and as columns, however the input is cut", () => {
-  const seen = { records: 0, errors: 0 };
+  const seen = { records: 0, errors: 0, chunksAside: 0 };
   const property = (recipe, xml, cuts, writesColumns, order) => {
     const bytes = utf8(xml);
     const expected = reference(recipe, xml);
@@ -127,7 +148,7 @@ test("the program gives what the plain reference does, as JSON and as columns, h
       isAtTag ? Math.max(0, bytes.indexOf(0x3c, at % bytes.length)) : at % bytes.length
     );
     const job = { recipe, needsOrigins: true, needsJson: true, writesColumns, order };
-    const { lines, deferred } = extract(job, bytes, offsets.filter(Boolean).sort((a, b) => a - b));
+    const { lines, deferred, chunksAside } = extract(job, bytes, offsets.filter(Boolean).sort((a, b) => a - b));
 
     const unlabelled = (line) => line.replace(/^\{"_table":"(\d)",?/, "$1 {");
     assert.deepEqual(
@@ -142,10 +163,14 @@ test("the program gives what the plain reference does, as JSON and as columns, h
       rules.some(({ instruction }) => instruction.kind === "template")
     );
     assert.ok(hasTemplate || deferred <= errors, `${deferred} records were deferred`);
+    seen.chunksAside += chunksAside;
     seen.errors += errors;
     seen.records += expected.length - errors;
   };
   const order = fc.constantFrom("runs", "labelled", "apart");
   fc.assert(fc.property(checked, xml, fc.array(cut, { maxLength: 8 }), fc.boolean(), order, property), RUNS);
-  assert.ok(seen.records > RUNS.numRuns && seen.errors > RUNS.numRuns / 10, JSON.stringify(seen));
+  assert.ok(
+    seen.records > RUNS.numRuns && seen.errors > RUNS.numRuns / 10 && seen.chunksAside > 0,
+    JSON.stringify(seen),
+  );
 });

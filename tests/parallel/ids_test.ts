@@ -44,3 +44,17 @@ scratchTest("shards give the ids of one run, and so leave whole a bzip2 file and
     assert.equal(shards.filter((records) => records.length > 0).length, busyShards);
   }
 });
+
+scratchTest("workers read inside a root that is a record, which still gets all its values", async () => {
+  const rows = '<s n="outer"/>\n'.repeat(60_000);
+  const document = (name) => `<d by="${name}"><head>h</head>${rows}<note>1</note>${rows}<note>2</note></d>\n`;
+  write({ "in.xml": document("a") + document("b") });
+  const root = { id: "generate-id()", by: "@by", head: "head", notes: { path: "note", list: true } };
+  const tables = { roots: { select: "/d", fields: root }, rows: { select: "s", fields: NESTED_IDS.fields } };
+  const records = recordsOf(await agree({ tables, unmapped: "warn" }, "in.xml", { counts: [2] }));
+  const roots = records.filter(({ _table }) => _table === "roots");
+  assert.deepEqual(
+    roots.map(({ id, by, head, notes }) => [by, head, notes, records.filter(({ up }) => up === id).length]),
+    [["a", "h", ["1", "2"], 120_000], ["b", "h", ["1", "2"], 120_000]],
+  );
+});

@@ -168,3 +168,8 @@ export function closeCaptures(from: usize): void {
   for (let at = from; at < captures.length; at += 4) if (captureAt(at).blocks) clearArena(captureAt(at));
   captures.length = from;
 }
+
+/** Sets how many captures count as open, and leaves their content alone. */
+export function setOpenCaptures(count: usize): void {
+  captures.length = 4 * count;
+}

@@ -12,7 +12,8 @@ export { appendJson, escapeJson } from "./write_json";
 
 export { counters, currentTagFrom, cursors, elements, pushCursor, setTag, takeLeastDepth } from "./open_elements";
 export { addToStore, hidden, hide, openStores, storeOf } from "./ancestors";
-export { captures, reading } from "./captures";
+export { captures, reading, setOpenCaptures } from "./captures";
+export { takeForeignMatch } from "./paths";
 export { addOutputSize, appendLines, emptyRecords, forgetColumns, newRecordBuffer, padColumns } from "./record_buffers";
 export { finishCapture, tableOrder, watchRepeats } from "./records";
 export { addText, beginProgram, closeAll, closeElement, openBare, openElement, renewNames, runTape } from "./tape";

@@ -31,6 +31,7 @@ import { ALL_IS_TAKEN, takeAttribute, takeContent, TEXT_IS_TAKEN } from "./unmap
 let isLeaf = false;
 let leafFrom: usize = 0;
 let leafTo: usize = 0;
+let hasForeignMatch = false;
 
 export function setLeaf(isWhole: bool, from: usize, to: usize): void {
   isLeaf = isWhole;
@@ -53,8 +54,17 @@ export function followPaths(from: usize, to: usize, name: i32): void {
     const frame = cursor.frame;
     const capture = cursor.capture;
     if (address(transition.state) && !isLeaf) pushCursor(transition.state, cursor.group, frame, capture);
-    if (transition.actions) perform(transition.actions, frame, changetype<Capture>(capture));
+    if (!transition.actions) continue;
+    if (capture == P.FOREIGN_CAPTURE) hasForeignMatch = true;
+    else perform(transition.actions, frame, changetype<Capture>(capture));
   }
+}
+
+/** Whether a path has matched for a capture that another thread has, since the last call. */
+export function takeForeignMatch(): bool {
+  const before = hasForeignMatch;
+  hasForeignMatch = false;
+  return before;
 }
 
 function passes(test: Test, countersAt: usize): bool {
