@@ -51,3 +51,15 @@ test("an ancestor's value that no record gets is warned of once", () => {
   assert.match(warnings("<t>a</t><t>b</t><r/>", "../t").join("\n"), /^[^\n]*gets only the last[^\n]*$/);
   assert.match(warnings("<t>a</t><r/><t>b</t>", { path: "../t", list: true }).join("\n"), /^[^\n]*"\.\.\/t"[^\n]*$/);
 });
+
+test("a record of another table between two of an ancestor's values is reason enough for both", () => {
+  const tables = { texts: { select: "s", fields: { k: "../k" } }, flags: { select: "t", fields: { n: "@n" } } };
+  assert.deepEqual(warningsOf(`<d>${"<k>a</k><t/><k>b</k><t/><k>c</k><s/>".repeat(3)}</d>`, { tables }), []);
+  const keys = { select: "k" };
+  assert.match(warningsOf("<d><k>a</k><k>b</k><s/><t/></d>", { tables: { ...tables, keys } })[0], /only the last/);
+});
+
+test("text that xsi:nil hides counts as left out", () => {
+  const xml = '<d xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"><r><v xsi:nil="true">x</v></r></d>';
+  assert.deepEqual(leftOut(xml, { fields: { v: "v" } }), ["/d/r/v: 1"]);
+});

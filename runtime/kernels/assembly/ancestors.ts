@@ -17,6 +17,8 @@ export class Store extends Buffer {
   visibleFrom: usize;
   status: i32;
   count: usize;
+  /** The `recordCount` that its status accounts for. */
+  recordsSeen: u32;
 }
 
 /**
@@ -34,12 +36,18 @@ export class Hidden {
   isSeen: i32;
 }
 
-const STORE_SIZE: usize = 24;
+const STORE_SIZE: usize = 28;
 const HIDDEN_SIZE: usize = 24;
 
 const stores = changetype<Buffer>(memory.data(16, 16));
 export const hidden = changetype<Buffer>(memory.data(16, 16));
 let outerPathCount: usize = 0;
+let recordCount: u32 = 0;
+
+/** A record of any table may have had a use for the values so far, so the next ones replace them without a warning. */
+export function countRecord(): void {
+  recordCount++;
+}
 
 export function resetAncestors(outerPaths: usize): void {
   stores.clear();
@@ -53,7 +61,10 @@ export function storeOf(outerPath: OuterPath, anchor: i32): Store {
     const more = offset + STORE_SIZE - stores.length;
     memory.fill(stores.push(more), 0, more);
   }
-  return changetype<Store>(stores.start + offset);
+  const held = changetype<Store>(stores.start + offset);
+  if (held.recordsSeen != recordCount && held.count) held.status |= TAKEN;
+  held.recordsSeen = recordCount;
+  return held;
 }
 
 /** Empties the stores of the element that has just opened. */

@@ -1,6 +1,6 @@
 // Finishes the captures of an element that ends: builds each record, runs its rules and appends it to its buffer.
 import * as P from "../program";
-import { storeValue } from "./ancestors";
+import { countRecord, storeValue } from "./ancestors";
 import { type Capture, captureAt, captures, closeCaptures, programSettings, reading } from "./captures";
 import { buildMatch, buildObject } from "./fields";
 import type { Slot } from "./frames";
@@ -50,6 +50,7 @@ export function finishCaptures(from: usize): void {
     if (capture.table) finishGuarded(capture);
     else hasOuterPaths = true;
   }
+  if (!hasOuterPaths) countRecord();
   for (let at = from; hasOuterPaths && at < captures.length; at += 4) {
     if (!captureAt(at).table) finishGuarded(captureAt(at));
   }
@@ -112,6 +113,7 @@ export function mayFollow(table: Table): bool {
 /** Notes that children of the innermost element have been records. */
 export function noteRows(): void {
   shallowest = depth + 2;
+  countRecord();
 }
 
 /** Appends what the rules have made of a record. False, with none appended, if one has a `_table` in the way. */
