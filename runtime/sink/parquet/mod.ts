@@ -18,7 +18,7 @@ import { parquetRules, type Widening } from "./checks.ts";
 import { parquetType } from "./decimals.ts";
 import { type EncodedGroup, encodeGroup, type GroupSettings, readGroup } from "./encode.ts";
 import { FileWriter } from "./file_writer.ts";
-import { RowGroups } from "./row_groups.ts";
+import { groupBytesFor, RowGroups } from "./row_groups.ts";
 import { readSegments, writeSegments } from "./segments.ts";
 
 /** What all files of a sink share. */
@@ -26,6 +26,7 @@ interface Shared {
   name: string;
   context: SinkContext;
   pool: EncodingPool<GroupSettings>;
+  groupBytes: number;
   warnings: Set<string>;
   /** For rows on their way to a spool. */
   scratch: SharedBytes;
@@ -46,6 +47,7 @@ export const prepare: PrepareFormat = (spec, context) => {
     name: displayName(spec.to as string),
     context,
     pool: new EncodingPool(new URL("./worker.ts", import.meta.url), encodeGroup, context),
+    groupBytes: groupBytesFor(String(spec.to).includes("{table}") ? context.tables.length : 1),
     warnings: new Set(),
     scratch: new SharedBytes(),
   };
@@ -76,7 +78,7 @@ class ParquetEncoder implements Encoder {
     this.#shared = shared;
     this.#layout = new Layout(parquetRules(shared.warnings), file.state as Slot[] | undefined);
     this.#layout.declare(file.columns);
-    this.#groups = new RowGroups(() => shared.pool.newInput(), (segments, rows) => {
+    this.#groups = new RowGroups(shared.groupBytes, () => shared.pool.newInput(), (segments, rows) => {
       if (this.#writer) this.#writeGroup(segments, rows);
       else this.#spoolGroup(segments, rows);
     });

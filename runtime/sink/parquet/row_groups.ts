@@ -4,12 +4,17 @@ import type { Rows } from "../core/layout.ts";
 import type { SharedBytes } from "../pool/shared_bytes.ts";
 import { writeSegments } from "./segments.ts";
 
-/** A group ends with the row that brings it to this size. */
-const GROUP_BYTES = 8 * 2 ** 20;
+const [SMALLEST_GROUP, LARGEST_GROUP, ALL_GROUPS] = [2 * 2 ** 20, 8 * 2 ** 20, 24 * 2 ** 20];
 /** Each cell counts for this beside its text, up to the last column that has had a value. */
 const CELL_BYTES = 8;
 
+/** A group ends with the row that brings it to this size. Files that are filled side by side share the memory. */
+export function groupBytesFor(files: number): number {
+  return Math.max(SMALLEST_GROUP, Math.min(LARGEST_GROUP, Math.floor(ALL_GROUPS / files)));
+}
+
 export class RowGroups {
+  readonly #groupBytes: number;
   readonly #newBuffer: () => SharedBytes;
   readonly #take: (segments: SharedBytes, rows: number) => void;
   #segments?: SharedBytes;
@@ -19,7 +24,8 @@ export class RowGroups {
   #width = 0;
 
   /** `take` is given each full group, and keeps its buffer. */
-  constructor(newBuffer: () => SharedBytes, take: (segments: SharedBytes, rows: number) => void) {
+  constructor(groupBytes: number, newBuffer: () => SharedBytes, take: (segments: SharedBytes, rows: number) => void) {
+    this.#groupBytes = groupBytes;
     this.#newBuffer = newBuffer;
     this.#take = take;
   }
@@ -41,18 +47,18 @@ export class RowGroups {
     while (first < end) {
       const stop = this.#endOfFitting(rows, first, end);
       const segments = this.#segments ??= this.#newBuffer();
-      if (this.#rows === 0) segments.reserve(1.25 * GROUP_BYTES);
+      if (this.#rows === 0) segments.reserve(1.25 * this.#groupBytes);
       writeSegments(segments, rows, first, stop, this.#rows);
       this.#rows += stop - first;
       this.#size += this.#sizeOf(rows, first, stop);
       first = stop;
-      if (this.#size >= GROUP_BYTES) this.flush();
+      if (this.#size >= this.#groupBytes) this.flush();
     }
   }
 
   /** The end of the row that fills the group, or `end` if none does. */
   #endOfFitting(rows: Rows, first: number, end: number): number {
-    const fills = (stop: number) => this.#size + this.#sizeOf(rows, first, stop) >= GROUP_BYTES;
+    const fills = (stop: number) => this.#size + this.#sizeOf(rows, first, stop) >= this.#groupBytes;
     for (let tooFew = fills(end) ? first : end; end - tooFew > 1;) {
       const middle = (tooFew + end) >>> 1;
       if (fills(middle)) end = middle;
