@@ -3,7 +3,7 @@ import process from "node:process";
 import { test } from "node:test";
 import { insert, NUMBERED, rows, SKIPPING } from "../parallel/documents.ts";
 import { inShell } from "../shell.ts";
-import { postgresTest } from "../sink/databases.ts";
+import { databaseTest, postgresTest } from "../sink/databases.ts";
 import { withElasticsearch } from "../sink/elasticsearch/elasticsearch_double.ts";
 import { duckdb } from "../sink/support.ts";
 
@@ -224,6 +224,28 @@ if (!skip) {
         shell.write("in/b.xml", '<e><r n="oops"/></e>');
         await fails(shell, load("replace"), 1, /shard 3\/3 failed/);
         assert.deepEqual(await counts(), expected);
+      }),
+  );
+}
+
+if (!skip) {
+  databaseTest(
+    `gets keys from Slurm's join, and ids that join across the shards`,
+    ({ to, rows: query }) =>
+      inShell(async (shell) => {
+        shell.write("in.xml", `<d>\n${"<p><c/><c/></p>\n".repeat(60_000)}</d>`);
+        const id = "generate-id()";
+        const tables = {
+          p: { select: "p", key: "id", fields: { id } },
+          c: { select: "c", key: "id", references: { p: "p" }, fields: { id, p: `../${id}` } },
+        };
+        shell.write("r.json", JSON.stringify({ tables, sinks: [to] }));
+        await succeeds(shell, "xmladle slurm r.json in.xml --shards 3 --wait");
+        assert.deepEqual(await query("SELECT count(*) FROM c JOIN p ON c.p = p.id"), [[120_000]]);
+        const parents = to.endsWith(".sqlite")
+          ? `SELECT "table" FROM pragma_foreign_key_list('c')`
+          : "SELECT confrelid::regclass::text FROM pg_constraint WHERE conrelid = 'c'::regclass AND contype = 'f' AND convalidated";
+        assert.deepEqual(await query(parents), [["p"]]);
       }),
   );
 }
