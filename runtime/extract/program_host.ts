@@ -206,7 +206,7 @@ export class ProgramHost implements Host {
       case P.EMPTY_MATCH:
         return { reason: `it is required, but ${quote(path)} is empty` };
       case P.MANY_MATCHES: {
-        const hint = "take them all with list: true, or the first with first: true";
+        const hint = "take the first with [1] in the path, or in a recipe with first: true, or all with list: true";
         return { reason: `${quote(path)} matches ${detail} times, expected once`, hint };
       }
       case P.REPEATED_KEY: {
