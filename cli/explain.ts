@@ -10,21 +10,27 @@ import { displayName, formatOf } from "../runtime/sink/core/formats.ts";
 import type { SinkSpec } from "../runtime/sink/core/sink.ts";
 import { forEachRecipe } from "./check.ts";
 import { twoColumns } from "./kit/args.ts";
+import { RECIPE_OPTIONS, withOptions } from "./kit/options.ts";
 import { print } from "./kit/stdio.ts";
 import { erDiagram } from "./mermaid.ts";
 
 const COMMAND = {
-  usage: "xmladle explain RECIPE",
+  usage: "xmladle explain RECIPE [options]",
   summary: "Print a recipe's plan: what is selected, the records' keys and types, and which back end runs.",
-  options: { mermaid: { help: "Print only the tables and their references, as a Mermaid erDiagram." } },
-};
+  options: {
+    mermaid: { help: "Print only the tables and their references, as a Mermaid erDiagram." },
+    ...RECIPE_OPTIONS,
+  },
+} as const;
+
+const SECRET_OPTIONS = ["password", "apiKey"];
 
 type Section = [heading: string, lines: string[]];
 
 export function main(args: string[]): Promise<number> {
-  return forEachRecipe(COMMAND, args, (recipe, name, { mermaid }) => {
-    const checked = checkRecipe(recipe);
-    if (mermaid) {
+  return forEachRecipe(COMMAND, args, async (recipe, name, call) => {
+    const checked = checkRecipe(await withOptions(recipe, call));
+    if (call.values.mermaid) {
       print(erDiagram(checked.tables));
       return 0;
     }
@@ -108,6 +114,9 @@ function runSections({ input, errors, sinks, parallel, namespaces }: CheckedReci
 }
 
 function sinkLine(sink: SinkSpec): string {
-  if (typeof sink.to === "string") return `${formatOf(sink)} to ${displayName(sink.to)}`;
-  return typeof sink.to === "function" ? "a function" : "a stream";
+  const { to, format: _, ...options } = sink;
+  if (typeof to !== "string") return typeof to === "function" ? "a function" : "a stream";
+  const shown = Object.entries(options).filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${key} ${SECRET_OPTIONS.includes(key) ? "***" : inspect(value)}`);
+  return [`${formatOf(sink)} to ${displayName(to)}`, ...shown].join(", ");
 }

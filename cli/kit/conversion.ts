@@ -5,22 +5,20 @@ import { quote, UsageError } from "../../runtime/base/errors.ts";
 import { nearest } from "../../runtime/base/nearest.ts";
 import { checkRecipe } from "../../runtime/recipe/check.ts";
 import type { CheckedRecipe } from "../../runtime/recipe/checked.ts";
-import { withOverrides } from "../../runtime/recipe/overrides.ts";
 import { isRecipeArgument, loadRecipe } from "../../runtime/run/load.ts";
-import { type ConvertCall, overridesOf, variablesOf } from "./options.ts";
+import { type RecipeCall, variablesOf, withOptions } from "./options.ts";
 
 /** The recipe, with the options over it, and the inputs that a call names. */
 export async function conversionOf(
-  call: ConvertCall,
+  call: RecipeCall,
   subcommands: string[],
 ): Promise<{ recipe: CheckedRecipe; inputs: string[] }> {
   const { values, positionals } = call;
   const variables = variablesOf(values.set);
-  const overrides = overridesOf(call);
   const [first] = positionals;
   const hasRecipe = first !== undefined && isRecipeArgument(first);
   if (first !== undefined && !hasRecipe) refuseLostRecipe(positionals, subcommands);
-  const recipe = checkRecipe(withOverrides(hasRecipe ? await loadRecipe(first, { variables }) : {}, overrides));
+  const recipe = checkRecipe(await withOptions(hasRecipe ? await loadRecipe(first, { variables }) : {}, call));
   const inputs = positionals.slice(hasRecipe ? 1 : 0);
   return { recipe, inputs: inputs.length > 0 ? inputs : ["-"] };
 }

@@ -2,9 +2,11 @@
 import { quote, UsageError } from "../../runtime/base/errors.ts";
 import { setKey } from "../../runtime/base/value.ts";
 import type { Recipe } from "../../runtime/recipe/mod.ts";
+import { withOverrides } from "../../runtime/recipe/overrides.ts";
 import type { Shard } from "../../runtime/run/run.ts";
 import type { Call, Options, Values } from "./args.ts";
 import { LOG_LEVELS } from "./log.ts";
+import { sinksOf } from "./outputs.ts";
 
 export const INPUT_OPTIONS = {
   mode: { value: ["strict", "tolerant", "repair"], help: "How much untidy XML to accept. Default: tolerant." },
@@ -17,15 +19,22 @@ export const VARIABLE_OPTIONS = {
   set: { value: "NAME=VALUE", repeat: true, help: "Fill ${NAME} in the recipe." },
 } as const satisfies Options;
 
-export const CONVERT_OPTIONS = {
+/** The options that stand for keys of a recipe. */
+export const RECIPE_OPTIONS = {
   select: { short: "s", value: "PATH", help: "Which elements are records. Default: /*/*." },
   field: { short: "f", value: "NAME[:TYPE]=PATH", repeat: true, help: "One field of the record." },
   shape: { value: ["compact", "tree"], help: "A record's form without fields. Default: compact." },
+  rule: { short: "r", value: "YAML", repeat: true, help: "A rule, run after the recipe's own." },
   output: { short: "o", value: "DEST", repeat: true, help: "A file or URL. Default: standard output." },
   format: { value: "FORMAT", repeat: true, help: "The format of the output before it." },
+  with: { value: "KEY=VALUE", repeat: true, help: "An option of the output before it." },
   ...INPUT_OPTIONS,
   "on-error": { value: ["fail", "skip"], help: "What a record that doesn't fit does. Default: fail." },
   rejects: { value: "FILE", help: "Write skipped records here, as JSONL." },
+} as const satisfies Options;
+
+export const CONVERT_OPTIONS = {
+  ...RECIPE_OPTIONS,
   limit: { short: "n", value: "N", least: 0, help: "Stop reading after N records." },
   jobs: { short: "j", value: "N", least: 1, help: "Threads. Default: the cores, for large input." },
   shard: { value: "I/N", help: "Do only the Ith of N shards of the inputs." },
@@ -37,7 +46,8 @@ export const CONVERT_OPTIONS = {
   version: { help: "Print the version." },
 } as const satisfies Options;
 
-export type ConvertCall = Omit<Call<typeof CONVERT_OPTIONS>, "order"> & { order: string[] };
+/** A call of any command that has these options among its own. */
+export type RecipeCall = Omit<Call<typeof RECIPE_OPTIONS & typeof VARIABLE_OPTIONS>, "order"> & { order: string[] };
 
 /** The keys that have a value, or undefined if none has, so that an option that isn't given overrides nothing. */
 function given<T extends object>(object: T): T | undefined {
@@ -80,33 +90,22 @@ function fieldsOf(assignments: string[] = []): Record<string, unknown> | undefin
   return assignments.length > 0 ? fields : undefined;
 }
 
-/** A `--format` belongs to the `--output` before it, else to the first, else to standard output. */
-function sinksOf({ values: { output, format = [] }, order }: ConvertCall): unknown[] | undefined {
-  if (!output && format.length === 0) return undefined;
-  const sinks: { to: string; format?: string }[] = (output ?? ["-"]).map((to) => ({ to }));
-  let outputs = 0;
-  let formats = 0;
-  for (const name of order) {
-    if (name === "output") outputs++;
-    if (name !== "format") continue;
-    const sink = sinks[Math.max(outputs - 1, 0)];
-    if (sink.format) {
-      throw new UsageError("one output is given two formats", { hint: "write each --format after its --output" });
-    }
-    sink.format = format[formats++];
-  }
-  return sinks;
-}
-
-/** What the options say, as a recipe yet to be checked. */
-export function overridesOf(call: ConvertCall): Recipe {
+/** The recipe with what the options say over it, yet to be checked. */
+export async function withOptions(recipe: Recipe, call: RecipeCall): Promise<Recipe> {
   const { values } = call;
-  return (given({
+  if (values.rule && recipe.tables) {
+    throw new UsageError("--rule can't tell which of the recipe's tables it is for", {
+      hint: "write it under that table's rules; `xmladle recipes NAME > recipe.yaml` saves a built-in recipe to edit",
+    });
+  }
+  const overrides = given({
     select: values.select,
     fields: fieldsOf(values.field),
     shape: values.shape,
+    rules: values.rule && (await import("./yaml_arguments.ts")).readRules(values.rule, variablesOf(values.set)),
     input: inputOf(values),
     errors: given({ policy: values["on-error"], rejects: values.rejects }),
-    sinks: sinksOf(call),
-  }) ?? {}) as Recipe;
+    sinks: await sinksOf(values, call.order, recipe.sinks),
+  });
+  return withOverrides(recipe, (overrides ?? {}) as Recipe);
 }

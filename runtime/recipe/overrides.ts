@@ -6,9 +6,20 @@ import type { Recipe } from "./recipe.ts";
 
 const MERGED_BY_KEY = new Set(["fields", "input", "input.limits", "errors", "namespaces"]);
 
-/** Lays options over a recipe. `fields`, `input`, `errors` and `namespaces` merge by key; the rest is replaced. */
+/**
+ * Lays options over a recipe. `fields`, `input`, `errors` and `namespaces` merge by key, `rules` follow the recipe's
+ * own, and the rest is replaced.
+ */
 export function withOverrides(recipe: Recipe, overrides: Recipe): Recipe {
-  return merge(recipe, overrides, "");
+  const rules = recipe.rules && overrides.rules ? joined([recipe.rules, overrides.rules]) : overrides.rules;
+  return merge(recipe, { ...overrides, rules }, "");
+}
+
+/** The lists end to end. Each item keeps its position. */
+function joined<T>(lists: (readonly T[])[]): T[] {
+  const all: T[] = [];
+  for (const list of lists) list.forEach((item, index) => setMark(all, all.push(item) - 1, getMark(list, index)));
+  return all;
 }
 
 function entriesOf(object: object): [string, unknown][] {

@@ -19,7 +19,21 @@ const HINTS: Partial<Record<YAMLError["code"], string>> = {
   UNEXPECTED_TOKEN: "inside { } or [ ], a value that holds brackets, braces or commas needs quotes",
 };
 
+/** Reads a whole recipe. */
 export function readYaml(file: RecipeFile): unknown {
+  const { value, span } = readDocument(file);
+  if (!span) throw problemAt({ file, start: 0, end: 0 }, "the recipe is empty", "start with select: PATH");
+  if (isPlainObject(value)) return value;
+  throw problemAt(span, "expected a recipe: a map with keys such as select and fields");
+}
+
+/** Reads any value. An empty text is null. */
+export function readYamlValue(file: RecipeFile): unknown {
+  return readDocument(file).value;
+}
+
+/** Without a span, the text holds no value. */
+function readDocument(file: RecipeFile): { value: unknown; span?: Span } {
   const options = {
     intAsBigInt: true,
     prettyErrors: false,
@@ -90,13 +104,9 @@ export function readYaml(file: RecipeFile): unknown {
     return map;
   }
 
-  if (document.contents === null) {
-    throw problemAt({ file, start: 0, end: 0 }, "the recipe is empty", "start with select: PATH");
-  }
-  const recipe = read(document.contents);
+  const value = read(document.contents);
   throwProblems(problems);
-  if (isPlainObject(recipe)) return recipe;
-  throw problemAt(spanOf(document.contents), "expected a recipe: a map with keys such as select and fields");
+  return { value, span: document.contents ? spanOf(document.contents) : undefined };
 }
 
 function mergeInto(map: Record<string, unknown>, sources: unknown, span: Span): void {

@@ -33,7 +33,7 @@ export function refuseReplacing({ sinks }: CheckedRecipe): void {
   const sink = sinks.find((sink) => sink.ifExists === "replace" && isShared(sink));
   if (!sink) return;
   throw new UsageError(`this shard would replace what the others wrote to ${displayName(sink.to as string)}`, {
-    hint: "use ifExists: append, a name with {shard}, or xmladle slurm, which replaces only once",
+    hint: "use --with ifExists=append, a name with {shard}, or xmladle slurm, which replaces only once",
   });
 }
 

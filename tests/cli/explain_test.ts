@@ -35,3 +35,11 @@ test("explain --mermaid draws the tables, and names stay text", () =>
       "",
     ]);
   }));
+
+test("explain shows what the options add, but no password", () =>
+  inShell(async ({ run }) => {
+    const sink = "-o elasticsearch+http://localhost/i --with id=title --with password=hunter2";
+    const { stdout } = await run(`xmladle explain wikipedia -r 'filter: {ns: 0}' ${sink}`);
+    assert.match(stdout, /filter \(--rule:1:1\)$/m);
+    assert.match(stdout, /^sinks .*localhost\/i, id title, password \*\*\*$/m);
+  }));

@@ -2,6 +2,7 @@
 import { quote, ValueError } from "../../base/errors.ts";
 import { toJson } from "../../base/json.ts";
 import type { Value } from "../../base/value.ts";
+import { AS_TEXT } from "./hints.ts";
 
 /** Text as it is, and anything else as JSON. */
 export function textOf(value: Value): string {
@@ -27,7 +28,7 @@ export function inField(key: string, error: unknown): unknown {
 export function checkInt64(value: Value): void {
   if (typeof value === "bigint" && BigInt.asIntN(64, value) !== value) {
     throw new ValueError(`expected an integer that fits 64 bits, found ${show(value)}`, {
-      hint: "give it the type string",
+      hint: AS_TEXT,
     });
   }
 }

@@ -13,6 +13,7 @@ import {
   isGzipped,
   schemeOf,
 } from "./formats.ts";
+import { withOption } from "./hints.ts";
 import type { SinkSpec } from "./sink.ts";
 
 type Problem = (key: string, reason: string, hint?: string) => void;
@@ -73,7 +74,7 @@ function checkFile(to: string, name: FormatName, hasParts: boolean, problem: Pro
   } else if (hasParts && !to.includes("{part}")) {
     problem("recordsPerFile", "recordsPerFile needs {part} in the file's name", "for example out-{part}.jsonl");
   } else if (!hasParts && to.includes("{part}")) {
-    problem("to", "{part} needs recordsPerFile", "in a recipe: sinks: [{ to: ..., recordsPerFile: 100000 }]");
+    problem("to", "{part} needs recordsPerFile", `give ${withOption("recordsPerFile", "100000")}`);
   }
 }
 
@@ -95,7 +96,7 @@ function checkOptions(spec: SinkSpec, owner: string, options: Format["options"],
       problem(
         "to",
         `${owner} needs the option ${key}`,
-        `in a recipe: sinks: [{ to: ..., ${key}: ... }]. ${option.schema.description}`,
+        `give ${withOption(key, "...")}. ${option.schema.description}`,
       );
     }
   }

@@ -23,6 +23,7 @@ import {
 import { findColumn } from "../../columns/columns.ts";
 import type { Columns, ColumnType, DecimalDigits } from "../../columns/types.ts";
 import { inField, show } from "./cells.ts";
+import { GIVE_A_TYPE, withRule } from "./hints.ts";
 
 /** One column. It is plain data, so that a checkpoint can hold it. */
 export interface Slot {
@@ -107,7 +108,7 @@ export function mixtureWarning({ key, seen, declared }: Slot, destination: strin
   const words = { text: TEXT, numbers: TAKES.int | FRACTION, booleans: BOOLEAN, objects: NESTED, lists: LIST };
   const found = Object.entries(words).filter(([, kinds]) => seen & kinds).map(([word]) => word);
   const mixture = found.length > 1 ? found.join(" and ") : "fractions and huge integers";
-  const remedy = seen & LIST ? "the rule list makes it a list in every record" : "fields or coerce give it a type";
+  const remedy = seen & LIST ? `${withRule("list", JSON.stringify(key))} makes it a list in every record` : GIVE_A_TYPE;
   return `${quote(key)} mixes ${mixture}, so its column in ${destination} may hold JSON as text; ${remedy}`;
 }
 

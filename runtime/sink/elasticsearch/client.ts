@@ -145,7 +145,9 @@ export class Client {
     const { status } = answer;
     const isDenied = (status === 401 || status === 403) && error?.type !== "cluster_block_exception";
     return new SinkError(`${this.name}: ${what}: HTTP ${status}${error ? `, ${describe(error)}` : ""}`, {
-      hint: isDenied ? "check the credentials: user:password@ in the URL, username and password, or apiKey" : undefined,
+      hint: isDenied
+        ? "check the credentials: user:password@ in the URL, --with username=... and password=..., or --with apiKey=..."
+        : undefined,
     });
   }
 }

@@ -1,6 +1,7 @@
 /** One index or data stream in a run: finding it, making or replacing it, and saying what became of its documents. */
 import { quote, reasonOf, SinkError, UsageError } from "../../base/errors.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
+import { REPLACE_OR_APPEND, withOption } from "../core/hints.ts";
 import type { SinkContext, SinkSpec } from "../core/sink.ts";
 import { BulkSender, type Document, type DocumentCounts, isIllegal, newCounts } from "./bulk.ts";
 import { type Answer, bodyOf, Client, describe, errorOf } from "./client.ts";
@@ -76,7 +77,7 @@ export class Index {
     if (answer.status === 200 && ifExists === "fail" && this.#context.resume?.state === undefined) {
       throw new SinkError(`the index ${quote(this.#name)} already exists`, {
         code: "destination-exists",
-        hint: "use ifExists: append or replace",
+        hint: REPLACE_OR_APPEND,
       });
     }
     if (answer.status === 404 && this.#counts.stored > 0) {
@@ -86,7 +87,7 @@ export class Index {
     this.#wasThere = answer.status !== 404;
     if (this.#awaitsReplacing && await this.#isDataStream()) {
       throw new UsageError(`${quote(this.#name)} is a data stream, which can only be added to`, {
-        hint: "use ifExists: append, after deleting the stream if need be",
+        hint: `give ${withOption("ifExists", "append")}, after deleting the stream if need be`,
       });
     }
   }

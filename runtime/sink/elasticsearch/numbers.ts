@@ -63,7 +63,7 @@ export class NumberCheck {
         if (!example) continue;
         warnings.add(
           `the field ${quote(path)} has the type ${type}, so searches see numbers such as ${example} ` +
-            "changed; give it a wider type under mapping",
+            "changed; give it a wider type under mapping, in a recipe or as --with mapping=YAML",
         );
       }
     }

@@ -5,6 +5,7 @@ import { parseTemplate, type Template } from "../../base/template.ts";
 import type { XmlRecord } from "../../base/value.ts";
 import { utf8 } from "../core/batches.ts";
 import { inField, show, textOf } from "../core/cells.ts";
+import { withRule } from "../core/hints.ts";
 import { templateValue } from "../core/template.ts";
 
 const LONGEST_NAME_BYTES = 255;
@@ -64,7 +65,9 @@ function fieldText(record: XmlRecord, key: string): string {
     throw new ValueError(
       `expected text or a number for the file's name, found ${value === null ? "none" : show(value)}`,
       {
-        hint: value === null ? "the rule default fills an absent key" : undefined,
+        hint: value === null
+          ? `${withRule("default", `{${JSON.stringify(key)}: VALUE}`)} fills an absent key`
+          : undefined,
       },
     );
   } catch (error) {

@@ -7,6 +7,7 @@ import { columnBatchOf } from "../../columns/batch.ts";
 import { asColumns, refuserOf } from "../core/batches.ts";
 import type { Encoder, OpenFile, PrepareFormat } from "../core/file_format.ts";
 import { formatOf } from "../core/formats.ts";
+import { withOption } from "../core/hints.ts";
 import { columnNames, Layout, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { openSpool, pacer, type Spool } from "../core/spool.ts";
@@ -39,7 +40,7 @@ export const prepare: PrepareFormat = (spec, context) => {
       if (formulas === 0) return;
       const cells = formulas === 1 ? "1 cell" : `${formulas} cells`;
       context.warn(
-        `${cells} that a spreadsheet would run got a leading '; the sink option "formulas: keep" turns this off`,
+        `${cells} that a spreadsheet would run got a leading '; ${withOption("formulas", "keep")} turns this off`,
       );
     },
   };

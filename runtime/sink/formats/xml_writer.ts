@@ -2,6 +2,7 @@
 import { quote, UsageError, ValueError } from "../../base/errors.ts";
 import { isObject, type Value, type XmlRecord } from "../../base/value.ts";
 import { inField, show, textOf } from "../core/cells.ts";
+import { removeHint } from "../core/hints.ts";
 
 /** The names of the elements that JSON has no name for. */
 export interface ToXmlOptions {
@@ -44,7 +45,7 @@ function escape(value: Value, special: RegExp, key: string): string {
     const code = FORBIDDEN.exec(text)?.[0].charCodeAt(0);
     if (code === undefined) return text.replace(special, (character) => ESCAPES[character]);
     throw new ValueError(`XML can't hold the character U+${code.toString(16).toUpperCase().padStart(4, "0")}`, {
-      hint: "remove it with the rule replace",
+      hint: removeHint(code),
     });
   } catch (error) {
     throw inField(key, error);

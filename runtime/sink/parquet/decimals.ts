@@ -3,6 +3,7 @@ import { PLAIN_DECIMAL, significantDigits } from "../../base/decimal.ts";
 import { ValueError } from "../../base/errors.ts";
 import type { Value } from "../../base/value.ts";
 import type { ColumnType, DecimalDigits } from "../../columns/types.ts";
+import { AS_TEXT } from "../core/hints.ts";
 import { type Slot, typeOf, wrongType } from "../core/layout.ts";
 
 /** The digits that 128 bits hold, which is the most that common readers take. */
@@ -31,7 +32,7 @@ export function digitsWith(slot: Slot, values: Value[]): DecimalDigits {
         ? ""
         : `, beside earlier values with ${whole} before the point and ${places} after it`;
       throw new ValueError(`${text} needs more than the ${PRECISION} digits of Parquet's DECIMAL${taken}`, {
-        hint: "the type string keeps any number of digits",
+        hint: AS_TEXT,
       });
     }
     whole = Math.max(whole, own.whole.length);

@@ -5,6 +5,7 @@ import type { ColumnBatch, TextColumn } from "../../columns/batch.ts";
 import { utf8 } from "../core/batches.ts";
 import { checkInt64, isTooPrecise, precisionWarning } from "../core/cells.ts";
 import { displayName } from "../core/formats.ts";
+import { RENAME } from "../core/hints.ts";
 import { type Rows, type Slot, typeOf } from "../core/layout.ts";
 import type { OpenSink, SinkContext } from "../core/sink.ts";
 import {
@@ -106,11 +107,11 @@ class Postgres implements Database {
     checkSqlName(name);
     if (utf8(name).length > LONGEST_NAME_BYTES) {
       throw new ValueError(`PostgreSQL would cut the name ${quote(name)} to ${LONGEST_NAME_BYTES} bytes`, {
-        hint: "rename it",
+        hint: RENAME,
       });
     }
     if (SYSTEM_COLUMNS.includes(name)) {
-      throw new ValueError(`PostgreSQL keeps the name ${quote(name)} for a column of its own`, { hint: "rename it" });
+      throw new ValueError(`PostgreSQL keeps the name ${quote(name)} for a column of its own`, { hint: RENAME });
     }
   }
 

@@ -8,6 +8,7 @@ import type { Value, XmlRecord } from "../../base/value.ts";
 import { type ColumnBatch, KINDS, recordAt, rowsWhere, TEXT } from "../../columns/batch.ts";
 import { codeOf } from "../../platform/descriptor.ts";
 import { inField, show } from "../core/cells.ts";
+import { CHOOSE_COLUMNS } from "../core/hints.ts";
 import { type RecordChecks, stagedColumns, stagedDefinitions, type TableShape, type Target } from "../sql/database.ts";
 import type { Session } from "./session.ts";
 import { literal, needsServer, withoutModifiers } from "./values.ts";
@@ -201,7 +202,7 @@ function checkRowSize(fields: Field[], width: number): void {
   const size = Math.max(staged, final);
   if (size <= MOST_ROW_BYTES) return;
   throw new ValueError(`the row's ${fields.length} values take ${size} bytes, and PostgreSQL holds ${MOST_ROW_BYTES}`, {
-    hint: "choose some with fields or the rule keep",
+    hint: CHOOSE_COLUMNS,
   });
 }
 

@@ -4,6 +4,7 @@ import { toJson } from "../../base/json.ts";
 import type { Value } from "../../base/value.ts";
 import { checkInt64, isDate, show, textOf } from "../core/cells.ts";
 import type { ColumnType } from "../../columns/types.ts";
+import { removeHint } from "../core/hints.ts";
 import { decimalOf, isSameDecimal } from "../sql/numbers.ts";
 
 const TYPES: Record<ColumnType["base"], string> = {
@@ -139,7 +140,7 @@ const UNSTORABLE_ESCAPE = /(?<!\\)(?:\\\\)*\\u(0000|d[89a-f])/;
 
 function refuseNul(): never {
   throw new ValueError("PostgreSQL can't store a NUL character (U+0000)", {
-    hint: 'remove it with the rule replace and the pattern "\\\\0"',
+    hint: removeHint(0),
   });
 }
 

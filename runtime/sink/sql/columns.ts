@@ -1,5 +1,6 @@
 /** Decides which column each of a record's keys goes to, in a table that may have columns already. */
 import { quote, SinkError, ValueError } from "../../base/errors.ts";
+import { CHOOSE_COLUMNS, renameHint, withRule } from "../core/hints.ts";
 import { bareName, columnNames, type Slot } from "../core/layout.ts";
 import type { Database, SqlColumn } from "./database.ts";
 
@@ -42,7 +43,7 @@ export class SqlColumns {
     this.#database.checkName(bareName(slot.key));
     if (slot.index >= maxColumns || (!column && this.#widthWith(slot) > maxColumns)) {
       throw new ValueError(`${product} takes at most ${maxColumns} columns`, {
-        hint: "choose some with fields or the rule keep",
+        hint: CHOOSE_COLUMNS,
       });
     }
     const owner = this.#owners.get(this.#placeOf(slot));
@@ -51,12 +52,12 @@ export class SqlColumns {
       if (fold(owner.key) !== fold(slot.key)) throw new ValueError(clash(owner, slot, column!), { hint: CLASH_HINT });
       const both = `${quote(owner.key)} and ${quote(slot.key)}`;
       throw new ValueError(`the columns ${both} differ only in case, which ${product} ignores`, {
-        hint: "rename one of them",
+        hint: renameHint(slot.key),
       });
     }
     if (column?.generated) {
       throw new ValueError(`${product} fills the column ${quote(column.name)} itself`, {
-        hint: "drop or rename the key",
+        hint: `drop the key, as in ${withRule("delete", JSON.stringify(slot.key))}, or rename it`,
       });
     }
     this.#note(slot);
@@ -83,7 +84,8 @@ export class SqlColumns {
   }
 }
 
-const CLASH_HINT = "rename one of the keys, or give the table a column for each, named with its @ or #";
+const CLASH_HINT = `rename one of the keys with ${withRule("rename", "{OLD: NEW}")}, ` +
+  "or give the table a column for each, named with its @ or #";
 
 function clash(one: Slot, other: Slot, { name }: SqlColumn): string {
   return `the keys ${quote(one.key)} and ${quote(other.key)} would both go to the existing column ${quote(name)}`;

@@ -2,6 +2,7 @@
 import { quote, ValueError } from "../../base/errors.ts";
 import type { Value, XmlRecord } from "../../base/value.ts";
 import type { ColumnBatch, TextColumn } from "../../columns/batch.ts";
+import { RENAME } from "../core/hints.ts";
 import type { Rows, Slot } from "../core/layout.ts";
 
 /** Starts the name of everything that is only there during a load. */
@@ -178,6 +179,6 @@ export function isSameKey(indexed: string, columns: string[]): boolean {
 /** The checks on a name that hold in every database. */
 export function checkSqlName(name: string): void {
   if (name === "" || name.includes("\0") || !name.isWellFormed() || name.toLowerCase().startsWith(PREFIX)) {
-    throw new ValueError(`${quote(name)} can't name a table or a column`, { hint: "rename it" });
+    throw new ValueError(`${quote(name)} can't name a table or a column`, { hint: RENAME });
   }
 }

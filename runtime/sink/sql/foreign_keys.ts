@@ -3,6 +3,7 @@
  * is refused or deleted. Afterwards the rows that lack their parent are counted for a warning.
  */
 import { quote, SinkError } from "../../base/errors.ts";
+import { withOption } from "../core/hints.ts";
 import { type Database, type ForeignKey, identifier } from "./database.ts";
 
 type Warn = (message: string) => void;
@@ -61,7 +62,7 @@ export async function addForeignKeys(
     if (isDeclared && !isStored && !constraints) {
       end.warn(
         `${describe(key)} gets no foreign key, since ${database.product} can't add one to a table that is there; ` +
-          "ifExists: replace makes the table anew",
+          `${withOption("ifExists", "replace")} makes the table anew`,
       );
     }
     const isWhole = await checkParents(database, key, end.warn);
@@ -82,7 +83,7 @@ async function prepareColumns(database: Database, key: ForeignKey): Promise<bool
       `can't write ${database.name}: ${describe(key)} refers to the table ${quote(key.parent)}, which has no column ${
         quote(key.parentColumn)
       }`,
-      { hint: "give the sink ifExists: replace, or another destination" },
+      { hint: `give ${withOption("ifExists", "replace")}, or another destination` },
     );
   }
   await database.ensureIndex(key.table, key.column);

@@ -2,6 +2,7 @@
 import { quote, ValueError } from "../../base/errors.ts";
 import { getKey, type XmlRecord } from "../../base/value.ts";
 import { type ColumnBatch, KINDS, rowsWhere } from "../../columns/batch.ts";
+import { withOption } from "../core/hints.ts";
 import { bareName, type Slot } from "../core/layout.ts";
 import type { SqlColumns } from "./columns.ts";
 
@@ -57,7 +58,7 @@ export class TableKey {
         throw new ValueError(
           `the table's key ${quote(part)} has meant ${quote(known)}, but this record has ${quote(part)}`,
           {
-            hint: `give the sink key: ${quote(known)}`,
+            hint: `give ${withOption("key", known)}`,
           },
         );
       }

@@ -1,5 +1,6 @@
 /** The steps at a run's end that turn a staging table into the user's table, or add its rows to that table. */
 import { quote, SinkError } from "../../base/errors.ts";
+import { GIVE_A_TYPE } from "../core/hints.ts";
 import { bareName, columnNames } from "../core/layout.ts";
 import {
   type Database,
@@ -99,7 +100,7 @@ export async function mergeTable(database: Database, merge: Merge): Promise<void
     else if (!database.converts(type, have.type)) {
       const found = `the column ${quote(column)} of ${quote(merge.table)} is ${have.type}`;
       throw new SinkError(`can't write ${database.name}: ${found}, but the records need ${type}`, {
-        hint: "give the field a type in the recipe",
+        hint: GIVE_A_TYPE,
       });
     }
   }

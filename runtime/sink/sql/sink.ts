@@ -5,6 +5,7 @@
  */
 import { quote, SinkError, UsageError, ValueError } from "../../base/errors.ts";
 import type { Columns } from "../../columns/types.ts";
+import { withOption } from "../core/hints.ts";
 import { sharedColumns, sharing } from "../core/shared_tables.ts";
 import type { Batch, Sink, SinkContext, SinkSpec } from "../core/sink.ts";
 import { type Database, PREFIX } from "./database.ts";
@@ -58,7 +59,7 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
       throw new ValueError(
         `the tables ${quote(alike)} and ${quote(name)} differ only in case, which ${database.product} ignores`,
         {
-          hint: "name them under tables, or send them to one with the sink option table",
+          hint: `name them under tables in a recipe, or send them to one with ${withOption("table", "NAME")}`,
         },
       );
     }

@@ -4,6 +4,7 @@ import { findColumn } from "../../columns/columns.ts";
 import type { Columns } from "../../columns/types.ts";
 import { asColumns } from "../core/batches.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
+import { REPLACE_OR_APPEND } from "../core/hints.ts";
 import { bareName, columnNames, Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { SqlColumns } from "./columns.ts";
@@ -320,6 +321,6 @@ export class SqlTable {
 function alreadyThere(table: string, database: Database): SinkError {
   return new SinkError(`the table ${quote(table)} already exists in ${database.name}`, {
     code: "destination-exists",
-    hint: "give the sink ifExists: append or ifExists: replace in a recipe, or another destination",
+    hint: REPLACE_OR_APPEND,
   });
 }

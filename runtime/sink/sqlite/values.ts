@@ -3,6 +3,7 @@ import type { SQLInputValue } from "node:sqlite";
 import { ValueError } from "../../base/errors.ts";
 import type { Value } from "../../base/value.ts";
 import { checkInt64, show, textOf } from "../core/cells.ts";
+import { GIVE_A_TYPE } from "../core/hints.ts";
 import type { Slot } from "../core/layout.ts";
 import { isSameDecimal } from "../sql/numbers.ts";
 
@@ -80,7 +81,7 @@ export function sqliteCell(value: Value, slot: Slot): SQLInputValue {
   throw new ValueError(
     `the column is ${type}, which ${cell === undefined ? "would change" : "can't hold"} ${show(value)}`,
     {
-      hint: "give the field one type in the recipe",
+      hint: GIVE_A_TYPE,
     },
   );
 }
