@@ -15,6 +15,8 @@ export const LIST = 64;
 export const FAILURE = 128;
 /** What a rule's path finds where the record lacks a key. */
 export const ABSENT = 256;
+/** The bits of a cell's tag that hold kinds: its value's, and those of a list's items. */
+export const KINDS = 0xffff;
 
 // What a field takes from a match.
 export const TAKES_TEXT = 0;

@@ -1,7 +1,8 @@
 // Reads the text of cells as numbers, booleans and times. The cells' kinds have been checked, and a null gives 0.
+import { COLON, DOT, LOWER_T, MINUS, PLUS, UPPER_T, UPPER_Z } from "../../kernels/assembly/ascii";
+import { KINDS } from "../../kernels/program";
 import { parseDouble } from "./host";
 import { appendBit, digitAt, setWord, wordAt } from "./memory";
-import { COLON, DOT, KINDS, LOWER_T, MINUS, PLUS, UPPER_T, UPPER_Z } from "./symbols";
 
 /** The powers of ten that a double holds exactly. */
 // deno-fmt-ignore

@@ -1,23 +1,20 @@
 // Writes rows of CSV from text columns.
-import { copyBytes, digitAt, wordAt } from "./memory";
 import {
   APOSTROPHE,
   AT_SIGN,
   CR,
   DOT,
   EQUALS,
-  FRACTION,
   LF,
-  LIST,
   LOWER_E,
   MINUS,
-  NESTED,
   PLUS,
   QUOTE,
   TAB,
-  TEXT,
   ZERO,
-} from "./symbols";
+} from "../../kernels/assembly/ascii";
+import { FRACTION, LIST, OBJECT, STRING } from "../../kernels/program";
+import { copyBytes, digitAt, wordAt } from "./memory";
 
 const CRLF: u16 = 0x0a0d;
 
@@ -41,7 +38,7 @@ export function writeCsv(columns: usize, width: usize, rows: usize, separator: u
         const start = wordAt(wordAt(column, 1), row);
         const length = wordAt(wordAt(column, 1), row + 1) - start;
         const from = wordAt(column, 2) + start;
-        if (tag & (TEXT | NESTED | LIST)) top = writeText(top, from, length, separators, guards);
+        if (tag & (STRING | OBJECT | LIST)) top = writeText(top, from, length, separators, guards);
         else if (tag & FRACTION) top = writeFraction(top, from, from + length);
         else top = copyBytes(top, from, length);
       }

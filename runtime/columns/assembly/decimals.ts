@@ -1,6 +1,7 @@
 // Reads the text of cells as decimals.
+import { DOT, MINUS, ZERO } from "../../kernels/assembly/ascii";
+import { KINDS } from "../../kernels/program";
 import { digitAt, setWord, wordAt } from "./memory";
-import { DOT, KINDS, MINUS, ZERO } from "./symbols";
 
 /** Gives Arrow's decimal128. Every cell must be plain and fit, though zeros may follow the last place. A null gives 0. */
 export function castDecimals(offsets: usize, data: usize, rows: usize, values: usize, scale: usize): void {

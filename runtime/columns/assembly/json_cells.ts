@@ -1,6 +1,17 @@
 // Cells that hold JSON. It is xmladle's own, so it is valid and has no spaces.
+import {
+  BACKSLASH,
+  CLOSE_BRACE,
+  COMMA,
+  CR,
+  LOWER_N,
+  LOWER_U,
+  OPEN_BRACE,
+  QUOTE,
+  ZERO,
+} from "../../kernels/assembly/ascii";
+import { OBJECT, STRING } from "../../kernels/program";
 import { copyBytes, setWord, wordAt } from "./memory";
-import { BACKSLASH, CLOSE_BRACE, COMMA, CR, LOWER_N, LOWER_U, NESTED, OPEN_BRACE, QUOTE, TEXT, ZERO } from "./symbols";
 
 /** The letters of JSON's short escapes for the characters from 8 to 13. */
 const ESCAPE_LETTERS = memory.data<u8>([0x62, 0x74, 0x6e, 0, 0x66, 0x72]);
@@ -28,7 +39,7 @@ export function splitLists(
       const isText = first == QUOTE && !keepsJson;
       if (isText) top = unescape(top, at + 1, end - 1);
       else if (first != LOWER_N) top = copyBytes(top, at, end - at);
-      setWord(itemTags, count, isText ? TEXT : first == LOWER_N ? 0 : NESTED);
+      setWord(itemTags, count, usize(isText ? STRING : first == LOWER_N ? 0 : OBJECT));
       setWord(itemOffsets, ++count, top - itemData);
       at = end + 1;
     }
@@ -81,7 +92,7 @@ export function quoteStrings(
   for (let row: usize = 0; row < rows; row++) {
     const from = data + wordAt(offsets, row);
     const to = data + wordAt(offsets, row + 1);
-    top = wordAt(tags, row) & TEXT ? quoteString(top, from, to) : copyBytes(top, from, to - from);
+    top = wordAt(tags, row) & STRING ? quoteString(top, from, to) : copyBytes(top, from, to - from);
     setWord(newOffsets, row + 1, top - newData);
   }
   return top - newData;
@@ -90,7 +101,7 @@ export function quoteStrings(
 function quoteString(top: usize, at: usize, to: usize): usize {
   store<u8>(top++, QUOTE);
   for (; at < to; at++) {
-    let byte = load<u8>(at);
+    let byte: u32 = load<u8>(at);
     if (byte < 0x20 || byte == QUOTE || byte == BACKSLASH) store<u8>(top++, BACKSLASH);
     if (byte >= 8 && byte <= CR && load<u8>(ESCAPE_LETTERS + byte - 8)) byte = load<u8>(ESCAPE_LETTERS + byte - 8);
     else if (byte < 0x20) {
