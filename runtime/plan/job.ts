@@ -1,6 +1,6 @@
 /** Works out what a run needs of its records. */
-import { readFileSync } from "node:fs";
 import { quote, reasonOf, UsageError } from "../base/errors.ts";
+import { checkFileSystem, readFileSync } from "../platform/file_system.ts";
 import type { CheckedRecipe, Table } from "../recipe/checked.ts";
 import type { Rule } from "../rules/rule.ts";
 import { formatOf } from "../sink/core/formats.ts";
@@ -84,6 +84,7 @@ function isNamedByRecords(sink: SinkSpec): boolean {
 
 function readDtd(name: string | undefined): Job["dtd"] {
   if (name === undefined) return undefined;
+  checkFileSystem("input.dtd", "leave it out, and declare the entities in the document's own DOCTYPE");
   try {
     return { name, text: decodeText(readFileSync(name), name) };
   } catch (cause) {

@@ -5,6 +5,7 @@
  */
 import type * as Entities from "entities/decode";
 import type * as Txml from "txml/txml";
+import { canRequirePackages, requirePackage } from "./system.ts";
 
 interface HtmlPackages {
   "entities/decode": typeof Entities;
@@ -18,25 +19,12 @@ export function setHtmlPackages(packages: HtmlPackages): void {
 }
 
 export function htmlPackage<Name extends keyof HtmlPackages>(name: Name): HtmlPackages[Name] {
-  return loaded[name] ??= nodeProcess()!.getBuiltinModule("node:module").createRequire(import.meta.url)(name);
+  return loaded[name] ??= requirePackage(name) as HtmlPackages[Name];
 }
 
 /** Called before any input is read. It imports the packages at once if `require` won't be able to. */
 export async function prepareHtmlPackages(): Promise<void> {
-  if (canRequire()) return;
+  if (canRequirePackages()) return;
   const [entities, txml] = await Promise.all([import("entities/decode"), import("txml/txml")]);
   setHtmlPackages({ "entities/decode": entities, "txml/txml": txml });
-}
-
-/** False over HTTP, in a bundle or an executable, where this module has no file of its own, and before Node 20.19. */
-function canRequire(): boolean {
-  if (!/^file:.*\/html_packages\.[jt]s$/.test(import.meta.url) || !nodeProcess()?.getBuiltinModule) return false;
-  const { Deno, Bun } = globalThis as { Deno?: { build: { standalone?: boolean } }; Bun?: unknown };
-  if (Deno) return !Deno.build.standalone;
-  return Bun !== undefined || nodeProcess()?.features.require_module === true;
-}
-
-/** Not imported, since loading `node:process` would slow each start of the library on Deno. */
-function nodeProcess(): NodeJS.Process | undefined {
-  return (globalThis as { process?: NodeJS.Process }).process;
 }

@@ -1,8 +1,9 @@
 /**
- * A `TextDecoder` with the tables of the WHATWG Encoding Standard. Deno's and Bun's have them. Node's has ICU's, which
- * differ in thousands of characters, so there the package `@exodus/bytes` is loaded in its place.
+ * A `TextDecoder` with the tables of the WHATWG Encoding Standard. Deno's, Bun's and browsers' have them. Node's has
+ * ICU's, which differ in thousands of characters, so there the package `@exodus/bytes` is loaded in its place.
  */
 import { InputError, reasonOf } from "../base/errors.ts";
+import { IN_BROWSER, requirePackage } from "./system.ts";
 
 /** The encodings that Node reads otherwise, or not at all. */
 const UNLIKE_IN_ICU = /^(shift_jis|euc-|iso-2022-|gb|big5|koi8-ru|iso-8859-16|windows-(874|1253|1255)|x-user-defined)/;
@@ -10,7 +11,7 @@ const UNLIKE_IN_ICU = /^(shift_jis|euc-|iso-2022-|gb|big5|koi8-ru|iso-8859-16|wi
 let PackageDecoder: typeof TextDecoder | undefined;
 
 function needsPackage(name: string): boolean {
-  return !("Deno" in globalThis || "Bun" in globalThis) && UNLIKE_IN_ICU.test(name);
+  return !(IN_BROWSER || "Deno" in globalThis || "Bun" in globalThis) && UNLIKE_IN_ICU.test(name);
 }
 
 /** Whoever can wait calls this first: unlike `require`, `import` also works in a bundle and before Node 20.19. */
@@ -26,9 +27,7 @@ export function webDecoder(name: string, options?: TextDecoderOptions): TextDeco
 
 function requireWebDecoder(name: string): typeof TextDecoder {
   try {
-    // deno-lint-ignore no-process-global -- Only Node gets here, and an import would slow every start.
-    const { createRequire } = process.getBuiltinModule("node:module");
-    return createRequire(import.meta.url)("@exodus/bytes/encoding.js").TextDecoder;
+    return (requirePackage("@exodus/bytes/encoding.js") as { TextDecoder: typeof TextDecoder }).TextDecoder;
   } catch (cause) {
     throw new InputError(`can't load the decoder for ${name.toUpperCase()}: ${reasonOf(cause).split("\n")[0]}`, {
       code: "invalid-encoding",

@@ -1,6 +1,7 @@
 /** Finds a recipe by its name, path or portable form. */
 import { quote, UsageError } from "../base/errors.ts";
 import { suggest } from "../base/nearest.ts";
+import { checkFileSystem } from "../platform/file_system.ts";
 import { prepareHtmlPackages } from "../platform/html_packages.ts";
 import { checkRecipe } from "./check.ts";
 import type { CheckedRecipe } from "./checked.ts";
@@ -37,6 +38,7 @@ export async function findRecipe(
       },
     );
   }
+  checkFileSystem(`the recipe ${quote(name)}`, "pass the recipe as an object, or name a built-in one");
   const { loadFile } = await import("./load_file.ts");
   return await loadFile(name, variables);
 }

@@ -5,6 +5,7 @@ import type { XmlRecord } from "../base/value.ts";
 import { Extractor } from "../extract/extractor.ts";
 import { finishRules } from "../extract/object_path.ts";
 import { jobForObjects } from "../plan/job.ts";
+import { checkFileSystem } from "../platform/file_system.ts";
 import { type Report, RunCounts } from "../read/counts.ts";
 import { type ChunkEvents, readChunk, readInTurn } from "../read/reading.ts";
 import { openRejects } from "../read/rejects.ts";
@@ -201,6 +202,7 @@ export class RecipeStream<const R extends Recipe = Recipe> {
  * ```
  */
 export async function run(recipe: Recipe, input: Input | Input[], options: RunOptions = {}): Promise<Report> {
+  checkFileSystem("run", "use records, RecipeStream or parse");
   const checked = checkRecipe(recipe);
   const inputs = [input].flat();
   const { execute } = await import("./run.ts");

@@ -1,7 +1,8 @@
 /** A listed input, and how a local file becomes one. */
-import { closeSync, openSync, type Stats, statSync } from "node:fs";
+import type { Stats } from "node:fs";
 import { reasonOf, UsageError } from "../base/errors.ts";
 import type { IdRange } from "../base/ids.ts";
+import { closeSync, openSync, statSync } from "../platform/file_system.ts";
 import { openFile, type Stored } from "./io/stored.ts";
 
 /** One thing to open: a file, a URL, standard input or data in memory. */

@@ -1,8 +1,8 @@
 /** Downloads. Nothing is buffered beyond what `fetch` does, and a dropped connection goes on by a range request. */
-import { setTimeout as sleep } from "node:timers/promises";
 import { InputError, reasonOf, UsageError } from "../base/errors.ts";
 import { VERSION } from "../base/version.ts";
 import { fetchRaw, type RawResponse } from "../platform/raw_fetch.ts";
+import { builtin, IN_BROWSER } from "../platform/system.ts";
 import type { Entry } from "./entry.ts";
 import { ByteReader } from "./io/byte_reader.ts";
 import { openStream, type Stored } from "./io/stored.ts";
@@ -21,7 +21,7 @@ const LONGEST_WAIT = 24 * 3600_000;
 export function listUrl(text: string): Entry {
   if (!URL.canParse(text)) throw new UsageError(`${text.replace(/\/\/.*@/, "//")}: is not a valid URL`);
   const url = new URL(text);
-  const headers: Record<string, string> = { "user-agent": `xmladle/${VERSION}` };
+  const headers: Record<string, string> = IN_BROWSER ? {} : { "user-agent": `xmladle/${VERSION}` };
   if (url.username || url.password) {
     const credentials = `${url.username}:${url.password}`;
     const octets = credentials.replace(/%([\da-f]{2})/gi, (_, code) => String.fromCharCode(parseInt(code, 16)));
@@ -31,8 +31,38 @@ export function listUrl(text: string): Entry {
   const query = url.search.replace(/((?:pass|secret|token|key|sig|auth|credential)[^&=]*=)[^&]*/gi, "$1***");
   const name = url.origin + url.pathname + query;
   const open: Entry["open"] = (signal, warn) =>
-    new Download(url, headers, (text) => warn?.(`${name}: ${text}`)).open(signal);
+    IN_BROWSER
+      ? openInBrowser(url, headers, signal)
+      : new Download(url, headers, (text) => warn?.(`${name}: ${text}`)).open(signal);
   return { name, open };
+}
+
+/**
+ * A browser undoes any `Content-Encoding` itself, and may hide that header while it shows the length as sent. So no
+ * length or range can be trusted there, and the answer is read as one stream, whose end the browser checks.
+ */
+async function openInBrowser(url: URL, headers: Record<string, string>, signal?: AbortSignal): Promise<Stored> {
+  const response = await fetch(url, { headers, signal }).catch((cause) => {
+    throw requestFailed(cause, "a server of another origin must allow the page's, by Access-Control-Allow-Origin");
+  });
+  const { chunks, close } = openStream(response.body ?? new Blob().stream());
+  if (!response.ok) {
+    close();
+    throw refusedBy(response);
+  }
+  const next = () =>
+    chunks.next().catch((cause) => {
+      throw new InputError(`the download broke off: ${describe(cause)}`, { code: "download-failed", cause });
+    });
+  return { chunks: { next }, charset: charsetOf(response), close };
+}
+
+function requestFailed(cause: unknown, hint?: string): InputError {
+  return new InputError(`the request failed: ${describe(cause)}`, { code: "download-failed", hint, cause });
+}
+
+function refusedBy(response: Response): InputError {
+  return new InputError(`the server answered ${statusLine(response)}`, { code: "download-failed" });
 }
 
 /** The message of a failure of `fetch`, which keeps the telling part in its cause and may repeat the URL. */
@@ -74,13 +104,11 @@ class Download {
     signal?.addEventListener("abort", close);
     const { response, coding } = this.#first = await this.#fetch({}).catch((cause) => {
       close();
-      throw cause instanceof InputError
-        ? cause
-        : new InputError(`the request failed: ${describe(cause)}`, { code: "download-failed", cause });
+      throw cause instanceof InputError ? cause : requestFailed(cause);
     }).finally(() => signal?.removeEventListener("abort", close));
     if (!response.ok) {
       close();
-      throw new InputError(`the server answered ${statusLine(response)}`, { code: "download-failed" });
+      throw refusedBy(response);
     }
     const { headers } = response;
     const size = this.#size = sizeOf(response);
@@ -124,7 +152,7 @@ class Download {
         if (this.#closing.signal.aborted || tries === RETRY_DELAYS.length) {
           throw this.#brokenOff(position, describe(cause), cause);
         }
-        await sleep(RETRY_DELAYS[tries], undefined, { signal: this.#closing.signal });
+        await this.#sleep(RETRY_DELAYS[tries]);
       }
     }
   }
@@ -160,8 +188,12 @@ class Download {
         throw new InputError(`${asked}, which is over a day`, { code: "download-failed", hint: "run it again then" });
       }
       if (wait >= LONG_WAIT) this.#warn(`${asked}; waiting`);
-      await sleep(Math.max(wait, RETRY_DELAYS[1]), undefined, { signal: this.#closing.signal });
+      await this.#sleep(Math.max(wait, RETRY_DELAYS[1]));
     }
+  }
+
+  #sleep(milliseconds: number): Promise<void> {
+    return builtin("node:timers/promises").setTimeout(milliseconds, undefined, { signal: this.#closing.signal });
   }
 
   /** Ends the request in hand if `step` of it takes too long. */

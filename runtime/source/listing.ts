@@ -1,6 +1,8 @@
 /** Lists a run's inputs in order, without opening them. */
-import { UsageError } from "../base/errors.ts";
+import { quote, UsageError } from "../base/errors.ts";
 import { idsOfInput } from "../base/ids.ts";
+import { checkFileSystem } from "../platform/file_system.ts";
+import { builtin } from "../platform/system.ts";
 import { type Entry, listFile, statusOf } from "./entry.ts";
 import { openBlob, openBytes, openPipe, openStandardInput, openStream } from "./io/stored.ts";
 import type { Input, SourceSettings } from "./source.ts";
@@ -41,9 +43,13 @@ function listData(input: Exclude<Input, string | URL>): Entry {
 
 async function listNamed(input: string | URL, settings: Pick<SourceSettings, "warn">): Promise<Entry[]> {
   let path = String(input);
-  if (STANDARD_INPUT.includes(path)) return [{ name: "<stdin>", open: openStandardInput }];
   if (/^https?:\/\//i.test(path)) return [(await import("./http.ts")).listUrl(path)];
-  if (/^file:\/\//i.test(path)) path = (await import("node:url")).fileURLToPath(path);
+  checkFileSystem(
+    `the input ${quote(path)}`,
+    "pass a File, a Blob, bytes, a stream or a whole http(s) URL; parse() takes XML text",
+  );
+  if (STANDARD_INPUT.includes(path)) return [{ name: "<stdin>", open: openStandardInput }];
+  if (/^file:\/\//i.test(path)) path = builtin("node:url").fileURLToPath(path);
   const status = statusOf(path);
   if (status?.isDirectory()) return (await import("./folder.ts")).listFolder(path, settings);
   if (status?.isFile()) return [listFile(path, status.size)];

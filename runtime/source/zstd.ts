@@ -4,7 +4,7 @@ import { InputError } from "../base/errors.ts";
 import type { ByteReader } from "./io/byte_reader.ts";
 import { corrupt, cutOff, refused } from "./io/damage.ts";
 import { numberAt } from "./io/fields.ts";
-import { PIECE } from "./io/relay.ts";
+import { PIECE } from "./io/piece.ts";
 import { unpackStream } from "./seven_zip/command.ts";
 
 const FRAME_MAGIC = 0xfd2fb528;

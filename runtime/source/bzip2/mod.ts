@@ -10,7 +10,7 @@ import type { InputError } from "../../base/errors.ts";
 import type { ByteReader } from "../io/byte_reader.ts";
 import { corrupt, cutOff } from "../io/damage.ts";
 import { type Block, BlockDecoder, type Fault, LONGEST_BLOCK } from "./decoder.ts";
-import { Pool } from "./pool.ts";
+import type { Pool } from "./pool.ts";
 import { BLOCK_MAGIC, END_MAGIC, MAGIC_BITS, Window } from "./window.ts";
 
 /** More would only wait for the one thread that takes their output. */
@@ -43,7 +43,8 @@ export async function* readBzip2(reader: ByteReader, jobs: number): AsyncGenerat
 
 /** The same from any point of the file, with the block that each chunk comes from. */
 export async function* readBzip2Blocks(reader: ByteReader, options: Bzip2Options): AsyncGenerator<Bzip2Chunk, void> {
-  const blocks = new BlockReader(reader, options);
+  const pools = options.jobs > 1 ? await import("./pool.ts") : undefined;
+  const blocks = new BlockReader(reader, options, (size) => new pools!.Pool(size));
   try {
     yield* blocks.read();
   } finally {
@@ -56,12 +57,14 @@ class BlockReader {
   readonly #from: number;
   readonly #workers: number;
   readonly #decoder = new BlockDecoder();
+  readonly #startPool: (size: number) => Pool;
   #pool?: Pool;
   #position: number;
   #readingAhead = false;
   #closed = false;
 
-  constructor(reader: ByteReader, { jobs, from = 0 }: Bzip2Options) {
+  constructor(reader: ByteReader, { jobs, from = 0 }: Bzip2Options, startPool: (size: number) => Pool) {
+    this.#startPool = startPool;
     this.#window = new Window(reader, from);
     this.#from = this.#position = from * 8;
     this.#workers = jobs > 1 ? Math.min(jobs, MOST_WORKERS) : 0;
@@ -175,7 +178,7 @@ class BlockReader {
   #offerBlocks(): void {
     const window = this.#window;
     if (this.#closed || window.end - this.#from < WORTH_WORKERS * 8) return;
-    const pool = this.#pool ??= new Pool(this.#workers);
+    const pool = this.#pool ??= this.#startPool(this.#workers);
     if (!pool.isReady) return;
     const { marks } = window;
     for (let index = 0, room = this.#workers * BLOCKS_PER_WORKER; room > 0 && index + 1 < marks.length; index++) {

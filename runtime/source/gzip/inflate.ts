@@ -1,9 +1,8 @@
-/** Unpacks every member of a gzip file with `node:zlib`. It buffers what 64 KiB of input unpack to. */
-import { createGunzip } from "node:zlib";
+/** Unpacks every member of a gzip file. It buffers what 64 KiB of input unpack to. */
 import { reasonOf } from "../../base/errors.ts";
-import { SyncGunzip } from "../../platform/sync_gunzip.ts";
+import { createInflater, type Inflater } from "../../platform/inflater.ts";
 import { corrupt, cutOff } from "../io/damage.ts";
-import { PIECE } from "../io/relay.ts";
+import { PIECE } from "../io/piece.ts";
 
 /** Deflate multiplies by at most 1,032, so this bounds the memory that one step takes. */
 const STEP = 64 * 1024;
@@ -13,9 +12,9 @@ export async function* gunzip(
   read: () => Uint8Array | Promise<Uint8Array>,
   format = "gzip",
 ): AsyncGenerator<Uint8Array, void> {
-  let inflater: SyncGunzip | StreamGunzip | undefined;
+  let inflater: Inflater | undefined;
   async function* feed(bytes?: Uint8Array): AsyncGenerator<Uint8Array, number> {
-    inflater ??= SyncGunzip.isSupported ? new SyncGunzip(PIECE) : new StreamGunzip();
+    inflater ??= createInflater(PIECE);
     const used = yield* inflater.feed(bytes);
     if (typeof used === "number") return used;
     throw (used as { code?: string }).code === "Z_BUF_ERROR" ? cutOff(format) : corrupt(format, reasonOf(used));
@@ -36,36 +35,5 @@ export async function* gunzip(
     if (inflater) yield* feed();
   } finally {
     inflater?.close();
-  }
-}
-
-/** Does what `SyncGunzip` does, through the public stream. */
-class StreamGunzip {
-  readonly #stream = createGunzip({ chunkSize: PIECE });
-  readonly #output: Uint8Array[] = [];
-  #resolve: (error: Error) => void = () => {};
-
-  constructor() {
-    this.#stream.on("data", (chunk) => this.#output.push(chunk));
-    this.#stream.on("error", (error) => this.#resolve(error));
-  }
-
-  async *feed(bytes?: Uint8Array): AsyncGenerator<Uint8Array, number | Error> {
-    const stream = this.#stream;
-    const before = stream.bytesWritten;
-    const error = await new Promise<Error | undefined>((resolve) => {
-      this.#resolve = resolve;
-      // On bad data Deno reports the write as done, and the error only afterwards.
-      if (bytes) stream.write(bytes, () => stream.destroyed || resolve(undefined));
-      else stream.end().on("end", resolve);
-    });
-    // Reading passes what the stream still holds to the listener.
-    while (stream.read() !== null);
-    yield* this.#output.splice(0);
-    return error ?? stream.bytesWritten - before;
-  }
-
-  close(): void {
-    this.#stream.destroy();
   }
 }

@@ -1,6 +1,6 @@
 /** Reads a gzip file, in a worker where that pays. */
 import type { ByteReader } from "../io/byte_reader.ts";
-import { PIECE, relay } from "../io/relay.ts";
+import { PIECE } from "../io/piece.ts";
 import { gunzip } from "./inflate.ts";
 
 /** Compressed bytes that repay starting a worker. */
@@ -15,6 +15,5 @@ export async function* readGzip(
 ): AsyncGenerator<Uint8Array, void> {
   const read = async () => await reader.read(PIECE) ?? new Uint8Array(0);
   if (jobs === 1 || (size ?? Infinity) < WORTH_A_WORKER) return yield* gunzip(read, format);
-  const url = new URL("./worker.ts", import.meta.url);
-  yield* relay(url, format, read, () => gunzip(read, format));
+  yield* (await import("./threaded.ts")).gunzipInWorker(read, format);
 }

@@ -2,7 +2,7 @@
 import { concat } from "../../base/bytes.ts";
 import { ByteReader } from "./byte_reader.ts";
 import { cutOff } from "./damage.ts";
-import { PIECE } from "./relay.ts";
+import { PIECE } from "./piece.ts";
 import type { Seekable } from "./stored.ts";
 
 /** What it hands out stays valid, and reads may overlap in time, as an unpacker's read ahead does with the next. */

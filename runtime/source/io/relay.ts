@@ -4,11 +4,10 @@
  */
 import { InputError } from "../../base/errors.ts";
 import { serve } from "../../platform/thread.ts";
+import { PIECE } from "./piece.ts";
 import { borrow } from "./spare_worker.ts";
 import { nextTurn } from "./turn.ts";
 
-/** The most that one read or one piece of output holds. */
-export const PIECE = 256 * 1024;
 const SLOTS = 16;
 
 /** Places in the control array. */

@@ -1,6 +1,7 @@
 /** Inputs as they are stored, before any unpacking. Each buffers one chunk. */
-import { closeSync, fstatSync, open, openSync, read, readSync } from "node:fs";
 import { UsageError } from "../../base/errors.ts";
+import { closeSync, fstatSync, openSync, readSync } from "../../platform/file_system.ts";
+import { builtin } from "../../platform/system.ts";
 
 /** Bytes that can be read in any order, as zip and 7z need. */
 export interface Seekable {
@@ -88,7 +89,8 @@ export function openStream(stream: ReadableStream<Uint8Array>): Stored {
 export function openPipe(path: string): Stored {
   const buffer = new Uint8Array(CHUNK);
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    const { promisify } = await import("node:util");
+    const { promisify } = builtin("node:util");
+    const { open, read } = builtin("node:fs");
     const descriptor = await promisify(open)(path, "r");
     const readSome = promisify(read);
     try {
@@ -109,6 +111,6 @@ export async function openStandardInput(): Promise<Stored> {
     return { chunks: untilEmpty(() => readAt(null, CHUNK)), size, seekable: { size, readAt }, close() {} };
   }
   const { openInputPipe } = await import("../../platform/standard_input.ts");
-  const pipe = await openInputPipe();
+  const pipe = openInputPipe();
   return pipe instanceof ReadableStream ? openStream(pipe) : pipe;
 }

@@ -4,8 +4,9 @@ import { concat } from "../../base/bytes.ts";
 import { InputError } from "../../base/errors.ts";
 import type { ByteReader } from "../io/byte_reader.ts";
 import { UNPACK_HINT } from "../io/damage.ts";
+import { PIECE } from "../io/piece.ts";
 import type { RangeReader } from "../io/range_reader.ts";
-import { PIECE, type Read, relay } from "../io/relay.ts";
+import { type Read, relay } from "../io/relay.ts";
 import { type Job, SevenZip } from "./program.ts";
 
 /** What may be held, as input and output together, where no worker can start. */
