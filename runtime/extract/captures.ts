@@ -18,7 +18,7 @@ export interface Capture {
   sourceFrom: number;
 }
 
-const [DEPTH, TABLE, ROOT, OPEN, TAKEN] = [4, 5, 9, 10, 26];
+const [DEPTH, TABLE, ROOT, OPEN, TAKEN, HAS_NEW_MATCH] = [4, 5, 9, 10, 26, 29];
 /** Counted in doubles. */
 const [START, SOURCE_FROM] = [7, 8];
 
@@ -39,4 +39,13 @@ export function captureAt({ words, doubles }: Workspace, address: number): Captu
 export function openCaptures(space: Workspace): Capture[] {
   const [start, end] = bufferAt(space, space.statics.captures);
   return Array.from(space.words.subarray(start / 4, end / 4), (address) => captureAt(space, address));
+}
+
+/** Whether a path of an open capture has matched since the last call. */
+export function takeNewMatch(space: Workspace): boolean {
+  const [start, end] = bufferAt(space, space.statics.captures);
+  const flags = Array.from(space.words.subarray(start / 4, end / 4), (address) => address / 4 + HAS_NEW_MATCH);
+  const hasMatched = flags.some((flag) => space.words[flag] > 0);
+  for (const flag of flags) space.words[flag] = 0;
+  return hasMatched;
 }

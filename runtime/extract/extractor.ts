@@ -1,17 +1,17 @@
-import { InputError } from "../base/errors.ts";
+import { InputError, type Position } from "../base/errors.ts";
 import { type IdRange, idsOfInput } from "../base/ids.ts";
 import { INPUT_FROM } from "../kernels/protocol.ts";
 import { bufferAt } from "../kernels/value_store.ts";
 import type { Workspace } from "../kernels/workspace.ts";
 import { type Job, needsObjects } from "../plan/job.ts";
 import { Program } from "../plan/program.ts";
-import { isFlat } from "../recipe/fields.ts";
+import type { Source } from "../source/source.ts";
 import type { Handler } from "../xml/handler.ts";
 import { MADE_UP } from "../xml/input_buffer.ts";
 import type { Scope } from "../xml/namespaces.ts";
 import { TagRepairer } from "../xml/repair.ts";
 import { CHUNK_SIZE, type Scan, Scanner, type ScannerState } from "../xml/scanner.ts";
-import { type Capture, openCaptures } from "./captures.ts";
+import { type Capture, openCaptures, takeNewMatch } from "./captures.ts";
 import { Collector } from "./collector.ts";
 import { PART_SIZE, type ReadEvent } from "./events.ts";
 import {
@@ -19,6 +19,7 @@ import {
   ELEMENT_SIZE,
   ELEMENT_TAG_FROM,
   initialState,
+  openFrames,
   outermostAncestor,
   type PathState,
   restore,
@@ -40,6 +41,9 @@ export interface ExtractorState {
   matched: boolean[];
 }
 
+/** What an extractor is told of its input. */
+export type InputFacts = Pick<Source, "name"> & Partial<Pick<Source, "ids" | "charset">>;
+
 // The doubles of the kernels' `Reading`.
 const [BASE, EXPANDED, REWRITES, RECORD_LIMIT, INDEX, LINE, COLUMN, OFFSET] = [0, 1, 2, 3, 4, 5, 6, 7];
 const [PINNED_OFFSET, FIRST_ID] = [8, 9];
@@ -50,6 +54,10 @@ const MANY_KEYS = 2 ** 17;
 /** A number for each set of namespaces, by which the kernels tell whether a name's test still holds. */
 const scopeNumbers = new WeakMap<Scope, number>();
 let scopeCount = 0;
+
+function isSamePlace(a: Position, b: Position | undefined): boolean {
+  return a.line === b?.line && a.column === b.column;
+}
 
 /**
  * Turns the UTF-8 of one input into records: runs the scanner, and the recipe's program on what it finds. It keeps what
@@ -72,8 +80,10 @@ export class Extractor implements Handler {
   #mustForgetKeys = false;
   /** Where the root is a record that another extractor has: whether it is still open. */
   #foreignRoot: "open" | "closed" | undefined;
+  /** Where the elements opened that were open at the last state given or restored. */
+  #places: Position[] = [];
 
-  constructor(job: Job, source: string, ids: IdRange = idsOfInput(0, 1)) {
+  constructor(job: Job, { name: source, ids = idsOfInput(0, 1), charset }: InputFacts) {
     const { tables, input } = job.recipe;
     const program = this.#program = Program.acquire(job);
     const space = this.#space = program.space;
@@ -88,6 +98,7 @@ export class Extractor implements Handler {
       structure: input.mode === "repair" ? (scanner) => this.#tagRepairer(scanner) : undefined,
       onRepair: ({ reason, at }) => collector.add({ kind: "repair", reason, at }),
     });
+    this.scanner.prolog.state.charset = charset;
     this.#tallies = new Tallies(program);
     this.#ids = ids;
     space.doubles.set([ids.first, ids.count], space.statics.reading / 8 + FIRST_ID);
@@ -133,7 +144,7 @@ export class Extractor implements Handler {
       const unmatched = this.survey.unmatched();
       if (unmatched) this.#collector.add(unmatched);
       const { base, filled } = this.scanner.input;
-      const used = Math.max(this.#space.kernels.swapLastId(0), base + filled);
+      const used = Math.max(this.#space.kernels.getLastId(), base + filled);
       this.#ids.first += used;
       this.#ids.count -= used;
     });
@@ -155,31 +166,38 @@ export class Extractor implements Handler {
   pause(onState: (state: ExtractorState) => void, keepsRoot = false): Generator<ReadEvent[]> {
     return this.#chunkEvents(this.scanner.pause(), (scanner) => {
       const captures = openCaptures(this.#space);
-      if (!scanner || !captures.every((capture) => keepsRoot && this.#canWait(capture))) return;
+      if (!scanner || (captures.length > 0 && !(keepsRoot && this.#canWait(captures)))) return;
       if (this.#foreignRoot === "closed" || this.#space.kernels.takeForeignMatch()) return;
       const isInRoot = captures.length > 0 || this.#foreignRoot === "open" || undefined;
-      const id = this.#space.kernels.swapLastId(0);
-      this.#space.kernels.swapLastId(id);
+      const id = this.#space.kernels.getLastId();
       const lastId = id > scanner.point.offset ? id : undefined;
+      this.#places = scanner.places;
       onState({ scanner, paths: snapshot(this.#program), lastId, isInRoot, matched: [...this.survey.matched] });
     });
   }
 
-  /** Whether a capture is the root's, and needs nothing of the input in which none of its paths match. */
-  #canWait({ depth, table, isKeeping, sourceFrom }: Capture): boolean {
-    if (depth !== 1 || table === undefined || isKeeping || sourceFrom !== Infinity) return false;
-    return isFlat(this.#program.job.recipe.tables[table].fields!);
+  /** Whether all captures are the root's, and need nothing of the input in which none of their paths match. */
+  #canWait(captures: Capture[]): boolean {
+    return captures.every(({ depth, table, isKeeping }) => depth === 1 && table !== undefined && !isKeeping) &&
+      openFrames(this.#program) !== undefined;
+  }
+
+  /** After a pause inside a root that is a record: whether that has taken anything since the last call. */
+  takeRootMatch(): boolean {
+    return takeNewMatch(this.#space);
   }
 
   /** Goes on from a state, whatever was read before. */
   restore({ scanner, paths, lastId, isInRoot, matched }: ExtractorState): void {
     const keepsRoot = isInRoot === true && openCaptures(this.#space).length > 0;
+    const sameDepth = keepsRoot ? scanner.places.filter((at, index) => isSamePlace(at, this.#places[index])).length : 0;
     this.#foreignRoot = isInRoot && !keepsRoot ? "open" : undefined;
+    this.#places = scanner.places;
     this.scanner.restore(scanner);
     this.#space.clearText();
     this.survey.restore(matched);
     this.#collector.root = scanner.elements[0]?.name ?? "";
-    this.#restorePaths(paths, lastId, keepsRoot);
+    this.#restorePaths(paths, lastId, sameDepth);
   }
 
   /** Frees the program for another input. The last events are no longer valid. */
@@ -249,8 +267,8 @@ export class Extractor implements Handler {
     return new TagRepairer(scanner, { names, isRecord });
   }
 
-  #restorePaths(state: PathState, lastId = 0, keepsRoot = false): void {
-    this.#space.kernels.swapLastId(lastId);
+  #restorePaths(state: PathState, lastId = 0, sameDepth = 0): void {
+    this.#space.kernels.setLastId(lastId);
     // An extractor that was left in the middle of a chunk may have left counts behind.
     this.#tallies.take();
     const { nesting } = this.scanner;
@@ -259,7 +277,7 @@ export class Extractor implements Handler {
       this.#program,
       state,
       state.map((_, depth) => [nesting.names[depth - 1] ?? -1, this.#numberOf(nesting.scopeAt(depth))]),
-      keepsRoot,
+      sameDepth,
     );
     matched.forEach((isMatched, table) => this.#program.setMatched(table, isMatched));
     this.#space.kernels.watchRepeats(repeating?.depth ?? LARGEST_INT);

@@ -32,7 +32,7 @@ interface Held {
 // Sizes in words, and words, of the structures in kernels/assembly/open_elements.ts and ancestors.ts.
 export const ELEMENT_SIZE = 12;
 export const [ELEMENT_NAME, ELEMENT_TAG_FROM] = [0, 1];
-const [CURSORS_FROM, HIDDEN_FROM, NAME_COUNTS, TAKEN] = [3, 6, 8, 9];
+const [CURSORS_FROM, HIDDEN_FROM, TAG_NUMBER, NAME_COUNTS, TAKEN] = [3, 6, 7, 8, 9];
 const [CURSOR_SIZE, STATE, GROUP, ANCHOR, CAPTURE, COUNTERS_AT] = [5, 0, 1, 2, 3, 4];
 const HIDDEN_SIZE = 6;
 
@@ -102,14 +102,31 @@ export function snapshot(program: Program): PathState {
 }
 
 /**
- * `elements` has the ids of the open elements' names and namespaces, with the document first. With `keepsRoot`, the
- * root's captures stay open. Otherwise its paths only note whether they match.
+ * The frame and the capture of each group that works for an open capture. Undefined if a group has two frames, as where
+ * the matches of nested fields lie in each other, since a state doesn't say which cursor has which.
+ */
+export function openFrames({ space }: Program): Map<number, [frame: number, capture: number]> | undefined {
+  const frames = new Map<number, [number, number]>();
+  const [from, to] = bufferAt(space, space.statics.cursors);
+  for (let at = from / 4; at < to / 4; at += CURSOR_SIZE) {
+    const [, group, frame, capture] = space.words.subarray(at);
+    if (capture === 0 || capture === FOREIGN_CAPTURE) continue;
+    if ((frames.get(group)?.[0] ?? frame) !== frame) return undefined;
+    frames.set(group, [frame, capture]);
+  }
+  return frames;
+}
+
+/**
+ * `elements` has the ids of the open elements' names and namespaces, with the document first. `sameDepth` is how many
+ * of them are the very elements that are open now. If the root is, its captures stay open. Otherwise its paths only note
+ * whether they match.
  */
 export function restore(
   program: Program,
   state: PathState,
   elements: [name: number, namespaces: number][],
-  keepsRoot: boolean,
+  sameDepth: number,
 ): void {
   const { space, groups, outerPaths } = program;
   const { kernels } = space;
@@ -121,23 +138,24 @@ export function restore(
     return address;
   }
 
+  const keepsRoot = sameDepth > 0;
   const rootCaptures = keepsRoot ? openCaptures(space).length : 0;
-  /** The frame and the capture of each group that works for the root. */
-  const targets = new Map<number, [number, number]>();
-  const [cursorsFrom, cursorsTo] = bufferAt(space, space.statics.cursors);
-  for (let at = cursorsFrom / 4; keepsRoot && at < cursorsTo / 4; at += CURSOR_SIZE) {
-    targets.set(space.words[at + GROUP], [space.words[at + ANCHOR], space.words[at + CAPTURE]]);
-  }
+  const frames = keepsRoot ? openFrames(program) : undefined;
+  const tagNumberAt = (depth: number): number =>
+    bufferAt(space, space.statics.elements)[0] / 4 + depth * ELEMENT_SIZE + TAG_NUMBER;
+  // The root's matches know their siblings by their parent's number.
+  const tagNumbers = Array.from({ length: sameDepth }, (_, index) => space.words[tagNumberAt(index + 1)]);
   if (keepsRoot) kernels.setOpenCaptures(0);
   kernels.closeAll();
   kernels.takeForeignMatch();
   state.forEach(({ cursors, children, taken, hidden }, depth) => {
     kernels.openBare(...elements[depth], taken);
+    if (depth > 0 && depth <= sameDepth) space.words[tagNumberAt(depth)] = tagNumbers[depth - 1];
     if (depth === 1) kernels.setOpenCaptures(rootCaptures);
     for (const [name, count] of children) kernels.addNameCount(depth, space.names.intern(name).id, count);
     for (const { group, items, anchor, counters } of cursors) {
       const { address, automaton } = groups[group];
-      const [frame, capture] = anchor === undefined ? targets.get(address) ?? [0, FOREIGN_CAPTURE] : [anchor, 0];
+      const [frame, capture] = anchor === undefined ? frames?.get(address) ?? [0, FOREIGN_CAPTURE] : [anchor, 0];
       kernels.pushCursor(automaton.state(items), address, frame, capture);
       space.words.set(counters, bufferAt(space, space.statics.counters)[1] / 4 - counters.length);
       if (anchor === depth) kernels.openStores(address);

@@ -9,6 +9,8 @@ import type { InputBuffer } from "../xml/input_buffer.ts";
 // The words of a node, and the doubles of an element.
 const [NAME, NEXT, FROM, TO, LAST, TEXT_BASE] = [0, 1, 2, 3, 4, 6];
 const [OUTER_FROM, INNER_FROM, INNER_TO, OUTER_TO, REWRITES] = [4, 5, 6, 7, 8];
+/** Counted in words. */
+const COPIED = 19;
 const TEXT_NODE = 0xffffffff;
 
 const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
@@ -24,11 +26,21 @@ export class SourceText {
   }
 
   inner(element: number): string {
-    return this.#asWritten(element, INNER_FROM, INNER_TO)?.replace(/\r\n?/g, "\n") ?? this.#writeContent(element);
+    const written = this.#copied(element) ?? this.#asWritten(element, INNER_FROM, INNER_TO);
+    return written?.replace(/\r\n?/g, "\n") ?? this.#writeContent(element);
   }
 
+  /** Empty for a root that was too large to keep, whose address is then 0. */
   outer(element: number): string {
+    if (element === 0) return "";
     return this.#asWritten(element, OUTER_FROM, OUTER_TO) ?? this.#enclose(element, this.#writeContent(element));
+  }
+
+  #copied(element: number): string | undefined {
+    const { space } = this.#program;
+    const at = space.words[element / 4 + COPIED];
+    const offsets = space.doubles.subarray(element / 8);
+    return at > 0 ? space.read(at, at + offsets[INNER_TO] - offsets[INNER_FROM]) : undefined;
   }
 
   #asWritten(element: number, from: number, to: number): string | undefined {

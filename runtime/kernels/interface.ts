@@ -11,6 +11,8 @@ interface ScanningKernels {
   findForbidden(from: number, to: number): number;
   /** The line ends in a span of the input. `COLUMNS` gets the number of characters after the last. */
   countLines(from: number, to: number): number;
+  /** How often `<` and a whole name stand before an index of the input. The name is at the start of the text. */
+  countStartTags(to: number, nameLength: number): number;
   /** Escapes the first bytes of the input into the start of the text, and gives their length there. */
   escapeJson(length: number): number;
   /**
@@ -81,8 +83,9 @@ interface RunningKernels {
   setOpenCaptures(count: number): void;
   openBare(name: number, namespaces: number, taken: number): void;
   addNameCount(depth: number, name: number, count: number): void;
-  /** Sets the last id that was given, and gives the one before. */
-  swapLastId(id: number): number;
+  /** The last id that was given, counted from the input's first. */
+  getLastId(): number;
+  setLastId(id: number): void;
   takeForeignMatch(): number;
   pushCursor(state: number, group: number, anchor: number, capture: number): void;
   openStores(group: number): void;

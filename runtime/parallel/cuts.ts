@@ -8,6 +8,8 @@ import type { Seek } from "./feed.ts";
 export interface Cut {
   seek: Seek;
   state: ExtractorState;
+  /** Inside a root that is a record: an earlier cut, before which lies all that the root has taken. */
+  rootEnd?: Seek;
 }
 
 /** The start tags before which an input is cut. */

@@ -3,24 +3,54 @@ import type { ReadEvent } from "../extract/events.ts";
 import type { Extractor } from "../extract/extractor.ts";
 import { type Range, RangeFile } from "./feed.ts";
 
+/** As much of a range as it takes to read it. */
+export type RangeSpan = Pick<Range, "from" | "to" | "bytes" | "path">;
+
+/** The bytes of a range, whether it has them or names their file. */
+export class RangeBytes {
+  readonly #range: RangeSpan;
+  readonly #file: RangeFile | undefined;
+
+  constructor(range: RangeSpan) {
+    this.#range = range;
+    this.#file = range.bytes ? undefined : new RangeFile(range.path!);
+  }
+
+  /** Fills `room` from an offset of the input. */
+  read(room: Uint8Array, offset: number): void {
+    if (this.#file) this.#file.read(room, offset);
+    else room.set(this.#range.bytes!.subarray(offset - this.#range.from).subarray(0, room.length));
+  }
+
+  close(): void {
+    this.#file?.close();
+  }
+}
+
 /** What a range gives, a part at a time. `onChunk` hears the length of each chunk as it is begun. */
 export function* readRange(
   extractor: Extractor,
-  { from, to, bytes, path }: Pick<Range, "from" | "to" | "bytes" | "path">,
+  range: RangeSpan,
   onChunk?: (length: number) => void,
 ): Generator<ReadEvent[]> {
-  const file = bytes ? undefined : new RangeFile(path!);
+  const bytes = new RangeBytes(range);
   try {
     const { chunkSize } = extractor;
-    for (let start = from; start < to; start += chunkSize) {
-      const length = Math.min(chunkSize, to - start);
-      // A file is read straight into the scanner.
-      const read = (room: Uint8Array, at: number): void =>
-        file ? file.read(room, start + at) : room.set(bytes!.subarray(start - from + at).subarray(0, room.length));
+    for (let start = range.from; start < range.to; start += chunkSize) {
+      const length = Math.min(chunkSize, range.to - start);
       onChunk?.(length);
-      yield* extractor.pull(length, read);
+      // A file is read straight into the scanner.
+      yield* extractor.pull(length, (room, at) => bytes.read(room, start + at));
     }
   } finally {
-    file?.close();
+    bytes.close();
+  }
+}
+
+/** Reads without keeping anything. Gives the failure that it ended in, if any. */
+export function passOver(parts: Iterable<ReadEvent[]>): Extract<ReadEvent, { kind: "failure" }> | undefined {
+  for (const events of parts) {
+    const last = events.at(-1);
+    if (last?.kind === "failure") return last;
   }
 }

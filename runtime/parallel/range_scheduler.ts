@@ -8,10 +8,11 @@ import type { RunCounts } from "../read/counts.ts";
 import type { ChunkEvents } from "../read/reading.ts";
 import type { Source } from "../source/source.ts";
 import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt, shiftEvent, stateAfter } from "./cuts.ts";
-import { type Feed, LARGEST_RANGE, type Range } from "./feed.ts";
+import { type Feed, LARGEST_RANGE, type Range, type Seek } from "./feed.ts";
 import { copiesOf, type Pool, TASKS_PER_WORKER } from "./pool.ts";
 import { LARGEST_OUTPUT, type RangeOutcome } from "./protocol.ts";
-import { readRange } from "./range_reader.ts";
+import { passOver, readRange } from "./range_reader.ts";
+import { withSiblingsIn } from "./sibling_counts.ts";
 import type { WorkerPolicy } from "./worker_policy.ts";
 
 /** What the inputs of one run are read with. */
@@ -55,6 +56,8 @@ export class RangeScheduler {
   /** Whether the extractor has yet to catch up with it. */
   #isBehind: boolean;
   #guess: ExtractorState | undefined;
+  /** Where the root is a record: the first cut after the last value that it has taken. */
+  #rootEnd: Seek | undefined;
   #repeating: Level | undefined;
   #level: CutLevel | undefined;
   #feedEnd: { error?: unknown } | undefined;
@@ -68,10 +71,28 @@ export class RangeScheduler {
     this.#feed = feed;
     this.#source = source;
     this.#context = context;
-    this.#extractor = new Extractor(context.job, source.name, source.ids);
-    this.#extractor.scanner.prolog.state.charset = source.charset;
+    this.#extractor = new Extractor(context.job, source);
     this.#state = start;
     this.#isBehind = start !== undefined;
+  }
+
+  /**
+   * Prepares to start inside a root that is a record, whose values are in no state. So `feed` gives the input again, from
+   * the state `start` up to the root's last value, and the records in it are passed over.
+   */
+  async recoverRoot(feed: Feed, start: ExtractorState | undefined, end: Seek): Promise<void> {
+    const extractor = this.#extractor;
+    if (start) extractor.restore(start);
+    try {
+      for (let range; (range = await feed.next(LARGEST_UNPACKED_RANGE));) {
+        const failure = passOver(readRange(extractor, range));
+        if (failure) throw failure.error;
+      }
+    } finally {
+      await feed.close();
+    }
+    passOver(extractor.pause(() => extractor.takeRootMatch(), true));
+    this.#rootEnd = end;
   }
 
   /** Reads to the feed's end. If that is not the input's, `checkEnd` gets the state there and may throw. */
@@ -121,7 +142,8 @@ export class RangeScheduler {
         continue;
       }
       // The guess is that entities have used up all but half the fixed allowance. Beyond that the main thread decides.
-      const guess = guessAt(this.#guess!, range.from, job.recipe.input.limits.expansion / 2 + 100 * range.from);
+      const expanded = job.recipe.input.limits.expansion / 2 + 100 * range.from;
+      const guess = guessAt(withSiblingsIn(turns.map((turn) => turn.range), this.#guess!), range.from, expanded);
       const { name: source, ids } = this.#source;
       turns.push({ range, guess, outcome: pool.submitRange({ source, ids, range, guess }) });
     }
@@ -187,7 +209,11 @@ export class RangeScheduler {
       this.#size = Math.min(LARGEST_RANGE, this.#size * 2);
     }
     if (!range.endsAtTag) return;
-    yield* finishRules(this.#extractor.pause((state) => this.#state = state, true), job, counts.wanted);
+    const onState = (state: ExtractorState): void => {
+      this.#state = state;
+      if (this.#extractor.takeRootMatch()) this.#rootEnd = undefined;
+    };
+    yield* finishRules(this.#extractor.pause(onState, true), job, counts.wanted);
   }
 
   #catchUp(): void {
@@ -201,7 +227,11 @@ export class RangeScheduler {
     const extractor = this.#extractor;
     const { repeating, wantsPaths } = extractor.survey;
     onRange(seek.stored);
-    if (this.#state && !this.#state.isInRoot) onCut?.({ seek, state: this.#state });
+    if (this.#state?.isInRoot) {
+      const rootEnd = this.#rootEnd ??= seek;
+      // Only an input that can be sought can be read twice, first for the root.
+      if (seek.stored > 0 && this.#level?.open) onCut?.({ seek, state: this.#state, rootEnd });
+    } else if (this.#state) onCut?.({ seek, state: this.#state });
     if (repeating && (pool.canStart || onCut) && !wantsPaths && repeating !== this.#repeating) {
       this.#repeating = repeating;
       this.#level = levelAt(repeating.depth, repeating.name, extractor);

@@ -23,7 +23,7 @@ export class RangeTasks {
     // A file that is given twice has other ids the second time.
     if (this.#extractor?.scanner.settings.source !== source || this.#firstId !== ids.first) this.release();
     this.#firstId = ids.first;
-    const extractor = this.#extractor ??= new Extractor(this.#job, source, ids);
+    const extractor = this.#extractor ??= new Extractor(this.#job, { name: source, ids });
     // Memory costs time only once it is touched, so one roomy buffer is cheaper than several that grow.
     const output = new EventBuffer(buffer.byteLength > 0 ? buffer : new ArrayBuffer(LARGEST_OUTPUT));
     const outcome: RangeOutcome = { eventsByChunk: [], buffer: output.buffer, size: 0, idle: 0, busy: 0 };

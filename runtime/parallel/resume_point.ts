@@ -15,5 +15,5 @@ export interface ResumePoint extends Mark {
   /** What the members before this one have left. */
   ids?: IdRange;
   /** A later place in the document. It only saves time, so a release that can't use it may drop it. */
-  cut?: Cut & Omit<Mark, "sources">;
+  cut?: Cut & Partial<Mark>;
 }

@@ -210,6 +210,11 @@ export class Schedule implements Reading {
     const feed = await chooseFeed(source, part, start, uses, this.#settings);
     if (!feed) return yield* readSource(source, job, counts);
     const scheduler = new RangeScheduler(feed, source, this.#context, start?.state);
+    if (from?.rootEnd) {
+      const head = { ...part, end: { ...from, seek: from.rootEnd } };
+      const headFeed = await chooseFeed(source, head, part.start, uses, this.#settings);
+      await scheduler.recoverRoot(headFeed!, part.start?.state, from.rootEnd);
+    }
     yield* scheduler.read(part.end && ((state) => checkEnd(part, shard!, state)));
     counts.totals.sources++;
     this.#stored = 0;
@@ -223,7 +228,6 @@ export class Schedule implements Reading {
   }
 
   #noteCut(cut: Cut): void {
-    const { events, bytes, tallies } = this.#context.counts.totals;
-    this.resumePoint = { ...this.resumePoint, cut: { ...cut, events, bytes, tallies } };
+    this.resumePoint = { ...this.resumePoint, cut: { ...cut, ...this.#context.counts.mark() } };
   }
 }

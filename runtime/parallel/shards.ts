@@ -5,7 +5,6 @@
  * the state guessed to be as it was near the start. The shard that ends there checks that guess.
  */
 import { InputError } from "../base/errors.ts";
-import type { ReadEvent } from "../extract/events.ts";
 import { Extractor, type ExtractorState } from "../extract/extractor.ts";
 import type { Job } from "../plan/job.ts";
 import { generatesIds } from "../recipe/fields.ts";
@@ -13,8 +12,9 @@ import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
 import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt } from "./cuts.ts";
 import type { Feed, Range, Seek } from "./feed.ts";
-import { readRange } from "./range_reader.ts";
+import { passOver, readRange } from "./range_reader.ts";
 import { asSeekable, isSameSeek, openFeed, type SeekableFile, START } from "./seekable.ts";
+import { countsSiblings, withSiblingsIn } from "./sibling_counts.ts";
 
 /** One of `count` shards of a run, counted from 1. */
 export interface Shard {
@@ -70,12 +70,6 @@ export async function partsOf(entries: Entry[], shard: Shard, job: Job, settings
   return parts;
 }
 
-/** Reads without keeping anything. False after an error, which the shard that owns those bytes will report. */
-function pass(parts: Iterable<ReadEvent[]>): boolean {
-  for (const events of parts) if (events.at(-1)?.kind === "failure") return false;
-  return true;
-}
-
 class Cutter {
   readonly #file: SeekableFile;
   readonly #job: Job;
@@ -95,7 +89,10 @@ class Cutter {
     if (file?.isBzip2 && tables.some(({ fields }) => generatesIds(fields))) return undefined;
     const cutter = file && new Cutter(file, job, entry);
     if (cutter) await cutter.#scan((feed, extractor) => cutter.#findLevel(feed, extractor));
-    return cutter && cutter.#level ? cutter : undefined;
+    if (!cutter || !cutter.#level) return undefined;
+    // To count the elements before a cut, a shard would have to unpack them all.
+    const known = file.isBzip2 && cutter.#head < Infinity ? await cutter.#firstAfterHead() : undefined;
+    return known && countsSiblings(known.state) ? undefined : cutter;
   }
 
   constructor(file: SeekableFile, job: Job, entry: Entry) {
@@ -115,7 +112,7 @@ class Cutter {
 
   async #findLevel(feed: Feed, extractor: Extractor): Promise<undefined> {
     for (let range; (range = await feed.next(STEP));) {
-      if (!pass(readRange(extractor, range))) return;
+      if (passOver(readRange(extractor, range))) return;
       this.#head = range.seek.stored;
       const { repeating } = extractor.survey;
       if (!repeating && range.to < LONGEST_HEAD) continue;
@@ -135,34 +132,41 @@ class Cutter {
   /** The first cut at or after a stored byte. Undefined means the end of the file. */
   async #cutAt(stored: number): Promise<Cut | undefined> {
     if (stored <= this.#head) return await this.#scanTo(stored);
-    const known = await (this.#afterHead ??= this.#scanTo(this.#head));
+    const known = await this.#firstAfterHead();
     if (!known || known.seek.stored >= stored) return known;
     const feed = openFeed(this.#file, { stored, skip: 0 }, stored, undefined, 1);
     try {
       let range: Range | undefined;
       do range = await feed.next(0, this.#level!.tag); while (range && !range.endsAtTag);
-      return range && { seek: range.seek, state: guessAt(known.state, range.to, 0) };
+      if (!range) return undefined;
+      const between = { path: this.#file.path, from: known.seek.stored, to: range.seek.stored };
+      return { seek: range.seek, state: guessAt(withSiblingsIn([between], known.state), range.to, 0) };
     } finally {
       await feed.close();
     }
+  }
+
+  #firstAfterHead(): Promise<Cut | undefined> {
+    return this.#afterHead ??= this.#scanTo(this.#head);
   }
 
   #scanTo(stored: number): Promise<Cut | undefined> {
     const level = this.#level!;
     return this.#scan(async (feed, extractor) => {
       for (let size = await feed.distanceTo(stored), range; (range = await feed.next(size, level.tag)); size = 1) {
-        if (!pass(readRange(extractor, range))) return;
+        if (passOver(readRange(extractor, range))) return;
         let state: ExtractorState | undefined;
-        if (range.endsAtTag && !pass(extractor.pause((found) => state = found))) return;
-        if (isAtLevel(state, level)) return { seek: range.seek, state };
+        if (range.endsAtTag && passOver(extractor.pause((found) => state = found, true))) return;
+        // A root that is a record may take values from anywhere, so one shard must read all of it.
+        if (isAtLevel(state, level)) return state.isInRoot ? undefined : { seek: range.seek, state };
       }
     });
   }
 
-  /** Damage to the file makes for no cut, so that one shard meets it in its turn and says where it is. */
+  /** An error in the file makes for no cut, so that one shard meets it in its turn and says where it is. */
   async #scan<T>(read: (feed: Feed, extractor: Extractor) => Promise<T | undefined>): Promise<T | undefined> {
     const feed = openFeed(this.#file, START, 0, undefined, 1);
-    const extractor = new Extractor(this.#job, this.#entry.name, this.#entry.ids);
+    const extractor = new Extractor(this.#job, this.#entry);
     try {
       return await read(feed, extractor);
     } catch (error) {

@@ -17,7 +17,7 @@ import { UnmappedPaths } from "./unmapped_paths.ts";
 import { ProgramWriter } from "./writer.ts";
 
 /** The words of a table that change while the program runs. */
-const [TABLE_RULES, TABLE_HAS_MATCHED] = [8, 11];
+const [TABLE_RULES, TABLE_HAS_MATCHED] = [9, 12];
 /** What the cache of attributes' keys has for `xmlns` declarations. */
 const NO_KEY = 1;
 const BUFFER_SIZE = 12;
@@ -197,6 +197,7 @@ export class Program {
       shape: table.shape.kind === "tree" ? this.#shape(table.shape, true) : compact,
       keepsElement: keepsSource || !fields,
       keepsSource,
+      mayDropElement: fields !== undefined && job.recipe.tables.length > 1,
       outerPaths: outerPath && this.addressOf(outerPath),
       label: label && values.spanOf(label)[0],
       records: this.recordBuffers[job.order === "apart" ? index : 0],

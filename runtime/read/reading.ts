@@ -36,8 +36,7 @@ export function* readChunk(
 
 /** Reads a whole source. An error, the source's own too, comes as an event after the records before it. */
 export async function* readSource(source: Source, job: Job, counts: ReadCounts): AsyncGenerator<ChunkEvents> {
-  const extractor = new Extractor(job, source.name, source.ids);
-  extractor.scanner.prolog.state.charset = source.charset;
+  const extractor = new Extractor(job, source);
   let last: Iterable<ReadEvent[]>;
   try {
     for await (const chunk of source.chunks) yield* readChunk(extractor, chunk, job, counts);

@@ -6,15 +6,7 @@ import { isObject, type Value } from "../base/value.ts";
 import { either, holdsDecimals } from "../columns/columns.ts";
 import type { Column, Columns, ScalarType } from "../columns/types.ts";
 import { parsePaths } from "../paths/parser.ts";
-import {
-  AT_RECORD,
-  checkField,
-  givesNumber,
-  parseField,
-  type PathUse,
-  streams,
-  type Surroundings,
-} from "../paths/path.ts";
+import { AT_RECORD, checkField, givesNumber, parseField, type PathUse, type Surroundings } from "../paths/path.ts";
 import type { ValueStep } from "../rules/rule.ts";
 import { converter, isExact, SCALAR_TYPES, TYPE_ENTRIES } from "../rules/types.ts";
 import * as option from "../spec/option.ts";
@@ -231,9 +223,4 @@ export function generatesIds(fields: Field[] = []): boolean {
   return fields.some(({ path, fields }) =>
     parsePaths(path).some(({ take }) => take === "generate-id") || generatesIds(fields)
   );
-}
-
-/** Whether each field's matches are known one by one, with no regard to their content or their siblings. */
-export function isFlat(fields: Field[]): boolean {
-  return fields.every(({ path, fields }) => !fields && parsePaths(path).every(streams));
 }

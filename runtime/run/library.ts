@@ -59,7 +59,7 @@ export function parse<const R extends Recipe>(
   const job = jobForObjects({ ...checked, input });
   const counts = new RunCounts(job, options.limit, warnerOf(options));
   const rejects = openRejects(checked, [], counts);
-  const extractor = new Extractor(job, "<input>");
+  const extractor = new Extractor(job, { name: "<input>" });
 
   function* eventsByChunk(): Generator<ChunkEvents> {
     try {

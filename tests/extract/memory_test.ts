@@ -12,7 +12,7 @@ import { utf8 } from "../xml/read.ts";
 
 /** Reads `count` chunks between a head and a tail. Gives the last record, how many there were, and the memory's size. */
 function stream(recipe, [head, tail], count, chunk) {
-  const extractor = new Extractor(jobForSinks(checkRecipe(recipe)), "in.xml");
+  const extractor = new Extractor(jobForSinks(checkRecipe(recipe)), { name: "in.xml" });
   const result = { count: 0 };
   const take = (parts) => {
     for (const events of parts) {
@@ -45,6 +45,20 @@ test("a root can be a record, since only what its fields take is kept", () => {
   assert.deepEqual([count, last], [30_001, { _table: "file", version: "2", title: "T", last: "9" }]);
   assert.ok(megabytes < 25, `${megabytes} MB`);
 });
+
+for (const errors of [{}, { policy: "skip", rejects: "rejects.jsonl" }]) {
+  test(`a root's markup doesn't hold on to the input after it, with the errors ${JSON.stringify(errors)}`, () => {
+    const tables = {
+      file: { select: "/d", fields: { about: { path: "about", type: "xml" }, end: { path: "end", type: "xml" } } },
+      rows: { select: "r", fields: { text: "t" } },
+    };
+    const rows = `<r><t>${"x".repeat(2000)}</t></r>`.repeat(500);
+    const ends = ["<d><about>a &amp; <b\r\n/></about><all>", "</all><end><i>z</i></end></d>"];
+    const { last, megabytes } = stream({ tables, errors }, ends, 60, () => rows);
+    assert.deepEqual(last, { _table: "file", about: "a &amp; <b\n/>", end: "<i>z</i>" });
+    assert.ok(megabytes < 25, `${megabytes} MB`);
+  });
+}
 
 test("the record limit counts what fields take, however the input is cut", () => {
   const xml = `<d><r><a>${"x".repeat(3000)}</a><b>1</b></r></d>`;

@@ -107,14 +107,14 @@ function extract(job, bytes, cuts) {
     return state;
   };
   function readAside(state, chunk, handOn) {
-    const other = new Extractor(job, "in.xml");
+    const other = new Extractor(job, { name: "in.xml" });
     other.restore(state);
     handOn(other.push(chunk));
     const after = stateOf(other, handOn);
     other.release();
     return after;
   }
-  let extractor = new Extractor(job, "in.xml");
+  let extractor = new Extractor(job, { name: "in.xml" });
   let [from, state] = [0];
   for (const to of [...cuts, bytes.length]) {
     const chunk = bytes.subarray(from, from = to);
@@ -127,7 +127,7 @@ function extract(job, bytes, cuts) {
     state = bytes[to] === 0x3c ? stateOf(extractor, take, true) : undefined;
     if (!state || state.isInRoot) continue;
     extractor.release();
-    extractor = new Extractor(job, "in.xml");
+    extractor = new Extractor(job, { name: "in.xml" });
     extractor.restore(state);
   }
   take(extractor.end());

@@ -172,3 +172,26 @@ export const NESTED_IDS = {
   unmapped: "warn",
   fields: { id: "generate-id()", up: "../generate-id()", n: "@n", v: { path: ".", type: "int", lenient: true } },
 };
+
+/** The root takes values from before the rows, from the element around them, and from between them. */
+export const ROOT_RECORD = {
+  tables: {
+    roots: {
+      select: "/d",
+      fields: {
+        about: { path: "about", type: "xml" },
+        settings: { path: "set", key: "@k", value: "@v" },
+        body: { path: "body", fields: { name: "@name", notes: { path: "note", list: true } } },
+        lastNote: "body/note[last()]",
+        marked: "body[mark]/@name",
+      },
+    },
+    rows: { select: "r", fields: { id: "generate-id()", n: "position()" } },
+  },
+};
+
+export function rootWithRows(count) {
+  const rows = Array.from({ length: count }, (_, index) => `<r>${`${index} `.repeat(20)}</r>\n`).join("");
+  const head = '<about>A <b>bold</b> start</about><set k="a" v="1"/><set k="b" v="2"/>';
+  return `<d>${head}<body name="all"><note>first</note>${rows}<note>second</note><mark/>${rows}</body></d>`;
+}

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
+import { gzipSync } from "node:zlib";
 import { COMPRESSORS, pack } from "../source/fixtures.ts";
-import { NESTED_IDS, sections } from "./documents.ts";
+import { NESTED_IDS, ROOT_RECORD, rootWithRows, sections } from "./documents.ts";
 import { agree, outcome, scratchTest, write } from "./support.ts";
 
 const recordsOf = ({ files }) => files["records.jsonl"].split("\n").slice(0, -1).map((line) => JSON.parse(line));
@@ -57,4 +58,50 @@ scratchTest("workers read inside a root that is a record, which still gets all i
     roots.map(({ id, by, head, notes }) => [by, head, notes, records.filter(({ up }) => up === id).length]),
     [["a", "h", ["1", "2"], 120_000], ["b", "h", ["1", "2"], 120_000]],
   );
+});
+
+scratchTest("workers read inside a root with nested fields, keys, tests on children and markup", async () => {
+  write({ "in.xml": rootWithRows(10_000) });
+  const root = recordsOf(await agree(ROOT_RECORD, "in.xml", { counts: [2] })).at(-1);
+  assert.deepEqual(root, {
+    _table: "roots",
+    about: "A <b>bold</b> start",
+    settings: { a: "1", b: "2" },
+    body: { name: "all", notes: ["first", "second"] },
+    lastNote: "second",
+    marked: "all",
+  });
+});
+
+const POSITIONS = { select: "/d/*", fields: { kind: "name()", n: "position()" } };
+const threeKinds = (count) => "<row/>\n<row\n/><röw></röw><rows/>\n".repeat(count);
+
+scratchTest("workers and shards know the position of the elements at which a file is cut", async () => {
+  const xml = `<d>${threeKinds(30_000)}</d>`;
+  write({ "in.xml": xml, "in.gz": gzipSync(xml, { level: 0 }), "in.bz2": await COMPRESSORS.bzip2(xml) });
+  const one = await agree(POSITIONS, "in.xml", { counts: [2] });
+  assert.deepEqual(recordsOf(one).slice(-3).map(({ n }) => n), [60_000, 30_000, 30_000]);
+  await agree(POSITIONS, "in.gz", { counts: [2] });
+  for (const [input, busyShards] of [["in.xml", 3], ["in.bz2", 1]]) {
+    const shards = [];
+    for (const index of [1, 2, 3]) shards.push(await outcome(POSITIONS, input, { shard: { index, count: 3 } }));
+    assert.equal(shards.map(({ files }) => files["records.jsonl"]).join(""), one.files["records.jsonl"]);
+    assert.equal(shards.filter(({ report }) => report.records > 0).length, busyShards);
+  }
+});
+
+scratchTest("a start tag in a comment gives no wrong position", async () => {
+  write({ "in.xml": `<d>${threeKinds(15_000)}<!-- <row/> -->${threeKinds(15_000)}</d>` });
+  assert.equal(recordsOf(await agree(POSITIONS, "in.xml", { counts: [2] })).at(-3).n, 60_000);
+  const second = await outcome(POSITIONS, "in.xml", { shard: { index: 2, count: 3 } });
+  assert.equal(second.code, "false-cut");
+});
+
+scratchTest("a rejected root has its XML unless it is large, and workers still read inside it", async () => {
+  const tables = { roots: { select: "/d", fields: { n: { path: "@n", type: "int" } } }, rows: { select: "r" } };
+  const recipe = { tables, errors: { policy: "skip", rejects: "out/rejects.jsonl" } };
+  write({ "small.xml": '<d n="x"><r/></d>', "large.xml": `<d n="x">${`<r>${"y".repeat(99)}</r>`.repeat(20_000)}</d>` });
+  const rejected = ({ files }) => JSON.parse(files["rejects.jsonl"]).xml;
+  assert.equal(rejected(await outcome(recipe, "small.xml")), '<d n="x"><r/></d>');
+  assert.equal(rejected(await agree(recipe, "large.xml", { counts: [2] })), "");
 });

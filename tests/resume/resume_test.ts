@@ -11,6 +11,8 @@ import {
   mixedTables,
   NESTED_IDS,
   NUMBERED,
+  ROOT_RECORD,
+  rootWithRows,
   rows,
   sections,
   SKIPPING,
@@ -78,6 +80,16 @@ for (const [name, make] of Object.entries(CASES)) {
 scratchTest("resume gives the same ids in an archive's later members, and counts no value twice", async () => {
   write({ "in.tar": await pack("tar", { "a.xml": sections(2000), "b.xml": sections(6000) }) });
   assert.ok((await resumesExactly(NESTED_IDS, "in.tar")).some(({ foothold }) => foothold.member === 1 && foothold.cut));
+});
+
+scratchTest("resume seeks inside a root that is a record, and reads again only what the root takes from", async () => {
+  const xml = rootWithRows(10_000);
+  write({ "in.xml": xml, "in.bz2": await COMPRESSORS.bzip2(xml), "in.gz": await COMPRESSORS.gzip(xml) });
+  for (const input of ["in.xml", "in.bz2"]) {
+    const { seek, rootEnd } = (await resumesExactly(ROOT_RECORD, input)).at(-1).foothold.cut;
+    assert.ok(rootEnd.stored < seek.stored, `${rootEnd.stored} of ${seek.stored}`);
+  }
+  await resumesExactly(ROOT_RECORD, "in.gz");
 });
 
 scratchTest("resume seeks in bzip2", async () => {

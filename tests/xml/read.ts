@@ -12,7 +12,7 @@ export function read(xml, recipe = {}, cuts = []) {
     needsJson: true,
     writesColumns: false,
     order: "runs",
-  }, "in.xml");
+  }, { name: "in.xml" });
   const result = { records: [], points: [], notices: [], error: undefined };
   const takePart = (pieces) => {
     for (const piece of pieces) {

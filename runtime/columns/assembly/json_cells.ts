@@ -39,7 +39,7 @@ export function splitLists(
       const isText = first == QUOTE && !keepsJson;
       if (isText) top = unescape(top, at + 1, end - 1);
       else if (first != LOWER_N) top = copyBytes(top, at, end - at);
-      setWord(itemTags, count, usize(isText ? STRING : first == LOWER_N ? 0 : OBJECT));
+      setWord(itemTags, count, isText ? usize(STRING) : first == LOWER_N ? 0 : usize(OBJECT));
       setWord(itemOffsets, ++count, top - itemData);
       at = end + 1;
     }

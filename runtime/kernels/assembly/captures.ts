@@ -45,6 +45,10 @@ export class Capture extends Arena {
   taken: usize;
   /** If the last kept node is text that more may follow, how many bytes it has room for. Otherwise 0. */
   textRoom: usize;
+  /** The depth of the outermost open element that it keeps for a field, or 0. */
+  fieldDepth: i32;
+  /** Set whenever one of its paths matches. The host clears it. */
+  hasNewMatch: i32;
 }
 
 /** What the host tells about the input before each call. */
@@ -98,6 +102,8 @@ export function openCapture(isBrief: bool): Capture {
   capture.root = capture.open = 0;
   capture.first = capture.last = 0;
   capture.borrowed = capture.taken = 0;
+  capture.fieldDepth = 0;
+  capture.hasNewMatch = 1;
   capture.isBrief = i32(isBrief);
   capture.start = reading.base + reading.expanded + f64(tagFrom);
   capture.sourceFrom = Infinity;

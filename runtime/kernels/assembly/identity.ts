@@ -72,11 +72,12 @@ export function setId(value: Value): void {
   setDigits(value, u64(reading.firstId + lastId));
 }
 
-/** Gives the one before. */
-export function swapLastId(id: f64): f64 {
-  const before = lastId;
+export function getLastId(): f64 {
+  return lastId;
+}
+
+export function setLastId(id: f64): void {
   lastId = id;
-  return before;
 }
 
 function setDigits(value: Value, number: u64): void {

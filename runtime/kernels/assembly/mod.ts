@@ -3,6 +3,7 @@ export { setRegions } from "./regions";
 export { lex } from "./lexer";
 export { findForbidden, validUtf8 } from "./characters";
 export { countLines } from "./lines";
+export { countStartTags } from "./start_tags";
 export { linesToArray } from "./lines_to_array";
 
 export { allocate, allocateIn, cacheArena, clearArena, emptyBuffer, programArena, swapArena, useArena } from "./memory";
@@ -17,6 +18,6 @@ export { takeForeignMatch } from "./paths";
 export { addOutputSize, appendLines, emptyRecords, forgetColumns, newRecordBuffer, padColumns } from "./record_buffers";
 export { finishCapture, tableOrder, watchRepeats } from "./records";
 export { addText, beginProgram, closeAll, closeElement, openBare, openElement, renewNames, runTape } from "./tape";
-export { addNameCount, swapLastId } from "./identity";
+export { addNameCount, getLastId, setLastId } from "./identity";
 export { setNilName } from "./name_tests";
 export { countedPaths, watchUnmapped } from "./unmapped";

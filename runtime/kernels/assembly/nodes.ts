@@ -5,7 +5,7 @@ import { type Capture, captureAt, captures, keepSpan, programSettings, reading }
 import { attributesFrom, attributesTo, depth, innermost, tagFrom, tagTo } from "./open_elements";
 import * as host from "./host";
 import { address, allocate, copy, enlarge, none, useArena } from "./memory";
-import { text } from "./regions";
+import { input, text } from "./regions";
 import type { Value } from "./values";
 
 export const TEXT_NODE: i32 = -1;
@@ -40,7 +40,14 @@ export class SourceElement extends Element {
   outerTo: f64;
   /** -1 once it is known to differ from the input. */
   rewrites: f64;
+  /** Set if a field takes its markup. */
+  isWanted: i32;
+  /** The address of a copy of its content as written, or 0 if that is still in the input. */
+  copied: usize;
 }
+
+/** A root that has other records in it keeps no more than this many bytes for the rejects. */
+const LARGEST_KEPT_ROOT: usize = 1 << 20;
 
 /** How many captures are inside an element that they keep. */
 export let keeperCount: i32 = 0;
@@ -65,7 +72,17 @@ export function keepElement(capture: Capture): Element {
   return changetype<Element>(capture.open);
 }
 
-/** Also holds on to the input as written, until the capture ends. */
+/** Like `keepElement`, for a field. */
+export function keepForField(capture: Capture, takesMarkup: bool): Element {
+  const element = keepElement(capture);
+  if (!capture.fieldDepth) capture.fieldDepth = depth;
+  if (!takesMarkup) return element;
+  keepSource(capture);
+  changetype<SourceElement>(element).isWanted = 1;
+  return element;
+}
+
+/** Also holds on to the input as written, for as long as the capture keeps an open element. */
 export function keepSource(capture: Capture): void {
   capture.sourceFrom = min(capture.sourceFrom, reading.base + f64(tagFrom));
 }
@@ -91,6 +108,8 @@ function appendElement(capture: Capture): void {
   source.outerFrom = reading.base + f64(tagFrom);
   source.innerFrom = reading.base + f64(tagTo);
   source.rewrites = reading.rewrites;
+  source.isWanted = 0;
+  source.copied = 0;
 }
 
 function copyAttributes(element: Element): void {
@@ -157,12 +176,34 @@ export function keepEndTag(): void {
     element.last = changetype<Node>(capture.last);
     capture.open = address(element.parent);
     if (!element.parent) keeperCount--;
-    if (!(programSettings & NOTES_SOURCE)) continue;
-    const source = changetype<SourceElement>(element);
-    source.innerTo = max(reading.base + f64(tagFrom), source.innerFrom);
-    source.outerTo = reading.base + f64(tagTo);
-    if (source.rewrites != reading.rewrites) source.rewrites = -1;
+    if (capture.fieldDepth == depth) capture.fieldDepth = 0;
+    if (programSettings & NOTES_SOURCE) endSource(capture, changetype<SourceElement>(element));
   }
+}
+
+/** A capture may stay open for gigabytes, so it copies the markup that it needs and lets the input go. */
+function endSource(capture: Capture, element: SourceElement): void {
+  element.innerTo = max(reading.base + f64(tagFrom), element.innerFrom);
+  element.outerTo = reading.base + f64(tagTo);
+  if (element.rewrites != reading.rewrites) element.rewrites = -1;
+  if (depth == capture.depth) return;
+  if (element.isWanted && element.rewrites >= 0) {
+    const length = usize(element.innerTo - element.innerFrom);
+    useArena(capture);
+    element.copied = allocate(length);
+    copy(element.copied, input + usize(element.innerFrom - reading.base), length);
+  }
+  if (isOutgrownRoot(capture)) {
+    capture.root = capture.open = 0;
+    keeperCount--;
+  }
+  if (!capture.open) capture.sourceFrom = Infinity;
+}
+
+/** Whether a capture is a root that is kept only for the rejects, and has grown too large for that. */
+function isOutgrownRoot(capture: Capture): bool {
+  return capture.taken > LARGEST_KEPT_ROOT && capture.depth == 1 && capture.root != 0 && !capture.fieldDepth &&
+    capture.table.mayDropElement != 0;
 }
 
 export function setAttributeValue(value: Value, attribute: usize, textBase: usize): void {

@@ -9,7 +9,7 @@ import * as host from "./host";
 import { countSibling, setId, setPosition } from "./identity";
 import { address, allocate, isSameBytes, none, useArena } from "./memory";
 import { hasAnyName, hasName, isNil } from "./name_tests";
-import { ATTRIBUTE_BYTES, keepElement, keepSource } from "./nodes";
+import { ATTRIBUTE_BYTES, keepElement, keepForField, keepSource } from "./nodes";
 import {
   attributesFrom,
   attributesTo,
@@ -97,6 +97,7 @@ export function perform(first: Action, frame: usize, capture: Capture): void {
       const field = changetype<Field>(action.subject);
       const slot = slotAt(frame, action.slot);
       useArena(capture);
+      capture.hasNewMatch = 1;
       if (field.keepsAll) capture.taken += offsetof<Match>();
       if (kind == P.MATCH_ATTRIBUTES) matchAttributes(field, slot, changetype<NameTest>(action.detail), capture);
       else if (kind == P.MATCH_ELEMENT) matchElement(field, slot, capture);
@@ -106,6 +107,7 @@ export function perform(first: Action, frame: usize, capture: Capture): void {
     else if (kind == P.OPEN_LINK) {
       const group = changetype<PathGroup>(action.subject);
       useArena(capture);
+      capture.hasNewMatch = 1;
       startGroup(group, newFrame(1), capture, true);
     } else if (kind == P.OPEN_ANCESTOR) {
       if (isLeaf) continue;
@@ -171,10 +173,7 @@ function matchElement(field: Field, slot: Slot, capture: Capture): void {
       slotAt(frame, link.slot).first = changetype<Match>(findLinked(link, capture));
     }
     startGroup(field.group, frame, capture, false);
-  } else {
-    match.set(KEPT_ELEMENT, address(keepElement(capture)), 0);
-    if (takes == P.TAKES_XML) keepSource(capture);
-  }
+  } else match.set(KEPT_ELEMENT, address(keepForField(capture, takes == P.TAKES_XML)), 0);
 }
 
 function openCandidate(field: Field, slot: Slot, guard: Guard, capture: Capture): void {

@@ -160,6 +160,8 @@ export class Table {
   shape: Shape;
   keepsElement: i32;
   keepsSource: i32;
+  /** Set if its element is kept only for the rejects, and may hold the records of other tables. */
+  mayDropElement: i32;
   outerPaths: OuterPath;
   /** Its `_table` member, if records start with one. */
   label: Value;
