@@ -206,7 +206,7 @@ const table = fc.oneof(
     fields: mapOf(name, fc.record({ path: name.map((name) => `@${name}`), type })),
     rules: few(rule, 2),
   }),
-  tableWith({ select: fc.constant("/d"), fields: fields(0) }),
+  tableWith({ select: fc.constant("/d"), fields: fields(1) }),
   tableWith({ fields: fields(2) }),
   tableWith({ fields: fields(1), rules: few(rule, 3) }),
 );
