@@ -29,11 +29,19 @@ export function setMark(container: object, key: string | number, mark: Mark | un
   if (mark) marks.set(container, (marks.get(container) ?? new Map()).set(String(key), mark));
 }
 
+/** The start of the line that was last asked for. Fields are located in order, and a recipe may have thousands. */
+const lastLines = new WeakMap<RecipeFile, { start: number; line: number; offset: number }>();
+
 export function positionOf({ file, start }: Span): Position {
-  const before = file.text.slice(0, start);
-  const lines = before.split("\n");
-  const offset = new TextEncoder().encode(before).length;
-  return { source: file.name, line: lines.length, column: [...lines.at(-1)!].length + 1, offset };
+  const last = lastLines.get(file);
+  const from = last && last.start <= start ? last : { start: 0, line: 1, offset: 0 };
+  const between = file.text.slice(from.start, start);
+  const lines = between.split("\n");
+  const [line, own] = [from.line + lines.length - 1, lines.at(-1)!];
+  const bytesIn = (text: string): number => new TextEncoder().encode(text).length;
+  const offset = from.offset + bytesIn(between);
+  lastLines.set(file, { start: start - own.length, line, offset: offset - bytesIn(own) });
+  return { source: file.name, line, column: [...own].length + 1, offset };
 }
 
 const SHOWN_EITHER_SIDE = 100;
