@@ -15,6 +15,7 @@ const COMMAND = {
   options: {
     all: { help: `Read everything instead of the first ${size(SAMPLE_BYTES)} of XML.` },
     tables: { help: "Leave out nothing: write flat tables that join." },
+    xsd: { value: "FILE", help: "Take fields and types from this XML Schema. An INPUT only says which root." },
     select: { short: "s", value: "PATH", help: "Which elements are records. Default: a guess." },
     ...INPUT_OPTIONS,
   },
@@ -24,7 +25,7 @@ export async function main(args: string[]): Promise<number> {
   const call = parseCommand(COMMAND, args);
   if (!call) return 0;
   const { values, positionals } = call;
-  if (positionals.length === 0 && await isTerminal(0)) {
+  if (values.xsd === undefined && positionals.length === 0 && await isTerminal(0)) {
     throw new UsageError("infer needs an input", { hint: COMMAND.usage });
   }
   if (values.tables && values.select !== undefined) {
@@ -33,14 +34,15 @@ export async function main(args: string[]): Promise<number> {
     });
   }
   const log = new Log("warn");
-  print(
-    await inferRecipe(positionals.length > 0 ? positionals : ["-"], {
-      input: inputOf(values),
-      select: values.select,
-      tables: values.tables,
-      sampleBytes: values.all ? Infinity : SAMPLE_BYTES,
-      warn: (message) => log.say("warn", message),
-    }),
-  );
+  const { select, tables, xsd, all } = values;
+  const options = { input: inputOf(values), select, tables, warn: (message: string) => log.say("warn", message) };
+  if (xsd === undefined) {
+    const inputs = positionals.length > 0 ? positionals : ["-"];
+    print(await inferRecipe(inputs, { ...options, sampleBytes: all ? Infinity : SAMPLE_BYTES }));
+  } else {
+    if (all) throw new UsageError("--xsd reads only the root of an input, so it has no use for --all");
+    const { recipeFromSchema } = await import("../runtime/infer/xsd/mod.ts");
+    print(await recipeFromSchema(xsd, positionals, options));
+  }
   return 0;
 }

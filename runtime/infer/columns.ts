@@ -1,12 +1,13 @@
 /** Chooses the flat columns that hold all of a row's element, apart from what is in other tables. */
-import { ANY_NAME, sum } from "./description.ts";
-import type { DraftField } from "./draft.ts";
+import { ANY_NAME, documentationOf, markupReasonOf, sum } from "./description.ts";
+import { ALL_TEXT, ANY_ATTRIBUTES, type DraftField, typed } from "./draft.ts";
 import { ENTRY, type Kind } from "./kinds.ts";
 import { joined, NamePool, RESERVED_COLUMNS, shortened, wordOf } from "./names.ts";
 import { Values } from "./values.ts";
 
 /** Bytes of an element's content beyond which it can't be held in memory twice over for the sake of some stray text. */
 const LARGEST_MIXED = 64e6;
+const IS_THERE = "whether it is there";
 
 /** A column before it is named. */
 interface Column extends Omit<DraftField, "name"> {
@@ -34,44 +35,84 @@ function hasSeveralNames({ name, members }: Kind): boolean {
   return new Set(members.flatMap(({ namespaces }) => namespaces)).size > 1;
 }
 
+/** The column for some values, and a second one where its type can't hold all that a schema allows. */
+function typedColumns(column: Column, values: Values, rows: number): Column[] {
+  const { documentation = column.documentation, ...keys } = typed(values, rows);
+  const own = { ...column, ...keys, documentation };
+  if (!values.stated?.isPartial) return [own];
+  const remark = `as written, which may ${own.type === "date" ? "have a zone" : "be INF or NaN"}`;
+  return [own, { names: [...column.names, "text"], path: column.path, default: values.stated.default, remark }];
+}
+
+/** The columns for the content of elements that were counted. `text` is the one for their own text. */
+function countedContent(kind: Kind, text: Column, steps: string[], rows: number, tables: Set<Kind>): Column[] {
+  const { members, children } = kind;
+  const { path } = text;
+  const count = sum(members, ({ count }) => count);
+  const hasChildren = members.some(({ children }) => children.size > 0);
+  const values = Values.merge(members.map(({ text }) => text));
+  const isMixed = hasChildren && (kind.isProse || members.some(({ textLength }) => textLength > 0));
+  if (isMixed && !hasStrayText(kind)) {
+    const looseText = members.find(({ looseText }) => looseText !== undefined)?.looseText;
+    return [
+      { ...text, example: values.example ?? looseText, remark: ALL_TEXT },
+      { names: [...steps, "xml"], path, type: "xml", remark: "the same with its markup" },
+    ];
+  }
+  if (values.filled > 0 && !isMixed) return typedColumns(text, values, rows);
+  if (!hasChildren && members.some(({ isNillable }) => isNillable)) return [{ ...text, fill: 0 }];
+  if (steps.length === 0 || members.every(({ empty }) => empty === 0)) return [];
+  // An empty list says no more than a missing one, and an element that is always there says nothing by that.
+  const isList = [...children.values()].some((child) => tables.has(child));
+  const isFlag = !hasChildren && members.every(({ attributes }) => attributes.size === 0);
+  const tellsSomething = isFlag || (!isList && count < rows);
+  return tellsSomething ? [{ names: steps, path, type: "exists", fill: count / rows, remark: IS_THERE }] : [];
+}
+
+/** The same for elements that a schema states. */
+function statedContent({ members, children }: Kind, text: Column, steps: string[]): Column[] {
+  const { path } = text;
+  // A row's documentation is above its table.
+  const documentation = steps.length > 0 ? documentationOf(members) : undefined;
+  const markup = markupReasonOf(members);
+  const holdsText = members.some(({ holdsText }) => holdsText);
+  if (markup !== undefined) {
+    const xml = { names: [...steps, "xml"], path, type: "xml", remark: markup };
+    return holdsText ? [{ ...text, remark: ALL_TEXT, documentation }, xml] : [{ ...xml, documentation }];
+  }
+  if (holdsText) return typedColumns({ ...text, documentation }, Values.merge(members.map(({ text }) => text)), 0);
+  const isFlag = steps.length > 0 && children.size === 0 &&
+    members.some(({ stated, attributes }) => stated!.isOptional || attributes.size === 0);
+  return isFlag ? [{ names: steps, path, type: "exists", remark: IS_THERE, documentation }] : [];
+}
+
 /** `steps` lead from the row's element to this kind's. `rows` is how many rows the table has. */
 function columnsAt(kind: Kind, steps: string[], rows: number, tables: Set<Kind>): Column[] {
   const { members, children } = kind;
   const path = steps.join("/") || ".";
   const isRow = steps.length === 0;
-  const count = sum(members, ({ count }) => count);
-  const columns = [...attributesOf(kind)].map(([name, { type, example, filled }]): Column => (
-    { names: [...steps, name], path: [...steps, `@${name}`].join("/"), type, example, fill: filled / rows }
-  ));
-  const hasAttributes = columns.length > 0;
-  if (hasSeveralNames(kind)) columns.unshift({ names: [...steps, "element"], path: [...steps, "name()"].join("/") });
-  const hasChildren = members.some(({ children }) => children.size > 0);
-  const { type, example, filled } = Values.merge(members.map(({ text }) => text));
-  const text = { names: isRow ? [kind.name === ENTRY ? "value" : "text"] : steps, path, example, fill: filled / rows };
-
-  const isMixed = hasChildren && (kind.isProse || members.some(({ textLength }) => textLength > 0));
-  if (isMixed && !hasStrayText(kind)) {
-    const looseText = members.find(({ looseText }) => looseText !== undefined)?.looseText;
-    columns.push(
-      { ...text, example: example ?? looseText, fill: undefined, remark: "all its text, its children's included" },
-      { names: [...steps, "xml"], path, type: "xml", remark: "the same with its markup" },
-    );
-  } else if (filled > 0 && !isMixed) columns.push({ ...text, type });
-  else if (!hasChildren && members.some(({ isNillable }) => isNillable)) columns.push(text);
-  else if (!isRow && members.some(({ empty }) => empty > 0)) {
-    // An empty list says no more than a missing one, and an element that is always there says nothing by that.
-    const isList = [...children.values()].some((child) => tables.has(child));
-    const isFlag = !hasAttributes && !hasChildren;
-    if (isFlag || (!isList && count < rows)) {
-      columns.push({ names: steps, path, type: "exists", fill: count / rows, remark: "whether it is there" });
-    }
+  const columns = [...attributesOf(kind)].flatMap(([name, values]) =>
+    typedColumns({ names: [...steps, name], path: [...steps, `@${name}`].join("/") }, values, rows)
+  );
+  // A default would also fill the column where the attribute's element is absent.
+  if (!isRow) { for (const column of columns) column.default = undefined; }
+  if (members.some(({ stated }) => stated?.hasAnyAttribute)) {
+    const path = [...steps, "@*"].join("/");
+    columns.push({ names: [...steps, "attributes"], path, ...ANY_ATTRIBUTES, isJoined: true });
   }
+  if (hasSeveralNames(kind)) columns.unshift({ names: [...steps, "element"], path: [...steps, "name()"].join("/") });
+  const text = { names: isRow ? [kind.name === ENTRY ? "value" : "text"] : steps, path };
+  columns.push(
+    ...members[0].stated ? statedContent(kind, text, steps) : countedContent(kind, text, steps, rows, tables),
+  );
   if (members.some(({ isIncomplete }) => isIncomplete)) {
     const remark = "all of it, since not all its attributes can be listed";
     columns.push({ names: [...steps, "object"], path, type: "object", remark });
   }
   const inner = [...children].filter(([, child]) => !tables.has(child));
-  return [...columns, ...inner.flatMap(([name, child]) => columnsAt(child, [...steps, name], rows, tables))];
+  const all = [...columns, ...inner.flatMap(([name, child]) => columnsAt(child, [...steps, name], rows, tables))];
+  const mayComeAgain = !isRow && members.some(({ stated }) => stated?.mayComeAgain);
+  return mayComeAgain ? all.map((column) => ({ ...column, first: column.type !== "exists" && !column.list })) : all;
 }
 
 /** The columns for the values of a table's rows. `keyNames` are those of the keys that its elements follow. */

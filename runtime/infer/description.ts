@@ -1,4 +1,5 @@
 /** The description of a document that recipes are written from: one `Element` for each path. */
+import type { StatedElement } from "./stated.ts";
 import { Values } from "./values.ts";
 
 /** Stands for the children of an element whose names are too many to tell apart, or can't be written in a path. */
@@ -6,12 +7,14 @@ export const ANY_NAME = "*";
 /** An element whose own text is at least this share of its content is prose, and its children are markup. */
 const PROSE_SHARE = 0.25;
 
-/** All the elements at one path. */
+/** All the elements at one path: counted in a sample, or as a schema states them. */
 export class Element {
   readonly attributes = new Map<string, Values>();
   readonly children = new Map<string, Element>();
   /** The text of those that had no children. */
-  readonly text = new Values();
+  text = new Values();
+  /** Set if it comes from a schema. Then nothing is counted, and `values` and `weight` are in paths. */
+  stated: StatedElement | undefined = undefined;
   count = 0;
   /** How many parents had one or more. */
   parents = 0;
@@ -45,7 +48,11 @@ export class Element {
   }
 
   get repeats(): boolean {
-    return this.count > this.parents;
+    return this.stated?.repeats ?? this.count > this.parents;
+  }
+
+  get holdsText(): boolean {
+    return this.textLength > 0 || this.text.stated !== undefined;
   }
 
   get path(): string {
@@ -75,6 +82,17 @@ export function sum<T>(items: T[], amountOf: (item: T) => number): number {
   return items.reduce((total, item) => total + amountOf(item), 0);
 }
 
+export function documentationOf(elements: Element[]): string | undefined {
+  return elements.find(({ stated }) => stated?.documentation)?.stated?.documentation;
+}
+
+/** Why the markup of these elements must be kept, if a schema gives a reason. */
+export function markupReasonOf(elements: Element[]): string | undefined {
+  const reason = elements.find(({ stated }) => stated?.markup)?.stated?.markup;
+  const mayHoldEither = elements.some(({ text }) => text.stated) && elements.some(({ children }) => children.size > 0);
+  return reason ?? (mayHoldEither ? "the same with its markup" : undefined);
+}
+
 /** Whether these elements, taken together, are text with markup in it. */
 export function isProse(elements: Element[]): boolean {
   return elements.some(({ looseText }) => looseText !== undefined) &&
@@ -83,7 +101,7 @@ export function isProse(elements: Element[]): boolean {
 
 /** If the children of these elements are keys that each come before a value, as in a property list: the keys' name. */
 export function keyNameOf(elements: Element[]): string | undefined {
-  const parents = elements.filter(({ children }) => children.size > 0);
+  const parents = elements.filter(({ children, stated }) => children.size > 0 && !stated);
   const keys = parents.map(({ children }) => children.values().next().value!);
   const name = keys[0]?.name;
   const isKey = (key: Element): boolean =>

@@ -1,4 +1,10 @@
 /** An inferred recipe before it is written out. */
+import { ValueError } from "../base/errors.ts";
+import { converter } from "../rules/types.ts";
+import type { StatedType } from "./stated.ts";
+import type { Values } from "./values.ts";
+
+export const ALL_TEXT = "all its text, its children's included";
 
 export interface DraftField {
   name: string;
@@ -6,19 +12,28 @@ export interface DraftField {
   key?: string;
   value?: string;
   type?: string;
+  scale?: number;
+  lenient?: boolean;
+  default?: string;
   list?: boolean;
+  first?: boolean;
+  /** A rule makes its list one text, with an item on each line. */
+  isJoined?: boolean;
   fields?: DraftField[];
   /** The share of its parents that have it, from 0 to 1. */
   fill?: number;
   example?: string;
   remark?: string;
+  /** What a schema says of it. */
+  documentation?: string;
 }
 
 export interface DraftTable {
   name: string;
   select: string;
-  /** How many records the input had. */
+  /** How many records the input had. It is 0 for a schema. */
   count: number;
+  documentation?: string;
   /** Lines of a comment above it. */
   remarks?: string[];
   nested?: boolean;
@@ -26,4 +41,32 @@ export interface DraftTable {
   /** The table whose key `_parent` holds. */
   parent?: string;
   fields: DraftField[];
+}
+
+/** A path can take the values of attributes that have no field, but not their names. */
+export const ANY_ATTRIBUTES = {
+  list: true,
+  remark: "all its attributes' values, since the schema allows any attribute",
+};
+
+/** Undefined if nothing was counted. */
+export function shareOf(part: number, whole: number): number | undefined {
+  return whole > 0 ? part / whole : undefined;
+}
+
+/** A default that doesn't fit its type would make the whole recipe invalid. */
+function usableDefault({ type, scale, default: text }: StatedType): string | undefined {
+  try {
+    return type && converter(type, { scale }).run(text ?? "") === null ? undefined : text;
+  } catch (error) {
+    if (error instanceof ValueError) return undefined;
+    throw error;
+  }
+}
+
+/** The keys and notes of a field for these values. `among` is how many elements could have had one. */
+export function typed({ type, example, filled, stated }: Values, among: number): Omit<DraftField, "name" | "path"> {
+  if (!stated) return { type, example, fill: shareOf(filled, among) };
+  const { scale, isPartial, documentation } = stated;
+  return { type, scale, lenient: isPartial && type === "float", default: usableDefault(stated), documentation };
 }

@@ -1,6 +1,6 @@
 /** Chooses the fields that together hold everything that was seen in an element. */
-import { ANY_NAME, type Element, isProse, keyNameOf } from "./description.ts";
-import type { DraftField } from "./draft.ts";
+import { ANY_NAME, type Element, isProse, keyNameOf, localName, markupReasonOf } from "./description.ts";
+import { ALL_TEXT, ANY_ATTRIBUTES, type DraftField, shareOf, typed } from "./draft.ts";
 import { Values } from "./values.ts";
 
 /** Deeper structure is kept whole instead of spelt out. */
@@ -12,11 +12,21 @@ export function isTooVaried({ isIncomplete, attributes, children }: Element): bo
   return isIncomplete || children.has(ANY_NAME) || Math.max(attributes.size, children.size) > MOST_FIELDS;
 }
 
+/** A record has one field for each value, so a date that may have a zone stays text. */
+function typedOnce(values: Values, among: number): Partial<DraftField> {
+  const field = typed(values, among);
+  if (!values.stated?.isPartial) return field;
+  return field.type === "date"
+    ? { ...field, type: undefined, remark: "a date; `type: date` would drop its zone, if it has one" }
+    : { ...field, remark: "INF and NaN become null, with a warning" };
+}
+
 /** `outer` names the elements from the record down to this one's parent. */
 export function fieldsOf(element: Element, outer: string[] = []): DraftField[] {
-  const attributes = [...element.attributes].map(([name, { type, filled, example }]): DraftField => (
-    { name, path: `@${name}`, type, fill: filled / element.count, example }
+  const attributes = [...element.attributes].map(([name, values]): DraftField => (
+    { name, path: `@${name}`, ...typedOnce(values, element.count) }
   ));
+  if (element.stated?.hasAnyAttribute) attributes.push({ name: "attributes", path: "@*", ...ANY_ATTRIBUTES });
   const keyName = keyNameOf([element]);
   const children = keyName !== undefined
     ? pairsOf(element, keyName)
@@ -26,23 +36,31 @@ export function fieldsOf(element: Element, outer: string[] = []): DraftField[] {
       fieldOf(child, [...outer, element.name]),
       ...attributesOfNil(child),
     ]);
-  const text = element.textLength > 0 ? [{ name: "text", path: ".", ...textOf(element, element.count) }] : [];
+  const text = element.holdsText ? [{ name: "text", path: ".", ...textOf(element, element.count) }] : [];
+  const remark = markupReasonOf([element]);
+  if (remark) text.push({ name: "xml", path: ".", type: "xml", remark });
   // If a child and an attribute have the same name, the child's field gets it.
-  nameApart([...children, ...attributes, ...text]);
+  nameApart([...children, ...attributes, ...text], element.stated !== undefined);
   return isProse([element]) ? [...attributes, ...text, ...children] : [...attributes, ...children, ...text];
 }
 
 /** An element with `xsi:nil` is null as a whole, so its attributes need fields beside it. */
-function attributesOfNil({ name, isNillable, attributes, repeats: list }: Element): DraftField[] {
-  const remark = `even where <${name}> is nil`;
-  return [...isNillable ? attributes : []].filter(([key]) => !key.startsWith("xsi:"))
-    .map(([key, { type }]) => ({ name: `${name}_${key}`, path: `${name}/@${key}`, type, list, remark }));
+function attributesOfNil({ name, isNillable, attributes, repeats: list, stated }: Element): DraftField[] {
+  if (!isNillable) return [];
+  const first = !list && stated?.mayComeAgain;
+  const remark = `even where <${stated ? localName(name) : name}> is nil`;
+  const fields = [...attributes].filter(([key]) => !key.startsWith("xsi:")).map(([key, values]): DraftField => {
+    const { type, scale, lenient } = typedOnce(values, 0);
+    const own = stated ? localName(key) : key;
+    return { name: `${name}_${own}`, path: `${name}/@${key}`, type, scale, lenient, list, first, remark };
+  });
+  if (stated?.hasAnyAttribute) fields.push({ name: `${name}_attributes`, path: `${name}/@*`, list: true, remark });
+  return fields;
 }
 
 function textOf(element: Element, among: number): Partial<DraftField> {
-  const { type, filled, example } = element.text;
-  if (element.children.size === 0) return { type, example, fill: filled / among };
-  return { example: example ?? element.looseText, remark: "all its text, its children's included" };
+  if (element.children.size === 0 && !element.stated?.markup) return typedOnce(element.text, among);
+  return { example: element.text.example ?? element.looseText, remark: ALL_TEXT };
 }
 
 /** Prose gets a second field where its markup says more than its text does, as a link's target. */
@@ -68,11 +86,21 @@ function pairsOf({ children }: Element, keyName: string): DraftField[] {
 }
 
 function fieldOf(element: Element, outer: string[]): DraftField {
-  const { name, repeats: list, attributes, children } = element;
+  const { name, repeats: list, attributes, children, stated } = element;
   const parents = element.parent!.count;
-  const field = { name, path: name, list, fill: element.parents / parents };
+  const first = !list && stated?.mayComeAgain;
+  const field = {
+    name,
+    path: name,
+    list,
+    first,
+    fill: shareOf(element.parents, parents),
+    documentation: stated?.documentation,
+  };
 
-  const recurs = children.size > 0 && !isProse([element]) && (outer.includes(name) || outer.length >= DEEPEST);
+  if (stated?.recurs) return { ...field, type: "object", remark: "it recurs; `--tables` takes it apart" };
+  const recurs = !stated && children.size > 0 && !isProse([element]) &&
+    (outer.includes(name) || outer.length >= DEEPEST);
   if (recurs && [element, ...element.descendants()].some((inner) => keyNameOf([inner]) !== undefined)) {
     return { ...field, type: "xml", remark: "keys and values in pairs, which `--tables` takes apart" };
   }
@@ -81,25 +109,38 @@ function fieldOf(element: Element, outer: string[]): DraftField {
   const [only] = children.values();
   if (
     !list && children.size === 1 && only.repeats && !only.isNillable && attributes.size === 0 &&
-    element.textLength === 0
+    !element.holdsText && !stated?.markup && !stated?.hasAnyAttribute
   ) {
     const items = fieldOf(only, [...outer, name]);
-    return { ...items, name, path: `${name}/${items.path}`, fill: only.parents / parents };
+    return {
+      ...items,
+      name,
+      path: `${name}/${items.path}`,
+      fill: shareOf(only.parents, parents),
+      documentation: field.documentation || items.documentation,
+    };
   }
 
   const fields = fieldsOf(element, outer);
   if (fields.length === 0) return { ...field, remark: "always empty; `type: exists` makes it true or false" };
-  if (fields.length > 1 || fields[0].path !== "." || fields[0].type === "xml") return { ...field, fields };
-  const { type, example, fill } = textOf(element, parents);
-  const remark = children.size > 0 ? "`type: xml` keeps its markup" : undefined;
-  return { ...field, type, example, remark, fill: list ? field.fill : fill ?? field.fill };
+  if (fields.length > 1 || fields[0].path !== ".") return { ...field, fields };
+  if (fields[0].type === "xml") return stated ? { ...fields[0], ...field } : { ...field, fields };
+  const text = textOf(element, parents);
+  const remark = children.size > 0 ? "`type: xml` keeps its markup" : text.remark;
+  return { ...text, ...field, remark, fill: list ? field.fill : text.fill ?? field.fill };
 }
 
-/** Makes the names plain and unlike each other, the earlier ones having first pick. */
-function nameApart(fields: DraftField[]): void {
+/**
+ * Makes the names plain and unlike each other, the earlier ones having first pick. With `dropsPrefixes`, a prefix stays
+ * only to tell two names apart.
+ */
+function nameApart(fields: DraftField[], dropsPrefixes: boolean): void {
   const taken = new Set<string>();
+  const plain = new Set(fields.filter(({ path }) => !path.startsWith("@") && path !== ".").map(({ name }) => name));
   for (const field of fields) {
     let stem = field.name.replace("*:", "").replaceAll(":", "_");
+    const local = localName(field.name);
+    if (dropsPrefixes && !field.name.startsWith("xsi:") && !taken.has(local) && !plain.has(local)) stem = local;
     if (taken.has(stem) && field.path.startsWith("@")) stem += "_attribute";
     field.name = stem;
     for (let n = 2; taken.has(field.name); n++) field.name = `${stem}_${n}`;

@@ -47,6 +47,8 @@ function isLike(inner: Element, outer: Element): boolean {
 
 /** The elements that have one like them inside. */
 function findRecursive(top: Element): Set<Element> {
+  const all = top.descendants();
+  if (all[0]?.stated) return new Set(all.filter(({ stated }) => stated!.recurs));
   const found = new Set<Element>();
   const open = new Map<string, Element[]>();
   const visit = (element: Element): void => {
@@ -73,7 +75,8 @@ function findStarts(recursive: Set<Element>): Set<Element> {
 }
 
 /** Whether the children's names are data, as in `<id1><a/></id1><id2><a/></id2>`. Plain values are columns however many. */
-function hasAnyNames({ children }: Element): boolean {
+function hasAnyNames({ children, stated }: Element): boolean {
+  if (stated) return false;
   return children.has(ANY_NAME) ||
     (children.size > MOST_PARTS &&
       [...children.values()].filter((child) => child.children.size > 0).length > MOST_PARTS);

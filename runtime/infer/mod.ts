@@ -13,7 +13,7 @@ import { guessRecords, selectedRecords } from "./records.ts";
 import { Selector } from "./selector.ts";
 import { MOST_PATHS, Survey } from "./survey.ts";
 import { tablesOf } from "./tables.ts";
-import { comment, inputLines, percent, recordLines, tablesLines } from "./yaml.ts";
+import { comment, joinedTablesLines, mapLines, percent, recordLines, tablesLines, UNMAPPED_LINE } from "./yaml.ts";
 
 export interface InferOptions {
   input?: Partial<Omit<InputSettings, "limits">>;
@@ -87,8 +87,8 @@ export async function inferRecipe(inputs: Input[], options: InferOptions): Promi
   return [
     ...comment(`${basis}\nAfter each field: how often it is filled, and an example.`),
     ...(damage ? comment(`Repair is for ${damage}`) : []),
-    ...inputLines({ ...input, ...(damage && { mode: "repair" }) }),
-    "unmapped: warn # tells of values that no field takes",
+    ...mapLines("input", { ...input, ...(damage && { mode: "repair" }) }),
+    UNMAPPED_LINE,
     "exact: true # refuses a value that its type would change",
     ...(options.tables ? linesForTables(sample, options) : linesForRecords(sample, options)),
     "",
@@ -101,12 +101,7 @@ function linesForTables({ top, hasAllPaths }: Sample, { warn }: InferOptions): s
       hint: "`xmladle infer` without --tables keeps varied elements whole",
     });
   }
-  return [
-    ...comment(
-      "An _id is unique across the tables and grows in reading order. A _parent is the _id of the row around it.",
-    ),
-    ...tablesLines(tablesOf(top, warn)),
-  ];
+  return joinedTablesLines(tablesOf(top, warn));
 }
 
 function linesForRecords({ top, selected, selectedPaths, complete }: Sample, { select, warn }: InferOptions): string[] {

@@ -27,19 +27,20 @@ function findRecord(root: Element): Element {
   const record = heaviest(candidates.filter((element) => depthOf(element) === depth));
   // In a folder of documents that are more than a list, it is the root that repeats.
   if (root.count > 1 && record.weight < root.weight / 2) return root;
+  // A schema can't tell how long a list is, so the root is the record unless the list is most of it.
+  const around = sum(record.ancestors(), ({ values }) => 1 + values);
+  if (root.stated && record.weight <= (root.weight - around) / 2) return root;
   const parent = record.parent!;
   // Keys and their plain values belong together.
   if (record.children.size === 0 && keyNameOf([parent]) !== undefined) return parent;
   // Text beside several kinds of repeating child is no list either.
-  return parent.textLength > 0 && repeating.some((other) => other !== record && other.parent === parent)
-    ? parent
-    : record;
+  return parent.holdsText && repeating.some((other) => other !== record && other.parent === parent) ? parent : record;
 }
 
 /** Where nothing repeats, a root that only wraps one element is a list of one. */
 function loneRecord(root: Element): Element {
   const [child] = root.children.values();
-  const onlyWraps = root.children.size === 1 && root.attributes.size === 0 && root.textLength === 0;
+  const onlyWraps = root.children.size === 1 && root.attributes.size === 0 && !root.holdsText && !root.stated?.markup;
   return onlyWraps && child.attributes.size + child.children.size > 0 ? child : root;
 }
 
@@ -56,11 +57,12 @@ function valuesIn(element: Element): number {
 /** The paths of the values in an element, apart from those that are taken. `holders` are around what is taken. */
 function pathsLeftOut(element: Element, taken: Element[], holders: Set<string>): string[] {
   if (taken.includes(element)) return [];
-  const { path, attributes, textLength, children } = element;
+  const { path, attributes, holdsText, children, stated } = element;
   if (!holders.has(path)) return valuesIn(element) > 0 ? [path] : [];
   return [
     ...[...attributes.keys()].filter((name) => !name.startsWith("xsi:")).map((name) => `${path}/@${name}`),
-    ...(textLength > 0 ? [`the text of ${path}`] : []),
+    ...(holdsText ? [`the text of ${path}`] : []),
+    ...(stated?.markup ? [`any other element in ${path}`] : []),
     ...[...children.values()].flatMap((child) => pathsLeftOut(child, taken, holders)),
   ];
 }
@@ -74,7 +76,7 @@ function remarksOn(element: Element, taken: Element[], paths: string[]): string[
 }
 
 /** The table, with the record's fields after those that it has. */
-function withFields(table: Omit<DraftTable, "count">, record: Element): DraftTable {
+export function withFields(table: Omit<DraftTable, "count">, record: Element): DraftTable {
   const { count } = record;
   if (isTooVaried(record)) {
     const select = count === 1 && record.path === table.select ? `${table.select}/*` : table.select;
@@ -84,7 +86,12 @@ function withFields(table: Omit<DraftTable, "count">, record: Element): DraftTab
   const fields = fieldsOf(record);
   const apart = (field: DraftField): DraftField =>
     fields.some(({ name }) => name === field.name) ? apart({ ...field, name: `_${field.name}` }) : field;
-  return { ...table, count, fields: [...table.fields.map(apart), ...fields] };
+  return {
+    ...table,
+    count,
+    documentation: record.stated?.documentation,
+    fields: [...table.fields.map(apart), ...fields],
+  };
 }
 
 /** One table for each root, of the elements that seem to be its records. `top` stands for the documents. */

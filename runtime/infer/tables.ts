@@ -1,6 +1,6 @@
 /** Lays a described document out as flat tables that join. */
 import { columnsOf, hasStrayText } from "./columns.ts";
-import { ANY_NAME, type Element, sum } from "./description.ts";
+import { ANY_NAME, documentationOf, type Element, sum } from "./description.ts";
 import type { DraftField, DraftTable } from "./draft.ts";
 import { ENTRY, type Kind, sortIntoKinds } from "./kinds.ts";
 import { folded, joined, NamePool, wordOf } from "./names.ts";
@@ -8,6 +8,10 @@ import { folded, joined, NamePool, wordOf } from "./names.ts";
 const MOST_COLUMNS = 500;
 /** The columns in each part of a wider table. So many always fit a row of PostgreSQL, where one takes up to 24 bytes. */
 const PART_COLUMNS = 300;
+/** The most ancestors in a table's name. */
+const MOST_TELLING = 3;
+/** A table is told from this many namesakes on either side, so that thousands of them take no long time. */
+const MOST_RIVALS = 100;
 
 type Kinds = Map<Element, Kind>;
 
@@ -40,6 +44,19 @@ function chooseTables(kinds: Kinds): Set<Kind> {
   return new Set([...kinds.values()].filter((kind) => tables.has(kind)));
 }
 
+/** A few words of a path that no rival's path has all of. Each rules out the most, and of those it is the nearest. */
+function tellingWords(path: string[], rivals: Set<string>[]): Set<string> {
+  const words = new Set<string>();
+  while (words.size < MOST_TELLING) {
+    const left = path.map((word) => rivals.filter((rival) => rival.has(word)));
+    const best = left.reduce((best, own) => own.length < best.length ? own : best, rivals);
+    if (best === rivals) break;
+    words.add(path[left.indexOf(best)]);
+    rivals = best;
+  }
+  return words;
+}
+
 /** Each table is named after its element. Tables that would share a name get an ancestor's before it. */
 function nameTables(tables: Set<Kind>, pool: NamePool): Map<Kind, string> {
   const wordFor = (name: string): string => name === ENTRY ? "entry" : name === ANY_NAME ? "item" : wordOf(name);
@@ -51,18 +68,19 @@ function nameTables(tables: Set<Kind>, pool: NamePool): Map<Kind, string> {
   const names = new Map<Kind, string>();
   for (const group of [...namesakes.values()].sort((a, b) => a.length - b.length)) {
     const paths = group.map(({ members }) => members[0].ancestors().map(({ name }) => wordFor(name)));
-    const uses = new Map<string, number>();
-    for (const path of paths) for (const word of new Set(path)) uses.set(word, (uses.get(word) ?? 0) + 1);
+    const sets = paths.map((path) => new Set(path));
     group.forEach((kind, index) => {
       const [own, path] = [wordFor(kind.name), paths[index]];
-      // The ancestors that tell it from its namesakes: the rarest first, and of those the nearest.
-      const telling = path.filter((word) => uses.get(word)! < group.length).sort((a, b) => uses.get(a)! - uses.get(b)!);
-      const choices = [0, 1, 2].map((more) => {
-        const words = new Set(telling.slice(0, more + 1));
-        const before = path.filter((word) => words.delete(word)).reverse();
-        // `artists` says all that `artists_artist` would.
-        return joined(before.at(-1)?.endsWith(`${own}s`) ? before : [...before, own]);
-      });
+      const words = tellingWords(
+        path,
+        sets.slice(Math.max(0, index - MOST_RIVALS), index + MOST_RIVALS).filter((set) => set !== sets[index]),
+      );
+      const before = path.filter((word) => words.delete(word)).reverse();
+      // `artists` says all that `artists_artist` would.
+      const choices = [joined(before.at(-1)?.endsWith(`${own}s`) ? before : [...before, own])];
+      if (path.length > 0) {
+        choices.push(joined([...before, path[0], own].filter((word, at, all) => word !== all[at + 1])));
+      }
       if (kind.name.includes(":")) choices.push(wordOf(kind.name, true));
       // SQLite keeps the names that start so for itself.
       names.set(kind, pool.take(choices.map((name) => name.replace(/^(?=sqlite(_|$))/i, "_"))));
@@ -86,6 +104,16 @@ function split(table: DraftTable, pool: NamePool): DraftTable[] {
     });
   }
   return parts;
+}
+
+/** Whether an element of this kind may lie inside another. */
+function isNested(kind: Kind, kinds: Kinds): boolean {
+  const recurs = ({ stated }: Element): boolean => stated?.recurs === true;
+  return kind.recursion !== undefined ||
+    kind.members.some((member) =>
+      member.ancestors().some((ancestor) => kinds.get(ancestor) === kind) ||
+      (member.ancestors().some(recurs) && member.descendants().some(recurs))
+    );
 }
 
 /** Tables that together hold every value, parents before their children. `top` stands for the documents. */
@@ -114,8 +142,8 @@ export function tablesOf(top: Element, warn: (message: string) => void): DraftTa
       name: names.get(kind)!,
       select: kind.selects.join(" | "),
       count: sum(members, ({ count }) => count),
-      nested: kind.recursion !== undefined ||
-        members.some((member) => member.ancestors().some((ancestor) => kinds.get(ancestor) === kind)),
+      nested: isNested(kind, kinds),
+      documentation: documentationOf(members),
       key: "_id",
       parent: parents.length === 1 ? parentNames[0] : undefined,
       fields: [...own, ...columnsOf(kind, tables, [...keyNames])],

@@ -1,8 +1,7 @@
 /** What the values of one attribute or element have in common. */
 import { ValueError } from "../base/errors.ts";
 import { dateReader } from "../rules/dates.ts";
-
-export type InferredType = "int" | "float" | "decimal" | "bool" | "date" | "datetime";
+import { eitherType, type InferredType, type StatedType } from "./stated.ts";
 
 // The types that a value fits, as bits.
 const INT = 1;
@@ -44,7 +43,16 @@ export class Values {
   /** "NO" alone is not taken for a boolean, since it is as likely the code of Norway. */
   #isOnlyNo = true;
 
+  /** Set if a schema gives the type, and no value is added. */
+  readonly stated: StatedType | undefined;
+
+  constructor(stated?: StatedType) {
+    this.stated = stated;
+  }
+
   static merge(all: Values[]): Values {
+    const stated = all.flatMap(({ stated }) => stated ?? []);
+    if (stated.length > 0) return new Values(stated.reduce(eitherType));
     const merged = new Values();
     for (const values of all) {
       merged.filled += values.filled;
@@ -60,6 +68,7 @@ export class Values {
 
   /** The narrowest type that every value fits unchanged, in every sink. Undefined means text. */
   get type(): InferredType | undefined {
+    if (this.stated) return this.stated.type;
     const fits = this.#isOnlyNo ? 0 : this.#fits;
     if (fits & INT) return "int";
     if (fits & DECIMAL && (this.#hasTrailingZero || !(fits & FLOAT))) {

@@ -1,7 +1,9 @@
 /** Writes an inferred recipe as commented YAML. */
 import type { DraftField, DraftTable } from "./draft.ts";
 
-const LONGEST_EXAMPLE = 40;
+const [LONGEST_EXAMPLE, LONGEST_DOCUMENTATION] = [40, 200];
+
+export const UNMAPPED_LINE = "unmapped: warn # tells of values that no field takes";
 
 /** Keeps text from the input on its line and away from the terminal's controls. */
 function printable(text: string): string {
@@ -11,7 +13,8 @@ function printable(text: string): string {
 }
 
 function scalar(text: string): string {
-  const isPlain = /^[\p{L}_/.][\p{L}\d_./*()-]*$/u.test(text) && !/^(true|false|null|\.(inf|nan|\d.*))$/i.test(text);
+  const isPlain = /^[\p{L}_/.](:?[\p{L}\d_./*()-])*$/u.test(text) &&
+    !/^(true|false|null|\.(inf|nan|\d.*))$/i.test(text);
   return isPlain ? text : printable(JSON.stringify(text.replaceAll("${", () => "$${")));
 }
 
@@ -28,19 +31,29 @@ export function percent(share: number): string {
   return share > 0 && share < 0.01 ? "<1%" : `${Math.min(Math.round(share * 100), share < 1 ? 99 : 100)}%`;
 }
 
-function noteOn({ fill, example, remark }: DraftField): string {
-  const characters = [...example?.trim() ?? ""];
-  const shortened = characters.slice(0, LONGEST_EXAMPLE).join("") + (characters.length > LONGEST_EXAMPLE ? "..." : "");
-  const parts = [fill !== undefined && percent(fill), example && `e.g. ${JSON.stringify(shortened)}`, remark];
+function shortened(text: string, longest: number): string {
+  const characters = [...text.trim()];
+  return characters.slice(0, longest).join("") + (characters.length > longest ? "..." : "");
+}
+
+function noteOn({ fill, example, remark, documentation }: DraftField): string {
+  const parts = [
+    fill !== undefined && percent(fill),
+    example && `e.g. ${JSON.stringify(shortened(example, LONGEST_EXAMPLE))}`,
+    remark,
+    documentation && shortened(documentation, LONGEST_DOCUMENTATION),
+  ];
   return printable(parts.filter(Boolean).join(", "));
 }
 
 function fieldLines(field: DraftField): string[] {
-  const { name, path, key, value, type, list, fields } = field;
+  const { name, path, key, value, type, scale, fields } = field;
   const keys = Object.entries({ path, key, value, type }).flatMap(([key, text]) =>
     text ? `${key}: ${scalar(text)}` : []
   );
-  if (list) keys.push("list: true");
+  if (scale !== undefined) keys.push(`scale: ${scale}`);
+  if (field.default !== undefined) keys.push(`default: ${scalar(field.default)}`);
+  for (const flag of ["lenient", "list", "first"] as const) if (field[flag]) keys.push(`${flag}: true`);
   const note = noteOn(field) && ` # ${noteOn(field)}`;
   if (fields) return [`${scalar(name)}:${note}`, ...indent([...keys, ...fieldsLines(fields)])];
   return [`${scalar(name)}: ${keys.length === 1 ? scalar(path) : `{ ${keys.join(", ")} }`}${note}`];
@@ -50,22 +63,35 @@ function fieldsLines(fields: DraftField[]): string[] {
   return fields.length === 0 ? [] : ["fields:", ...indent(fields.flatMap(fieldLines))];
 }
 
-export function recordLines({ remarks = [], select, count, nested, key, parent, fields }: DraftTable): string[] {
+export function recordLines(table: DraftTable): string[] {
+  const { documentation, remarks = [], select, count, nested, key, parent, fields } = table;
+  const joins = fields.filter(({ isJoined }) => isJoined).map(({ name }) => `${scalar(name)}: "\\n"`);
   return [
+    ...(documentation ? comment(shortened(documentation, LONGEST_DOCUMENTATION)) : []),
     ...remarks.flatMap(comment),
-    `select: ${scalar(select)} # ${count} seen`,
+    `select: ${scalar(select)}${count > 0 ? ` # ${count} seen` : ""}`,
     ...(nested ? ["nested: true"] : []),
     ...(key ? [`key: ${key}`] : []),
     ...(parent ? [`references: { _parent: ${scalar(parent)} }`] : []),
     ...fieldsLines(fields),
+    ...(joins.length > 0 ? ["rules:", `  - join: { ${joins.join(", ")} }`] : []),
   ];
 }
 
-export function inputLines(input: Record<string, string | undefined>): string[] {
-  const lines = Object.entries(input).flatMap(([key, value]) => value ? [`${key}: ${scalar(value)}`] : []);
-  return lines.length === 0 ? [] : ["input:", ...indent(lines)];
+/** A key of the recipe with a map of texts, unless that is empty. */
+export function mapLines(name: string, map: Record<string, string | undefined>): string[] {
+  const lines = Object.entries(map).flatMap(([key, value]) => value ? [`${scalar(key)}: ${scalar(value)}`] : []);
+  return lines.length === 0 ? [] : [`${name}:`, ...indent(lines)];
 }
 
 export function tablesLines(tables: DraftTable[]): string[] {
   return ["tables:", ...indent(tables.flatMap((table) => [`${scalar(table.name)}:`, ...indent(recordLines(table))]))];
+}
+
+/** For tables that have `_id` and `_parent`. */
+export function joinedTablesLines(tables: DraftTable[]): string[] {
+  return [
+    "# An _id is unique across the tables and grows in reading order. A _parent is the _id of the row around it.",
+    ...tablesLines(tables),
+  ];
 }
