@@ -4,9 +4,9 @@
  *
  * @module
  */
-import process from "node:process";
 import { main } from "./cli/main.ts";
+import { commandArguments, setExitCode } from "./runtime/platform/process.ts";
 
-// No top-level await, which would keep `beforeExit` from telling a run that waits for nothing. Such a run has failed.
-process.exitCode = 1;
-main(process.argv.slice(2)).then((code) => process.exitCode = code);
+// No top-level await, which would keep `onIdle` from telling a run that waits for nothing. Such a run has failed.
+setExitCode(1);
+main(commandArguments()).then(setExitCode);

@@ -1,6 +1,7 @@
 /** The main command: inputs through a recipe to its sinks. */
-import process from "node:process";
 import { VERSION } from "../runtime/base/version.ts";
+import { isTerminal } from "../runtime/platform/process.ts";
+import { builtin } from "../runtime/platform/system.ts";
 import { failedStartListeners } from "../runtime/platform/thread.ts";
 import type { CheckedRecipe } from "../runtime/recipe/checked.ts";
 import { execute, type Report, type RunOptions } from "../runtime/run/run.ts";
@@ -12,7 +13,7 @@ import { summaryOf } from "./kit/figures.ts";
 import { interruptible } from "./kit/interrupt.ts";
 import { Log } from "./kit/log.ts";
 import { CONVERT_OPTIONS, shardOf } from "./kit/options.ts";
-import { isTerminal, print } from "./kit/stdio.ts";
+import { print } from "./kit/stdio.ts";
 import { SUBCOMMANDS } from "./subcommands.ts";
 
 const OPTIONS = {
@@ -40,7 +41,7 @@ Examples:
 };
 
 export async function convert(args: string[]): Promise<number> {
-  if (args.length === 0 && await isTerminal(0)) {
+  if (args.length === 0 && isTerminal(0)) {
     print(helpOf(COMMAND));
     return 0;
   }
@@ -53,11 +54,11 @@ export async function convert(args: string[]): Promise<number> {
   }
 
   const shard = shardOf(values.shard);
-  const log = new Log(values["log-level"] ?? (!values.quiet && await isTerminal(2) ? "info" : "warn"));
+  const log = new Log(values["log-level"] ?? (!values.quiet && isTerminal(2) ? "info" : "warn"));
   const { recipe, inputs } = values.infer
     ? await (await import("./inferred_conversion.ts")).inferredConversionOf(call, log)
     : await conversionOf(call, Object.keys(SUBCOMMANDS));
-  if (inputs.includes("-") && await isTerminal(0)) log.say("info", "reading XML from the terminal; Ctrl-D ends it");
+  if (inputs.includes("-") && isTerminal(0)) log.say("info", "reading XML from the terminal; Ctrl-D ends it");
   const report = await interruptible(async (signal) => {
     const { limit, jobs, resume } = values;
     const run = () => watchedRun(recipe, inputs, { signal, limit, jobs, shard, resume }, log);
@@ -71,7 +72,7 @@ export async function convert(args: string[]): Promise<number> {
 
 /** Runs with warnings going to the log, and a progress bar where it gets in nothing's way. */
 async function watchedRun(recipe: CheckedRecipe, inputs: string[], options: RunOptions, log: Log): Promise<Report> {
-  const bar = log.shows("info") && await isTerminalFree(recipe, inputs)
+  const bar = log.shows("info") && isTerminalFree(recipe, inputs)
     ? (await import("./progress_bar.ts")).startProgressBar(log)
     : undefined;
   let source: string | undefined;
@@ -92,9 +93,9 @@ async function watchedRun(recipe: CheckedRecipe, inputs: string[], options: RunO
   }
 }
 
-async function isTerminalFree({ sinks }: CheckedRecipe, inputs: string[]): Promise<boolean> {
-  if (!await isTerminal(2) || process.env.TERM === "dumb") return false;
-  if (inputs.includes("-") && await isTerminal(0)) return false;
+function isTerminalFree({ sinks }: CheckedRecipe, inputs: string[]): boolean {
+  if (!isTerminal(2) || builtin("node:process").env.TERM === "dumb") return false;
+  if (inputs.includes("-") && isTerminal(0)) return false;
   const printsRecords = sinks.length === 0 || sinks.some(({ to }) => typeof to === "string" && isStandardOutput(to));
-  return !printsRecords || !await isTerminal(1);
+  return !printsRecords || !isTerminal(1);
 }

@@ -1,11 +1,12 @@
 /** `xmladle infer`: prints a recipe that fits an input. */
 import { UsageError } from "../runtime/base/errors.ts";
 import { inferRecipe } from "../runtime/infer/mod.ts";
+import { isTerminal } from "../runtime/platform/process.ts";
 import { parseCommand } from "./kit/args.ts";
 import { size } from "./kit/figures.ts";
 import { Log } from "./kit/log.ts";
 import { INPUT_OPTIONS, inputOf } from "./kit/options.ts";
-import { isTerminal, print } from "./kit/stdio.ts";
+import { print } from "./kit/stdio.ts";
 
 const SAMPLE_BYTES = 32e6;
 
@@ -25,7 +26,7 @@ export async function main(args: string[]): Promise<number> {
   const call = parseCommand(COMMAND, args);
   if (!call) return 0;
   const { values, positionals } = call;
-  if (values.xsd === undefined && positionals.length === 0 && await isTerminal(0)) {
+  if (values.xsd === undefined && positionals.length === 0 && isTerminal(0)) {
     throw new UsageError("infer needs an input", { hint: COMMAND.usage });
   }
   if (values.tables && values.select !== undefined) {

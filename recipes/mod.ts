@@ -11,4 +11,4 @@ export type RecipeName = YamlRecipeName | "wikipedia-text";
 export const recipes: Readonly<Record<RecipeName, Recipe>> = { ...yamlRecipes, "wikipedia-text": wikipediaText };
 
 // A worker gets the functions of a built-in recipe by its name.
-for (const [name, recipe] of Object.entries(recipes)) rememberCode(recipe, name);
+rememberCode(wikipediaText, "wikipedia-text");

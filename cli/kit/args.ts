@@ -1,8 +1,8 @@
 /** A command's table of options drives its parsing, its `--help` and its hints. */
-import { parseArgs } from "node:util";
 import { quote, UsageError } from "../../runtime/base/errors.ts";
 import { nearest } from "../../runtime/base/nearest.ts";
 import { print } from "./stdio.ts";
+import { tokensOf } from "./tokens.ts";
 
 export interface Option {
   short?: string;
@@ -49,25 +49,19 @@ export function parseCommand<const O extends Options>(
   args: string[],
 ): Call<O> | undefined {
   const options = { ...command.options, ...HELP };
-  const types = Object.entries(options).map(([name, { value, short }]) => [
-    name,
-    { type: value ? "string" : "boolean", ...(short && { short }) },
-  ]);
-  // Not strict, since the runtimes' own messages differ and give no hints.
-  const { tokens, positionals } = parseArgs({ args, options: Object.fromEntries(types), strict: false, tokens: true });
-  const given = tokens.filter((token) => token.kind === "option");
+  const { tokens: given, positionals } = tokensOf(args, options);
   if (given.some(({ name }) => name === "help")) {
     print(helpOf(command));
     return undefined;
   }
 
   const values: Record<string, unknown> = {};
-  for (const { name, rawName, value, inlineValue } of given) {
+  for (const { name, rawName, value, isInline } of given) {
     if (!Object.hasOwn(options, name)) {
       throw new UsageError(`unknown option ${rawName}`, { hint: suggestOption(rawName, options) });
     }
     const option = options[name];
-    const tookAnOption = !inlineValue && /^--?[a-z]/i.test(value ?? "");
+    const tookAnOption = !isInline && /^--?[a-z]/i.test(value ?? "");
     const read = readValue(rawName, option, tookAnOption ? undefined : value);
     if (option.repeat) values[name] = [...(values[name] as unknown[] ?? []), read];
     else if (option.value && name in values) throw new UsageError(`--${name} is given twice, but takes one value`);

@@ -1,8 +1,8 @@
 /** Finds the recipe and the inputs in the arguments of a command that converts. */
-import { existsSync } from "node:fs";
 import { recipes } from "../../recipes/mod.ts";
 import { quote, UsageError } from "../../runtime/base/errors.ts";
 import { nearest } from "../../runtime/base/nearest.ts";
+import { existsSync } from "../../runtime/platform/file_system.ts";
 import { checkRecipe } from "../../runtime/recipe/check.ts";
 import type { CheckedRecipe } from "../../runtime/recipe/checked.ts";
 import { isRecipeArgument, loadRecipe } from "../../runtime/run/load.ts";

@@ -1,6 +1,7 @@
 /** Lets a signal stop a run cleanly. */
-import process from "node:process";
 import { XmladleError } from "../../runtime/base/errors.ts";
+import { onIdle, onSignal } from "../../runtime/platform/process.ts";
+import { builtin } from "../../runtime/platform/system.ts";
 import { print } from "./stdio.ts";
 
 /** The signals that stop a run, with the exit codes that shells give them. */
@@ -17,30 +18,29 @@ export async function interruptible<T>(job: (signal: AbortSignal) => Promise<T>)
   const controller = new AbortController();
   let received: Signal | undefined;
 
-  const listeners = new Map<string, () => void>();
-  const stopListening = () => listeners.forEach((listener, event) => process.off(event, listener));
-  for (const signal of Object.keys(SIGNALS) as Signal[]) {
-    listeners.set(signal, () => {
+  const stops = (Object.keys(SIGNALS) as Signal[]).map((signal) =>
+    onSignal(signal, () => {
       if (received) return endBy(signal);
       received = signal;
       controller.abort(new XmladleError("interrupted"));
-    });
-  }
+    })
+  );
+  const stopListening = () => stops.splice(0).forEach((stop) => stop());
   const stuck = new Promise<never>((_, reject) => {
-    listeners.set("beforeExit", () => {
+    stops.push(onIdle(() => {
       const hint = "make sure that every promise from the recipe's functions is resolved or rejected";
       controller.abort(new XmladleError("the run waits for something that can't happen any more", { hint }));
       setTimeout(() => reject(controller.signal.reason));
-    });
+    }));
   });
-  listeners.forEach((listener, event) => process.on(event, listener));
 
   async function endBy(signal: Signal): Promise<never> {
     stopListening();
+    const process = builtin("node:process");
     if (process.platform !== "win32") process.kill(process.pid, signal);
     // On Deno another thread acts on the signal, a moment later.
     await new Promise((resolve) => setTimeout(resolve, SIGNAL_DELAY_MS));
-    process.exit(SIGNALS[signal]);
+    return process.exit(SIGNALS[signal]);
   }
 
   try {

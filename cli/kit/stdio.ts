@@ -1,5 +1,4 @@
 /** Text for people, on standard output and error. Records go through the sinks instead. */
-import { fstatSync, statSync } from "node:fs";
 import { codeOf, writeAll, writing } from "../../runtime/platform/descriptor.ts";
 
 /** Writes at once. A closed pipe is ignored, and so is any failure of standard error, which can't be reported. */
@@ -11,11 +10,4 @@ export function print(text: string, to: "stdout" | "stderr" = "stdout"): void {
       if (to === "stdout" && codeOf(error) !== "EPIPE") throw error;
     }
   });
-}
-
-/** Asks the cheap questions first, since loading `node:tty` takes as long as converting a small file. */
-export async function isTerminal(descriptor: 0 | 1 | 2): Promise<boolean> {
-  const stats = fstatSync(descriptor);
-  const isNull = (): boolean => stats.rdev === statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
-  return stats.isCharacterDevice() && !isNull() && (await import("node:tty")).isatty(descriptor);
 }

@@ -1,7 +1,8 @@
 /** Writing to a file descriptor, and what its failures mean. */
-import { writeSync } from "node:fs";
 import { reasonOf, SinkError, XmladleError } from "../base/errors.ts";
+import { deno } from "./deno.ts";
 import { prepareWrite } from "./deno_stdout.ts";
+import { writeSync } from "./file_system.ts";
 
 /** The reader of a pipe has gone, as after `| head`. */
 export class PipeClosed extends SinkError {
@@ -48,7 +49,8 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
   let wait = SHORTEST_WAIT_MS;
   for (let done = 0; done < bytes.length;) {
     try {
-      done += writeSync(fd, bytes, done, Math.min(bytes.length - done, LARGEST_WRITE));
+      const rest = bytes.subarray(done, done + LARGEST_WRITE);
+      done += deno && fd === 1 ? deno.stdout.writeSync(rest) : writeSync(fd, rest);
       wait = SHORTEST_WAIT_MS;
     } catch (error) {
       if (!mayRetry || !["EAGAIN", "EINTR"].includes(codeOf(error))) throw error;

@@ -1,4 +1,5 @@
 /** Deno's permissions, which the other runtimes don't have. */
+import { deno } from "./deno.ts";
 
 export function isPermissionError(error: unknown): boolean {
   return (error as Error).name === "NotCapable";
@@ -16,8 +17,6 @@ export function ifPermitted<T>(look: () => T): T | undefined {
 
 /** Deno loads a worker's file only with permission to read it, and otherwise prints an error that can't be caught. */
 export function mayLoad(url: URL): boolean {
-  type Permissions = { querySync(wanted: { name: "read"; path: URL }): { state: string } };
-  const permissions = (globalThis as { Deno?: { permissions: Permissions } }).Deno?.permissions;
-  return !permissions || url.protocol !== "file:" ||
-    permissions.querySync({ name: "read", path: url }).state === "granted";
+  return !deno || url.protocol !== "file:" ||
+    deno.permissions.querySync({ name: "read", path: url }).state === "granted";
 }

@@ -6,13 +6,17 @@
  * shims, and Deno doesn't spend time on loading modules that the job never uses.
  */
 import { loadBuiltin } from "./builtin_loader.ts";
+import { deno } from "./deno.ts";
 
 export interface Builtins {
   "node:fs": typeof import("node:fs");
   "node:module": typeof import("node:module");
+  "node:net": typeof import("node:net");
+  "node:path": typeof import("node:path");
   "node:process": NodeJS.Process;
   "node:timers": typeof import("node:timers");
   "node:timers/promises": typeof import("node:timers/promises");
+  "node:tty": typeof import("node:tty");
   "node:url": typeof import("node:url");
   "node:util": typeof import("node:util");
 }
@@ -33,7 +37,6 @@ export function requirePackage(name: string): unknown {
 /** False over HTTP, in a bundle or an executable, where this module has no file of its own, and before Node 20.19. */
 export function canRequirePackages(): boolean {
   if (!/^file:.*\/system\.[jt]s$/.test(import.meta.url)) return false;
-  const { Deno, Bun } = globalThis as { Deno?: { build: { standalone?: boolean } }; Bun?: unknown };
-  if (Deno) return !Deno.build.standalone;
-  return Bun !== undefined || builtin("node:process").features.require_module === true;
+  if (deno) return !deno.build.standalone;
+  return "Bun" in globalThis || builtin("node:process").features.require_module === true;
 }

@@ -1,8 +1,8 @@
 /** Reads a recipe's file. */
-import { readFileSync } from "node:fs";
-import { fileURLToPath, pathToFileURL } from "node:url";
 import { reasonOf, UsageError } from "../base/errors.ts";
+import { readFileSync } from "../platform/file_system.ts";
 import { isPermissionError } from "../platform/permission.ts";
+import { builtin } from "../platform/system.ts";
 import { decodeText } from "../source/encoding.ts";
 import type { RecipeFile } from "../spec/marks.ts";
 import { Place, throwProblems } from "../spec/place.ts";
@@ -11,7 +11,7 @@ import type { Recipe } from "./recipe.ts";
 import { fillVariables } from "./variables.ts";
 
 export async function loadFile(location: string, variables: Record<string, string>): Promise<Recipe> {
-  const path = location.startsWith("file:") ? fileURLToPath(location) : location;
+  const path = location.startsWith("file:") ? builtin("node:url").fileURLToPath(location) : location;
   try {
     return await readRecipe(path, variables);
   } catch (cause) {
@@ -25,7 +25,7 @@ async function readRecipe(path: string, variables: Record<string, string>): Prom
   const file = readRecipeFile(path);
   const written = new Place(
     /\.(ts|m?js)$/i.test(path)
-      ? await (await import("./script.ts")).importRecipe(file, pathToFileURL(path).href)
+      ? await (await import("./script.ts")).importRecipe(file, builtin("node:url").pathToFileURL(path).href)
       : (await import("./yaml.ts")).readYaml(file),
   );
   const filled = new Place(fillVariables(written, variables));

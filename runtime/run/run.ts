@@ -102,7 +102,7 @@ async function convert(
     });
     sink = await (host?.openSinks(context) ?? openSinks(recipe.sinks, context));
     if (checkpoint && !saved) await save().then(() => checkpoint.flush());
-    let turnEnd = performance.now() + LONGEST_TURN;
+    let turnEnd: number | undefined;
     for await (const chunkEvents of counts.isFull ? [] : reading) {
       await deliver(chunkEvents, counts, sink, signal);
       const { records, skipped, repairs, bytes } = counts.totals;
@@ -110,7 +110,7 @@ async function convert(
       options.onProgress?.({ records, skipped, repairs, bytes, source, done: reading.done(), total });
       if (counts.isFull) break;
       if (checkpoint?.isDue(bytes) && !counts.isRepeating) await save();
-      if (performance.now() > turnEnd) {
+      if (performance.now() > (turnEnd ??= performance.now() + LONGEST_TURN)) {
         await nextTurn();
         turnEnd = performance.now() + LONGEST_TURN;
       }

@@ -1,8 +1,7 @@
 /** A listed input, and how a local file becomes one. */
-import type { Stats } from "node:fs";
 import { reasonOf, UsageError } from "../base/errors.ts";
 import type { IdRange } from "../base/ids.ts";
-import { closeSync, openSync, statSync } from "../platform/file_system.ts";
+import { openInputFile, type Status, statusAt } from "../platform/input_file.ts";
 import { openFile, type Stored } from "./io/stored.ts";
 
 /** One thing to open: a file, a URL, standard input or data in memory. */
@@ -23,7 +22,7 @@ export interface Entry {
 
 export function listFile(path: string, size: number): Entry {
   try {
-    closeSync(openSync(path, "r"));
+    openInputFile(path).close();
   } catch (cause) {
     throw unreadable(path, cause);
   }
@@ -31,9 +30,9 @@ export function listFile(path: string, size: number): Entry {
 }
 
 /** What is at a path, following links, or undefined if nothing is. */
-export function statusOf(path: string): Stats | undefined {
+export function statusOf(path: string): Status | undefined {
   try {
-    return statSync(path);
+    return statusAt(path);
   } catch (cause) {
     if (["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP"].includes((cause as { code: string }).code)) return undefined;
     throw unreadable(path, cause);

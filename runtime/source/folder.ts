@@ -47,7 +47,7 @@ function inside(folder: string, name: string): string {
  */
 function enter(path: string, above: string[]): { names: string[]; files: Set<string>; trail: string[] } | undefined {
   const folder = path || ".";
-  if (!statusOf(folder)?.isDirectory()) return undefined;
+  if (!statusOf(folder)?.isDirectory) return undefined;
   try {
     const real = realpathSync(folder);
     const items = above.includes(real) ? [] : readdirSync(folder, { withFileTypes: true });
@@ -88,7 +88,7 @@ async function keepInputs(foundIn: string, paths: string[], { warn }: Settings):
     if (!status && isXmlByName(path)) {
       throw new UsageError(`${path}: is a link that leads nowhere`, { code: "missing-input" });
     }
-    const reason = status?.isFile() ? await reasonToLeaveOut(path) : NOT_XML;
+    const reason = status?.isFile ? await reasonToLeaveOut(path) : NOT_XML;
     if (reason === undefined) entries.push({ ...listFile(path, status!.size), foundIn });
     else leftOut.add(path, reason);
   }

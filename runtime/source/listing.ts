@@ -51,8 +51,8 @@ async function listNamed(input: string | URL, settings: Pick<SourceSettings, "wa
   if (STANDARD_INPUT.includes(path)) return [{ name: "<stdin>", open: openStandardInput }];
   if (/^file:\/\//i.test(path)) path = builtin("node:url").fileURLToPath(path);
   const status = statusOf(path);
-  if (status?.isDirectory()) return (await import("./folder.ts")).listFolder(path, settings);
-  if (status?.isFile()) return [listFile(path, status.size)];
+  if (status?.isDirectory) return (await import("./folder.ts")).listFolder(path, settings);
+  if (status?.isFile) return [listFile(path, status.size)];
   if (status) return [{ name: path, open: () => openPipe(path) }];
   if (/^\s*</.test(path)) {
     throw new UsageError("found XML text, expected the name of an input", {

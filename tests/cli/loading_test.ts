@@ -1,5 +1,6 @@
 /** What the command and the library load at their start, and that they still find the packages loaded late. */
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { DENO, inShell, ROOT } from "../shell.ts";
@@ -105,3 +106,11 @@ test("parse reads entities and markup in a bundle on Node", () =>
     );
     assert.deepEqual(await shell.run(`${bundle("job.ts")}; node bundle.mjs`), { stdout: RECORD, stderr: "", code: 0 });
   }));
+
+test("neither the library nor a small run imports a node: module, which would slow each start on Deno", async () => {
+  for (const command of ["mod.ts", "cli.ts stackexchange examples/Posts.xml"]) {
+    const { files } = await loadedBy(command);
+    const imports = (file) => /^import (?!type )[^;]*"node:/m.test(readFileSync(join(ROOT, file), "utf8"));
+    assert.deepEqual(files.filter((file) => !file.startsWith("node_modules") && imports(file)), []);
+  }
+});

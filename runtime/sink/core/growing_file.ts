@@ -1,7 +1,15 @@
 /** The file under every staged output and every spool. */
-import { closeSync, fsyncSync, openSync, readSync, rmSync, statSync, truncateSync } from "node:fs";
 import { SinkError } from "../../base/errors.ts";
 import { Gatherer, writeAll, writing } from "../../platform/descriptor.ts";
+import {
+  closeSync,
+  fsyncSync,
+  openSync,
+  readSync,
+  rmSync,
+  statSync,
+  truncateSync,
+} from "../../platform/file_system.ts";
 
 export const START_AGAIN = "delete the checkpoint to start again";
 

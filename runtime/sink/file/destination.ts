@@ -1,8 +1,9 @@
 /** What a destination's path really is, and the names of the work files beside it. */
-import { lstatSync, mkdirSync, readlinkSync, realpathSync, rmdirSync, type Stats, statSync } from "node:fs";
-import { basename, dirname, join, resolve } from "node:path";
+import type { Stats } from "node:fs";
 import { UsageError } from "../../base/errors.ts";
 import { codeOf, writing } from "../../platform/descriptor.ts";
+import { lstatSync, mkdirSync, readlinkSync, realpathSync, rmdirSync, statSync } from "../../platform/file_system.ts";
+import { basename, dirname, join, resolve } from "../../platform/path.ts";
 
 export interface Destination {
   /** As the user wrote it. */

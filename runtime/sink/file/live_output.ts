@@ -1,6 +1,6 @@
 /** The output for what can't be staged and renamed. */
-import { closeSync } from "node:fs";
 import { codeOf, Gatherer, PipeClosed, writeAll, writing } from "../../platform/descriptor.ts";
+import { closeSync } from "../../platform/file_system.ts";
 import type { Output } from "../core/file_format.ts";
 
 const STANDARD_OUTPUT = 1;

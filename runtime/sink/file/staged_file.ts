@@ -1,7 +1,7 @@
 /** The output of a named file. */
-import { chmodSync, existsSync, openSync, renameSync, statSync } from "node:fs";
 import { UsageError } from "../../base/errors.ts";
 import { writing } from "../../platform/descriptor.ts";
+import { chmodSync, existsSync, openSync, renameSync, statSync } from "../../platform/file_system.ts";
 import type { Output } from "../core/file_format.ts";
 import { GrowingFile } from "../core/growing_file.ts";
 import { beside, type Destination, locate, makeFolders } from "./destination.ts";

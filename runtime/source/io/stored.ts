@@ -1,6 +1,7 @@
 /** Inputs as they are stored, before any unpacking. Each buffers one chunk. */
 import { UsageError } from "../../base/errors.ts";
-import { closeSync, fstatSync, openSync, readSync } from "../../platform/file_system.ts";
+import { closeSync, fstatSync, readSync } from "../../platform/file_system.ts";
+import { openInputFile } from "../../platform/input_file.ts";
 import { builtin } from "../../platform/system.ts";
 
 /** Bytes that can be read in any order, as zip and 7z need. */
@@ -30,11 +31,13 @@ export interface Stored {
 
 const CHUNK = 256 * 1024;
 
-/** A reader of at most a chunk, into one reused buffer. Without a position it goes on from the descriptor's. */
-function descriptorReader(descriptor: number, size: number): (position: number | null, most: number) => Uint8Array {
+/** A reader of at most a chunk of a file of some size, into one reused buffer. */
+function chunkReader<Offset>(
+  size: number,
+  read: (buffer: Uint8Array, offset: Offset) => number,
+): (offset: Offset, most: number) => Uint8Array {
   const buffer = new Uint8Array(size > 0 ? Math.min(size, CHUNK) : CHUNK);
-  return (position, most) =>
-    buffer.subarray(0, readSync(descriptor, buffer, 0, Math.min(most, buffer.length), position));
+  return (offset, most) => buffer.subarray(0, read(buffer.subarray(0, most), offset));
 }
 
 async function* untilEmpty(next: () => Promise<Uint8Array> | Uint8Array): AsyncGenerator<Uint8Array> {
@@ -52,9 +55,8 @@ function fromSeekable(seekable: Seekable, position = 0, close = () => {}): Store
 
 /** A regular file, with `chunks` beginning at the byte `from`. */
 export function openFile(path: string, from = 0): Stored {
-  const descriptor = openSync(path, "r");
-  const { size } = fstatSync(descriptor);
-  return fromSeekable({ size, readAt: descriptorReader(descriptor, size) }, from, () => closeSync(descriptor));
+  const { size, read, close } = openInputFile(path);
+  return fromSeekable({ size, readAt: chunkReader(size, read) }, from, close);
 }
 
 export function openBytes(bytes: Uint8Array): Stored {
@@ -107,7 +109,8 @@ export async function openStandardInput(): Promise<Stored> {
   const status = fstatSync(0);
   if (status.isFile()) {
     const { size } = status;
-    const readAt = descriptorReader(0, size);
+    // Without an offset it goes on from where the descriptor stands.
+    const readAt = chunkReader(size, (buffer, offset: number | null) => readSync(0, buffer, 0, buffer.length, offset));
     return { chunks: untilEmpty(() => readAt(null, CHUNK)), size, seekable: { size, readAt }, close() {} };
   }
   const { openInputPipe } = await import("../../platform/standard_input.ts");
