@@ -63,7 +63,7 @@ export function kindsIn(tags: Uint32Array): number {
 
 /** The rows whose cells pass a test, given a cell's tag and its bounds in the column's data. */
 export function rowsWhere(
-  { tags, offsets }: TextColumn,
+  { tags, offsets }: Pick<TextColumn, "tags" | "offsets">,
   test: (tag: number, from: number, to: number) => boolean,
 ): number[] {
   const rows: number[] = [];

@@ -3,7 +3,7 @@ import { kindsIn, TEXT } from "./batch.ts";
 import type { Heap, HeapColumn } from "./kernels.ts";
 import type { ColumnType, DecimalDigits } from "./types.ts";
 
-interface ArrowArray {
+export interface ArrowArray {
   length: number;
   nulls: number;
   /** A bit for each row, set unless it is null. */
@@ -15,12 +15,6 @@ export interface ScalarArray extends ArrowArray {
   values: number;
   /** For text, `length + 1` words. Otherwise 0. */
   offsets: number;
-}
-
-export interface ListArray extends ArrowArray {
-  /** `length + 1` words, which count items. */
-  offsets: number;
-  items: ScalarArray;
 }
 
 /** Arrow's int64, float64, decimal128, bool, timestamp in microseconds and date32. Text has no fixed size. */
@@ -44,19 +38,13 @@ const CASTS = {
   date: "castDates",
 } as const;
 
-/** Every cell must fit the type, except that `string` takes any cell's text. */
-export function cast(heap: Heap, column: HeapColumn, type: ColumnType): ScalarArray | ListArray {
-  if (!type.list) return castScalars(heap, column, type);
-  const { offsets, items } = splitLists(heap, column, type.base === "json");
-  return { ...castValidity(heap, column), offsets, items: castScalars(heap, items, type) };
-}
-
-function castValidity(heap: Heap, { tags, length }: HeapColumn): ArrowArray {
+export function castValidity(heap: Heap, { tags, length }: HeapColumn): ArrowArray {
   const validity = heap.allocate(Math.ceil(length / 8));
   return { length, validity, nulls: heap.kernels.castValidity(tags, length, validity) };
 }
 
-function castScalars(heap: Heap, column: HeapColumn, { base, scale = 0 }: ColumnType): ScalarArray {
+/** Makes the array of a leaf. Every cell must fit the type, except that `string` takes any cell's text. */
+export function cast(heap: Heap, column: HeapColumn, { base, scale = 0 }: ColumnType): ScalarArray {
   const array = castValidity(heap, column);
   const { offsets, data, length } = base === "json" ? quoteStrings(heap, column) : column;
   if (base === "string" || base === "json") return { ...array, offsets, values: data };
@@ -73,57 +61,22 @@ function quoteStrings(heap: Heap, column: HeapColumn): HeapColumn {
   return { length, tags, offsets, data, size };
 }
 
-function splitLists(heap: Heap, lists: HeapColumn, keepsJson: boolean): { offsets: number; items: HeapColumn } {
-  // An item takes at least a digit and a comma.
-  const mostItems = Math.ceil(lists.size / 2);
-  const listOffsets = heap.allocate(4 * lists.length + 4);
-  const [tags, offsets, data] = [4 * mostItems, 4 * mostItems + 4, lists.size].map((size) => heap.allocate(size));
-  const length = heap.kernels.splitLists(
-    lists.offsets,
-    lists.data,
-    lists.length,
-    keepsJson,
-    listOffsets,
-    tags,
-    offsets,
-    data,
-  );
-  return {
-    offsets: listOffsets,
-    items: { length, tags, offsets, data, size: heap.words(offsets, length + 1)[length] },
-  };
-}
-
-/**
- * The rows that `cast` can't take whole as dates or as datetimes, which includes digits below a microsecond unless
- * `mayBeFiner`. In a column of lists, every cell must be a list or null.
- */
-export function findOddTimes(heap: Heap, column: HeapColumn, type: ColumnType, mayBeFiner: boolean): number[] {
-  return findRows(heap, column, type.list, "findOddTimes", [type.base === "date", mayBeFiner]);
+/** The rows that `cast` can't take whole as this type, which includes digits below a microsecond unless `mayBeFiner`. */
+export function findOddTimes(heap: Heap, column: HeapColumn, type: "date" | "datetime", mayBeFiner: boolean): number[] {
+  return findRows(heap, column, "findOddTimes", [type === "date", mayBeFiner]);
 }
 
 /** The same for the rows that aren't plain decimals of at most these digits. */
-export function findLongDecimals(heap: Heap, column: HeapColumn, type: ColumnType, digits: DecimalDigits): number[] {
-  return findRows(heap, column, type.list, "findLongDecimals", [digits.whole, digits.places, digits.writtenPlaces]);
+export function findLongDecimals(heap: Heap, column: HeapColumn, digits: DecimalDigits): number[] {
+  return findRows(heap, column, "findLongDecimals", [digits.whole, digits.places, digits.writtenPlaces]);
 }
 
 function findRows(
   heap: Heap,
-  column: HeapColumn,
-  isList: boolean,
+  { tags, offsets, data, length }: HeapColumn,
   kernel: "findOddTimes" | "findLongDecimals",
   settings: (number | boolean)[],
 ): number[] {
-  const lists = isList ? splitLists(heap, column, false) : undefined;
-  const { tags, offsets, data, length } = lists?.items ?? column;
   const found = heap.allocate(4 * length);
-  const count = heap.kernels[kernel](tags, offsets, data, length, ...settings, found);
-  const odd = [...heap.words(found, count)];
-  if (!lists) return odd;
-  const starts = heap.words(lists.offsets, column.length + 1);
-  let row = 0;
-  return odd.map((item) => {
-    while (starts[row + 1] <= item) row++;
-    return row;
-  });
+  return [...heap.words(found, heap.kernels[kernel](tags, offsets, data, length, ...settings, found))];
 }

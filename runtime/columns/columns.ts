@@ -1,6 +1,7 @@
 /** Works out what is known of a table's columns, from its fields and through its rules. */
 import { PLAIN_DECIMAL, significantDigits } from "../base/decimal.ts";
-import type { Value } from "../base/value.ts";
+import { getKey, isObject, keysOf, type Value } from "../base/value.ts";
+import { haveSameType } from "./nesting.ts";
 import type { Column, Columns } from "./types.ts";
 
 export const UNKNOWN_COLUMNS: Columns = { known: [], complete: false };
@@ -51,12 +52,32 @@ function decimalColumnOf(column: Column, values: Value[]): Column | undefined {
   return { ...column, scale };
 }
 
+/** The column with no promise about the shape of its objects. */
+export function asJson({ isStruct: _isStruct, mapValues: _mapValues, ...column }: Column): Column {
+  return column;
+}
+
+/** Whether a constant surely fits a column, at every depth. Text is not taken for a date. */
+export function holds(column: Column, value: Value): boolean {
+  const { type, list, isStruct, inner = [], mapValues, scale = Infinity } = column;
+  if (value === null) return true;
+  if (list) return Array.isArray(value) && value.every((item) => holds({ ...column, list: false }, item));
+  if (type === "decimal") return (decimalColumnOf(column, [value])?.scale ?? NaN) <= scale;
+  if (type && type !== "json") return typeOf(value) === type || (type === "float" && typeof value === "number");
+  if (!type || !(isStruct || mapValues)) return true;
+  return isObject(value) && keysOf(value).every((key) => {
+    const own = mapValues ?? inner.find(({ name }) => name === key);
+    return own !== undefined && holds(own, getKey(value, key)!);
+  });
+}
+
 /** The column that holds these values too. */
 export function widened(column: Column, values: Value[]): Column {
   const telling = values.filter((value) =>
     value !== null && !(column.list && Array.isArray(value) && value.length === 0)
   );
-  if (telling.length === 0) return column;
+  const hasShape = column.type === "json" && (column.isStruct || column.mapValues);
+  if (telling.every((value) => hasShape && holds(column, value))) return column;
   const decimal = column.type === "decimal" ? decimalColumnOf(column, telling) : undefined;
   const wider = either(column, decimal ?? columnOf(column.name, telling));
   // A constant in place of an object doesn't change which keys of the other objects are decimals.
@@ -83,6 +104,17 @@ export function withColumn(columns: Columns, column: Column): Columns {
 /** What is known of the keys of the objects in a column. */
 export function columnsInside({ inner = [], others }: Column): Columns {
   return { known: inner, complete: false, others };
+}
+
+/** The column once `change` has been made to the keys of the objects in it. */
+export function changedInside(column: Column, change: (inside: Columns) => Columns): Column {
+  const { isStruct = false, mapValues } = column;
+  const changed = { ...column, inner: change({ ...columnsInside(column), complete: isStruct }).known };
+  if (!mapValues) return changed;
+  // No rule can name the empty key, so it stands for all the keys that the change doesn't name.
+  const all = change({ known: [{ ...mapValues, name: "" }], complete: false, others: mapValues }).known;
+  const [first = mapValues] = all;
+  return { ...changed, mapValues: all.every((values) => haveSameType(values, first)) ? first : untyped("") };
 }
 
 /** The column of the values at a path below a column, which are lists if it passes through one. */

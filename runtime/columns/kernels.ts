@@ -17,6 +17,9 @@ type KernelName =
   | "findOddTimes"
   | "findLongDecimals"
   | "splitLists"
+  | "splitObjects"
+  | "findField"
+  | "readValues"
   | "quoteStrings"
   | "writeCsv"
   | "screen"
@@ -24,8 +27,8 @@ type KernelName =
   | "guardedFormulas"
   | "findCsvRowEnds"
   | "widenCsv"
-  | "flatLevels"
-  | "listLevels"
+  | "optionalLevels"
+  | "repeatedLevels"
   | "advancePage"
   | "writeHybrid"
   | "dropNullNumbers"
@@ -108,6 +111,13 @@ export class Heap {
       this.#buffer = this.#memory.buffer as ArrayBuffer;
     }
     return address;
+  }
+
+  /** Takes back what `work` allocates, once it has returned. */
+  borrow(work: () => void): void {
+    const top = this.#top;
+    work();
+    this.#top = top;
   }
 
   bytes(address: number, length: number): Uint8Array<ArrayBuffer> {

@@ -22,6 +22,10 @@ export interface Column {
   inner?: Column[];
   /** What every other key of those objects holds, if the recipe says so. */
   others?: Column;
+  /** True if its values are all objects with no keys but those of `inner`. It counts only beside the type `json`. */
+  isStruct?: boolean;
+  /** If its values are all objects whose keys are data, what every key holds. It counts only beside the type `json`. */
+  mapValues?: Column;
   /** The places of a decimal, if the recipe gives them. */
   scale?: number;
 }
@@ -33,6 +37,18 @@ export interface ColumnType {
   list: boolean;
   /** The places of a decimal. */
   scale?: number;
+  /** With the base `json`: the objects are structs of these fields. */
+  fields?: Member[];
+  /** With the base `json`: the objects are maps from text to these values. */
+  values?: Member;
+}
+
+/** A column, a struct's field or a map's value. */
+export interface Member {
+  key: string;
+  declared: ColumnType;
+  /** Of the decimals that were stored, where a sink needs them for its type. */
+  digits?: DecimalDigits;
 }
 
 /** The most digits that some decimals have. */

@@ -3,7 +3,7 @@ import { DECIMAL } from "../base/decimal.ts";
 import { isPlainObject } from "../base/describe.ts";
 import { ValueError } from "../base/errors.ts";
 import { isObject, type Value } from "../base/value.ts";
-import { either, holdsDecimals } from "../columns/columns.ts";
+import { asJson, either, holds, holdsDecimals } from "../columns/columns.ts";
 import type { Column, Columns, ScalarType } from "../columns/types.ts";
 import { parsePaths } from "../paths/parser.ts";
 import { AT_RECORD, checkField, givesNumber, parseField, type PathUse, type Surroundings } from "../paths/path.ts";
@@ -196,13 +196,24 @@ function readDefault(field: Field, step: ValueStep, { type, format }: Settings, 
   return Array.isArray(place.value) ? place.value.map((_, index) => readOne(place.child(index))) : [readOne(place)];
 }
 
-export function fieldColumn({ name, take, convert, list, fields, entries }: Field): Column {
-  if (entries) return { name, type: "json", list: false, others: decimalEntries([fields![1]]) };
-  const type = fields || take === "object" ? "json" : take === "exists" ? "bool" : "string";
-  const inside = fields && fieldColumns(fields);
-  const column: Column = inside
-    ? { name, type, list, inner: inside.known, others: inside.others }
-    : { name, type, list };
+export function fieldColumn(field: Field): Column {
+  const { name, take, convert, list, fields, entries } = field;
+  if (entries) {
+    return {
+      name,
+      type: "json",
+      list: false,
+      others: decimalEntries([fields![1]]),
+      mapValues: fieldColumn(fields![1]),
+    };
+  }
+  if (fields) {
+    const { known, others, complete } = fieldColumns(fields);
+    const column: Column = { name, type: "json", list, inner: known, others, isStruct: complete };
+    // The default of such a field is any map, taken as written.
+    return holds(column, field.default ?? null) ? column : asJson(column);
+  }
+  const column: Column = { name, type: take === "object" ? "json" : take === "exists" ? "bool" : "string", list };
   return convert?.column?.(column) ?? column;
 }
 

@@ -1,5 +1,5 @@
 /** Works out what a `KeyRule` makes of the known columns. */
-import { columnOf, columnsInside, either, findColumn, untyped } from "../columns/columns.ts";
+import { asJson, changedInside, columnOf, either, findColumn, holds, untyped } from "../columns/columns.ts";
 import type { Column, Columns } from "../columns/types.ts";
 import type { KeyRule } from "./rule.ts";
 
@@ -20,5 +20,8 @@ export function columnsAfter(rule: KeyRule, before: Columns): Columns {
 
 /** The column after a rule has run on the objects in it. */
 export function withInnerRule(column: Column, rule: KeyRule): Column {
-  return { ...column, inner: columnsAfter(rule, columnsInside(column)).known };
+  const after = changedInside(column, (inside) => columnsAfter(rule, inside));
+  // An object that was null is made of the added keys alone, so their values must fit as well.
+  const added = Object.fromEntries(rule.adds ?? []);
+  return holds({ ...after, list: false }, added) ? after : asJson(after);
 }

@@ -18,6 +18,7 @@ const MODULES: Record<FormatName, () => Module | Promise<Module>> = {
   csv: () => import("./formats/csv.ts"),
   tsv: () => import("./formats/csv.ts"),
   parquet: () => import("./parquet/mod.ts"),
+  arrow: () => import("./arrow/mod.ts"),
   sqlite: () => import("./sqlite/mod.ts"),
   postgres: () => import("./postgres/mod.ts"),
   elasticsearch: () => import("./elasticsearch/mod.ts"),

@@ -2,8 +2,9 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { toJson } from "../../runtime/base/json.ts";
 import { columnBatchOf } from "../../runtime/columns/batch.ts";
-import { cast, findOddTimes } from "../../runtime/columns/cast.ts";
+import { cast, castValidity, findOddTimes } from "../../runtime/columns/cast.ts";
 import { withHeap } from "../../runtime/columns/kernels.ts";
+import { split } from "../../runtime/columns/split.ts";
 import { isDate, isDatetime, isTooPrecise } from "../../runtime/sink/core/cells.ts";
 import { valuesOf } from "./values.ts";
 
@@ -22,10 +23,14 @@ const PLAIN_CASTS = {
 const put = (heap, values) => heap.putColumn(columnBatchOf(values.map((v) => ({ v }))).columns[0]);
 
 /** Reads an array as Arrow's specification describes it. */
-function readArrow(heap, { length, nulls, validity, offsets, values, items }, base) {
+function readArrow(heap, column, type) {
+  const { base, list } = type;
+  const items = list && split(heap, column, type);
+  let inner;
+  if (items) items.eachChild((child) => inner = readArrow(heap, child, { base }));
+  const { length, nulls, validity, offsets = items.offsets, values } = (list ? castValidity : cast)(heap, column, type);
   const view = new DataView(heap.bytes(0, 0).buffer);
   const bit = (bits, row) => (view.getUint8(bits + (row >> 3)) >> (row & 7) & 1) === 1;
-  const inner = items && readArrow(heap, items, base);
   const rows = Array.from({ length }, (_, row) => {
     if (!bit(validity, row)) return null;
     const [from, to] = offsets ? heap.words(offsets + 4 * row, 2) : [];
@@ -49,7 +54,7 @@ for (const [base, plain] of Object.entries(PLAIN_CASTS)) {
       const values = Array.from({ length: 5000 }, orNull(list ? () => some(4, orNull(next)) : next));
       const expected = (value) => value === null ? null : plain(value);
       assert.deepEqual(
-        withHeap((heap) => readArrow(heap, cast(heap, put(heap, values), { base, list }), base)),
+        withHeap((heap) => readArrow(heap, put(heap, values), { base, list })),
         values.map((value) => list && value ? value.map(expected) : expected(value)),
       );
     });
@@ -67,13 +72,7 @@ for (const base of ["date", "datetime"]) {
     for (const mayBeFiner of [false, true]) {
       const fits = (text) => base === "date" ? isDate(text) : isDatetime(text) && (mayBeFiner || !isTooPrecise(text));
       const expected = values.flatMap((text, row) => fits(text) ? [] : row);
-      for (const list of [false, true]) {
-        const cells = list ? values.map((text, row) => row % 2 ? [text] : [null, next(), text]) : values;
-        assert.deepEqual(
-          withHeap((heap) => findOddTimes(heap, put(heap, cells), { base, list }, mayBeFiner)),
-          expected,
-        );
-      }
+      assert.deepEqual(withHeap((heap) => findOddTimes(heap, put(heap, values), base, mayBeFiner)), expected);
     }
   });
 }

@@ -18,7 +18,9 @@ function failAt(step, specs, checkpoint) {
 }
 
 folderTest("files resume to those of an unbroken run, wherever it was killed", async ({ path, list }) => {
-  const specs = ["a.jsonl", "a.json.gz", "a.csv", "a.parquet", "a.xml", "a.html", "{table}.tsv"].map((to) => ({
+  const specs = ["a.jsonl", "a.json.gz", "a.csv", "a.parquet", "a.arrow", "a.xml", "a.html", "{table}.tsv"].map((
+    to,
+  ) => ({
     to: path(`out/${to}`),
   }));
   specs.push({ to: path("out/{k}/{part}.csv.gz"), recordsPerFile: 3 }, { to: path("out/a.txt"), template: "{id}" });

@@ -1,49 +1,73 @@
 // Parquet's repetition and definition levels, with a word for each entry, and the run-length encoding that they take.
 import { bitAt, setWord, wordAt } from "./memory";
 
-/** A value has the level 1, and a null 0. */
-export function flatLevels(validity: usize, rows: usize, definitions: usize): void {
-  for (let row: usize = 0; row < rows; row++) setWord(definitions, row, bitAt(validity, row));
+/** The row of an entry that a null or an empty list has ended. */
+const ENDED: usize = 0xffffffff;
+
+/**
+ * Takes entries down into an optional node: one whose row is valid gains a definition level, and any other has ended.
+ * At the top of a column `definitions` and `rows` are 0, and there is an entry for each row.
+ */
+export function optionalLevels(
+  definitions: usize,
+  rows: usize,
+  entries: usize,
+  validity: usize,
+  newDefinitions: usize,
+  newRows: usize,
+): void {
+  for (let entry: usize = 0; entry < entries; entry++) {
+    const row = rows ? wordAt(rows, entry) : entry;
+    const isValid: usize = row == ENDED ? 0 : bitAt(validity, row);
+    setWord(newDefinitions, entry, (rows ? wordAt(definitions, entry) : 0) + isValid);
+    setWord(newRows, entry, isValid ? row : ENDED);
+  }
 }
 
-/** A null list has the level 0, an empty list 1, a null item 2 and a value 3. Gives the number of entries. */
-export function listLevels(
-  validity: usize,
-  offsets: usize,
-  rows: usize,
-  itemValidity: usize,
+/**
+ * Takes entries down into a repeated node, whose repetition level is `level`. Each becomes one entry for each of its
+ * items, or ends if it has none. `repetitions` is 0 above the first such node. Gives the number of entries.
+ */
+export function repeatedLevels(
   repetitions: usize,
   definitions: usize,
+  rows: usize,
+  entries: usize,
+  offsets: usize,
+  level: usize,
+  newRepetitions: usize,
+  newDefinitions: usize,
+  newRows: usize,
 ): usize {
   let count: usize = 0;
-  for (let row: usize = 0; row < rows; row++) {
-    const first = wordAt(offsets, row);
-    const end = wordAt(offsets, row + 1);
-    if (first == end) {
-      setWord(repetitions, count, 0);
-      setWord(definitions, count++, bitAt(validity, row));
-    }
-    for (let item = first; item < end; item++) {
-      setWord(repetitions, count, usize(item > first));
-      setWord(definitions, count++, 2 + bitAt(itemValidity, item));
-    }
+  for (let entry: usize = 0; entry < entries; entry++) {
+    const row = wordAt(rows, entry);
+    const first: usize = row == ENDED ? 0 : wordAt(offsets, row);
+    const end: usize = row == ENDED ? 0 : wordAt(offsets, row + 1);
+    let item = first;
+    do {
+      setWord(newRepetitions, count, item > first ? level : repetitions ? wordAt(repetitions, entry) : 0);
+      setWord(newDefinitions, count, wordAt(definitions, entry) + usize(first < end));
+      setWord(newRows, count++, first < end ? item : ENDED);
+    } while (++item < end);
   }
   return count;
 }
 
 /**
  * Moves `cursor`, the indexes of an entry and of a value, to the end of a page: the first start of a row after `size`
- * bytes. An entry counts for eight, and its text too if there are `offsets`. `repetitions` is 0 without lists.
+ * bytes. An entry counts for eight, and its text too if there are `offsets`. `repetitions` is 0 without lists, and
+ * `valueLevel` is the definition level of an entry that has a value.
  */
 export function advancePage(
   repetitions: usize,
   definitions: usize,
+  valueLevel: usize,
   entries: usize,
   offsets: usize,
   size: usize,
   cursor: usize,
 ): void {
-  const valueLevel: usize = repetitions ? 3 : 1;
   let entry = wordAt(cursor, 0);
   let value = wordAt(cursor, 1);
   for (let taken: usize = 0; entry < entries; entry++) {

@@ -59,6 +59,7 @@ export type FormatName =
   | "csv"
   | "tsv"
   | "parquet"
+  | "arrow"
   | "sqlite"
   | "postgres"
   | "elasticsearch"
@@ -77,7 +78,24 @@ export const FORMATS: Record<FormatName, Format> = {
   json: { doc: "One JSON array.", kind: "text", signs: [".json"], options: FILE_OPTIONS },
   csv: { doc: "RFC 4180, with a header row.", kind: "text", signs: [".csv"], options: CSV_OPTIONS },
   tsv: { doc: "CSV with tabs.", kind: "text", signs: [".tsv"], options: CSV_OPTIONS },
-  parquet: { doc: "Typed columns, compressed.", kind: "binary", signs: [".parquet"], options: FILE_OPTIONS },
+  parquet: {
+    doc: "Typed columns, compressed.",
+    kind: "binary",
+    signs: [".parquet"],
+    options: {
+      ...FILE_OPTIONS,
+      nested: optional(
+        "`json` (default) writes objects as JSON; `struct` writes nested `fields` as STRUCT, and `key` fields as MAP.",
+        choice("value", ["json", "struct"]),
+      ),
+    },
+  },
+  arrow: {
+    doc: "Arrow IPC: the file format in a file, the stream format on standard output.",
+    kind: "binary",
+    signs: [".arrow"],
+    options: FILE_OPTIONS,
+  },
   sqlite: {
     doc: "Tables in a SQLite file.",
     kind: "database",

@@ -21,7 +21,8 @@ import {
   type TextColumn,
 } from "../../columns/batch.ts";
 import { findColumn } from "../../columns/columns.ts";
-import type { Columns, ColumnType, DecimalDigits } from "../../columns/types.ts";
+import { flatTypeOf } from "../../columns/nesting.ts";
+import type { Column, Columns, ColumnType, DecimalDigits } from "../../columns/types.ts";
 import { inField, show } from "./cells.ts";
 import { GIVE_A_TYPE, withRule } from "./hints.ts";
 
@@ -40,6 +41,8 @@ export interface Slot {
 }
 
 export interface LayoutRules<Cell> {
+  /** The type that a column of the recipe has in this sink. By default objects are JSON. */
+  typeOf?(column: Column): ColumnType | undefined;
   /** Converts a value that isn't null, or throws a `ValueError`. */
   cell?(value: Value, slot: Slot): Cell;
   /** Sees each new column with its first value, and may refuse it with a `ValueError`. */
@@ -77,7 +80,8 @@ const TAKES: Record<ColumnType["base"], number> = {
   decimal: TEXT | INTEGER | BIG_INTEGER | FRACTION,
 };
 
-function fits(kind: number, { base, list }: ColumnType): boolean {
+/** Whether a column of this type takes values of these kinds. */
+export function fits(kind: number, { base, list }: ColumnType): boolean {
   if (base === "json" && !list) return true;
   // A float with no fraction reads back from JSON as an integer, however large.
   const takes = base === "json" ? LIST - 1 : base === "float" ? TAKES.float | BIG_INTEGER : TAKES[base];
@@ -108,7 +112,11 @@ export function mixtureWarning({ key, seen, declared }: Slot, destination: strin
   const words = { text: TEXT, numbers: TAKES.int | FRACTION, booleans: BOOLEAN, objects: NESTED, lists: LIST };
   const found = Object.entries(words).filter(([, kinds]) => seen & kinds).map(([word]) => word);
   const mixture = found.length > 1 ? found.join(" and ") : "fractions and huge integers";
-  const remedy = seen & LIST ? `${withRule("list", JSON.stringify(key))} makes it a list in every record` : GIVE_A_TYPE;
+  const remedy = seen & LIST
+    ? `${withRule("list", JSON.stringify(key))} makes it a list in every record`
+    : seen & NESTED
+    ? "take its parts as fields, with -f NAME=PATH"
+    : GIVE_A_TYPE;
   return `${quote(key)} mixes ${mixture}, so its column in ${destination} may hold JSON as text; ${remedy}`;
 }
 
@@ -153,8 +161,7 @@ export class Layout<Cell> {
 
   #newSlot(key: string, first: Value, added: Slot[]): Slot {
     const column = this.#columns && findColumn(this.#columns, key);
-    const declared: ColumnType | undefined = column?.type && { base: column.type, list: column.list };
-    if (column?.type === "decimal") declared!.scale = column.scale;
+    const declared = column && (this.#rules.typeOf ?? flatTypeOf)(column);
     const slot: Slot = { key, index: this.slots.length + added.length, declared, seen: column?.list ? LIST : 0 };
     this.#rules.admit?.(slot, first, [...this.slots, ...added]);
     return slot;

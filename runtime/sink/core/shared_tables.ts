@@ -3,7 +3,8 @@ import { concat } from "../../base/bytes.ts";
 import { quote, ValueError } from "../../base/errors.ts";
 import { hasKeyOrder, keysOf, setKey, type XmlRecord } from "../../base/value.ts";
 import { rowsWhere, withFirstColumn } from "../../columns/batch.ts";
-import { either, findColumn, untyped } from "../../columns/columns.ts";
+import { asJson, either, findColumn, untyped } from "../../columns/columns.ts";
+import { haveSameType } from "../../columns/nesting.ts";
 import type { Column, Columns } from "../../columns/types.ts";
 import { asColumns, linesOf, picker, utf8 } from "./batches.ts";
 import type { Batch, SinkContext } from "./sink.ts";
@@ -33,7 +34,8 @@ function sharedColumn(name: string, columns: Column[]): Column {
   const [{ type, list }] = columns;
   const isSameShape = columns.every((column) => column.list === list);
   if (!columns.some((column) => column.type === "decimal")) {
-    return isSameShape && columns.every((column) => column.type === type) ? columns[0] : untyped(name);
+    if (!isSameShape || columns.some((column) => column.type !== type)) return untyped(name);
+    return columns.every((column) => haveSameType(column, columns[0])) ? columns[0] : asJson(columns[0]);
   }
   const areExact = columns.every((column) => column.type === "decimal" || column.type === "int");
   // Left to the values, decimals could end up as floats. JSON holds any value, with all its digits.

@@ -3,12 +3,14 @@ import { Buffer } from "node:buffer";
 import { ByteWriter } from "hyparquet-writer/src/bytewriter.js";
 import { writeMetadata } from "hyparquet-writer/src/metadata.js";
 import { VERSION } from "../../base/version.ts";
+import { nestingOf } from "../../columns/nesting.ts";
 import type { ColumnType } from "../../columns/types.ts";
+import { PRECISION } from "../columnar/decimals.ts";
+import type { EncodedColumn } from "../columnar/encode.ts";
+import type { GroupWriter } from "../columnar/format.ts";
+import { namedChildrenOf, type NamedType } from "../columnar/names.ts";
 import { utf8 } from "../core/batches.ts";
 import type { Output } from "../core/file_format.ts";
-import { columnNames, type Slot } from "../core/layout.ts";
-import { parquetType, PRECISION } from "./decimals.ts";
-import type { EncodedGroup } from "./encode.ts";
 import { type Chunk, CODEC, STATISTICS_BYTES } from "./pages.ts";
 
 type Metadata = Parameters<typeof writeMetadata>[1];
@@ -33,33 +35,56 @@ const ELEMENTS: Record<ColumnType["base"], Partial<SchemaElement>> = {
   json: { type: "BYTE_ARRAY", converted_type: "JSON", logical_type: { type: "JSON" } },
 };
 
-export class FileWriter {
+/** A list or a map has its children in a repeated group, whose name the format prescribes. */
+const REPEATED = { list: { type: "LIST", group: "list" }, map: { type: "MAP", group: "key_value" } } as const;
+
+interface Leaf {
+  path: string[];
+  base: ColumnType["base"];
+}
+
+export class FileWriter implements GroupWriter<Chunk[]> {
   readonly #output: Output;
-  readonly #columns: { name: string; type: ColumnType }[];
+  readonly #schema: SchemaElement[];
+  readonly #leaves: Leaf[] = [];
   readonly #groups: RowGroup[] = [];
   #position = MAGIC.length;
 
-  /** The slots and their types must be final. */
-  constructor(output: Output, slots: Slot[]) {
-    const names = columnNames(slots.map(({ key }) => key));
+  constructor(output: Output, columns: NamedType[]) {
     this.#output = output;
-    this.#columns = slots.map((slot, index) => ({ name: names[index], type: parquetType(slot) }));
+    this.#schema = [{ name: "root", num_children: columns.length }];
+    for (const column of columns) this.#describe(column, []);
     output.write(MAGIC);
   }
 
-  /** Each column's chunk is in exactly one of `parts`. */
-  addGroup(rows: number, parts: EncodedGroup[]): void {
-    const starts = parts.map(() => 0);
+  /** Adds a node and all below it to the schema, and notes the leaves. */
+  #describe({ name, type }: NamedType, above: string[], isRequired = false): void {
+    const [nesting, children, path] = [nestingOf(type), namedChildrenOf(type), [...above, name]];
+    const node = { name, repetition_type: isRequired ? "REQUIRED" : "OPTIONAL" } as const;
+    if (!nesting) {
+      this.#schema.push({ ...node, ...leafElement(type) });
+      this.#leaves.push({ path, base: type.base });
+    } else if (nesting === "struct") this.#schema.push({ ...node, num_children: children.length });
+    else {
+      const { type, group } = REPEATED[nesting];
+      this.#schema.push(
+        { ...node, converted_type: type, logical_type: { type }, num_children: 1 },
+        { name: group, repetition_type: "REPEATED", num_children: children.length },
+      );
+      path.push(group);
+    }
+    children.forEach((child, index) => this.#describe(child, path, nesting === "map" && index === 0));
+  }
+
+  addGroup(rows: number, encoded: EncodedColumn<Chunk[]>[]): void {
     const groupStart = this.#position;
     let uncompressedSize = 0;
-    const columns = this.#columns.map(({ name, type }, index) => {
-      const part = parts.findIndex(({ chunks }) => chunks[index]);
-      const chunk = parts[part].chunks[index]!;
+    for (const { bytes } of encoded) this.#output.write(bytes);
+    const columns = encoded.flatMap(({ chunk }) => chunk).map((chunk, index) => {
       const position = this.#position;
-      this.#output.write(parts[part].bytes.subarray(starts[part], starts[part] += chunk.size));
       this.#position += chunk.size;
       uncompressedSize += chunk.uncompressedSize;
-      return describeChunk(name, type, chunk, position);
+      return describeChunk(this.#leaves[index], chunk, position);
     });
     this.#groups.push({
       columns,
@@ -71,11 +96,10 @@ export class FileWriter {
 
   finish(): void {
     const footer = new ByteWriter();
-    const fields = this.#columns.flatMap(({ name, type }) => schemaOf(name, type));
     writeMetadata(footer, {
       version: 2,
       created_by: `xmladle version ${VERSION}`,
-      schema: [{ name: "root", num_children: this.#columns.length }, ...fields],
+      schema: this.#schema,
       num_rows: this.#groups.reduce((sum, group) => sum + group.num_rows, 0n),
       row_groups: this.#groups,
       metadata_length: 0,
@@ -85,25 +109,12 @@ export class FileWriter {
   }
 }
 
-function schemaOf(name: string, { base, list, scale = 0 }: ColumnType): SchemaElement[] {
-  const value: Omit<SchemaElement, "name"> = { repetition_type: "OPTIONAL", ...ELEMENTS[base] };
-  if (base === "decimal") {
-    Object.assign(value, { scale, logical_type: { type: "DECIMAL", precision: PRECISION, scale } });
-  }
-  if (!list) return [{ name, ...value }];
-  return [
-    { name, repetition_type: "OPTIONAL", converted_type: "LIST", logical_type: { type: "LIST" }, num_children: 1 },
-    { name: "list", repetition_type: "REPEATED", num_children: 1 },
-    { name: "element", ...value },
-  ];
+function leafElement({ base, scale = 0 }: ColumnType): Partial<SchemaElement> {
+  if (base !== "decimal") return ELEMENTS[base];
+  return { ...ELEMENTS[base], scale, logical_type: { type: "DECIMAL", precision: PRECISION, scale } };
 }
 
-function describeChunk(
-  name: string,
-  { base, list }: ColumnType,
-  chunk: Chunk,
-  position: number,
-): RowGroup["columns"][number] {
+function describeChunk({ path, base }: Leaf, chunk: Chunk, position: number): RowGroup["columns"][number] {
   const [min_value, max_value] = chunk.bounds?.map((bound, index) => readBound(bound, base, index === 0)) ?? [];
   const hasDictionary = chunk.dictionarySize > 0;
   return {
@@ -111,7 +122,7 @@ function describeChunk(
     meta_data: {
       type: ELEMENTS[base].type!,
       encodings: hasDictionary ? ["PLAIN", "RLE", "RLE_DICTIONARY"] : ["PLAIN", "RLE"],
-      path_in_schema: list ? [name, "list", "element"] : [name],
+      path_in_schema: path,
       codec: CODEC,
       num_values: BigInt(chunk.entries),
       total_uncompressed_size: BigInt(chunk.uncompressedSize),

@@ -1,10 +1,10 @@
-/** Writes one column of a row group as Parquet's compressed pages, with a dictionary where values repeat. */
+/** Writes one leaf of a row group as Parquet's compressed pages, with a dictionary where values repeat. */
 import { Buffer } from "node:buffer";
 import zlib from "node:zlib";
 import { ByteWriter } from "hyparquet-writer/src/bytewriter.js";
 import { writePageHeader } from "hyparquet-writer/src/datapage.js";
 import { snappyCompress } from "hyparquet-writer/src/snappy.js";
-import { type ListArray, type ScalarArray, VALUE_BITS } from "../../columns/cast.ts";
+import { type ScalarArray, VALUE_BITS } from "../../columns/cast.ts";
 import type { Heap } from "../../columns/kernels.ts";
 import type { ColumnType } from "../../columns/types.ts";
 import type { SharedBytes } from "../pool/shared_bytes.ts";
@@ -35,11 +35,13 @@ export interface Chunk {
 }
 
 /** As in assembly/parquet_levels.ts. */
-interface Levels {
+export interface Levels {
   entries: number;
-  /** 0 without lists. */
+  /** 0 without lists and maps. */
   repetitions: number;
   definitions: number;
+  maxRepetition: number;
+  maxDefinition: number;
 }
 
 /** As in assembly/parquet_values.ts. */
@@ -60,19 +62,19 @@ type PageHeader = Parameters<typeof writePageHeader>[1];
 
 export function writeChunk(
   heap: Heap,
-  array: ScalarArray | ListArray,
-  { base }: ColumnType,
+  array: ScalarArray,
+  { entries, repetitions, definitions, maxRepetition, maxDefinition }: Levels,
+  base: ColumnType["base"],
   output: SharedBytes,
 ): Chunk {
   const { kernels } = heap;
-  const { entries, repetitions, definitions } = levelsOf(heap, array);
-  const present = withoutNulls(heap, "items" in array ? array.items : array, VALUE_BITS[base]);
+  const present = withoutNulls(heap, array, VALUE_BITS[base]);
   const { count, bits, offsets, values } = present;
   const dictionary = dictionaryOf(heap, present);
   const bounds = count > 0 ? boundsOf(heap, present, dictionary, base) : undefined;
   const chunk: Chunk = { size: 0, uncompressedSize: 0, dictionarySize: 0, entries, nulls: entries - count, bounds };
   const textSize = offsets && heap.words(offsets, count + 1)[count];
-  const [cursor, page] = [heap.put(new Uint32Array(2)), heap.allocate(textSize + 10 * entries + 64)];
+  const [cursor, page] = [heap.put(new Uint32Array(2)), heap.allocate(textSize + 12 * entries + 64)];
 
   if (dictionary) {
     const end = kernels.writePlain(offsets, values, bits, dictionary.firsts, 0, dictionary.entries, page);
@@ -81,10 +83,10 @@ export function writeChunk(
     chunk.dictionarySize = chunk.size;
   }
   for (let entry = 0, value = 0; entry < entries;) {
-    kernels.advancePage(repetitions, definitions, entries, dictionary ? 0 : offsets, PAGE_BYTES, cursor);
+    kernels.advancePage(repetitions, definitions, maxDefinition, entries, dictionary ? 0 : offsets, PAGE_BYTES, cursor);
     const [entryEnd, valueEnd] = heap.words(cursor, 2);
-    let top = repetitions ? writeLevels(heap, repetitions + 4 * entry, entryEnd - entry, 1, page) : page;
-    top = writeLevels(heap, definitions + 4 * entry, entryEnd - entry, repetitions ? 2 : 1, top);
+    let top = repetitions ? writeLevels(heap, repetitions + 4 * entry, entryEnd - entry, maxRepetition, page) : page;
+    top = writeLevels(heap, definitions + 4 * entry, entryEnd - entry, maxDefinition, top);
     if (dictionary) {
       const indexBits = heap.bytes(top, 1)[0] = Math.max(1, 32 - Math.clz32(dictionary.entries - 1));
       top = kernels.writeHybrid(dictionary.indexes + 4 * value, valueEnd - value, indexBits, top + 1);
@@ -99,19 +101,6 @@ export function writeChunk(
     [entry, value] = [entryEnd, valueEnd];
   }
   return chunk;
-}
-
-function levelsOf(heap: Heap, array: ScalarArray | ListArray): Levels {
-  const { validity, length, offsets } = array;
-  if (!("items" in array)) {
-    const definitions = heap.allocate(4 * length);
-    heap.kernels.flatLevels(validity, length, definitions);
-    return { entries: length, repetitions: 0, definitions };
-  }
-  const size = 4 * (length + array.items.length);
-  const [repetitions, definitions] = [heap.allocate(size), heap.allocate(size)];
-  const entries = heap.kernels.listLevels(validity, offsets, length, array.items.validity, repetitions, definitions);
-  return { entries, repetitions, definitions };
 }
 
 function withoutNulls(heap: Heap, { length, nulls, validity, offsets, values }: ScalarArray, bits: number): Values {
@@ -166,8 +155,8 @@ function boundsOf(
 }
 
 /** Levels start with their size. Gives their end. */
-function writeLevels(heap: Heap, levels: number, count: number, bits: number, start: number): number {
-  const end = heap.kernels.writeHybrid(levels, count, bits, start + 4) >>> 0;
+function writeLevels(heap: Heap, levels: number, count: number, greatest: number, start: number): number {
+  const end = heap.kernels.writeHybrid(levels, count, 32 - Math.clz32(greatest), start + 4) >>> 0;
   heap.bytes(start, 4).set(new Uint8Array(Uint32Array.of(end - start - 4).buffer));
   return end;
 }

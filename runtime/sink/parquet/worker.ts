@@ -1,5 +1,5 @@
 /** A worker that encodes and compresses row groups. */
 import { serveTasks } from "../pool/task.ts";
-import { encodeGroup } from "./encode.ts";
+import { encodeGroup } from "./leaves.ts";
 
 await serveTasks(encodeGroup);

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import { cellValue, columnBatchOf } from "../../../runtime/columns/batch.ts";
 import { Layout } from "../../../runtime/sink/core/layout.ts";
-import { parquetRules } from "../../../runtime/sink/parquet/checks.ts";
+import { columnarRules } from "../../../runtime/sink/columnar/checks.ts";
 import { cutAtRandom, valuesOf } from "../../columns/values.ts";
 import { columnsOf } from "../support.ts";
 
@@ -16,7 +16,7 @@ const TYPES = {
 };
 
 function newLayout() {
-  const layout = new Layout(parquetRules(new Set()));
+  const layout = new Layout(columnarRules("Parquet", false, new Set()));
   layout.declare(columnsOf(TYPES, false));
   return layout;
 }

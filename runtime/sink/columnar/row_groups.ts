@@ -13,8 +13,15 @@ export function groupBytesFor(files: number): number {
   return Math.max(SMALLEST_GROUP, Math.min(LARGEST_GROUP, Math.floor(ALL_GROUPS / files)));
 }
 
+export interface GroupSize {
+  bytes: number;
+  /** A row counts for at least so many cells. */
+  leastCells: number;
+}
+
 export class RowGroups {
   readonly #groupBytes: number;
+  readonly #leastCells: number;
   readonly #newBuffer: () => SharedBytes;
   readonly #take: (segments: SharedBytes, rows: number) => void;
   #segments?: SharedBytes;
@@ -24,8 +31,9 @@ export class RowGroups {
   #width = 0;
 
   /** `take` is given each full group, and keeps its buffer. */
-  constructor(groupBytes: number, newBuffer: () => SharedBytes, take: (segments: SharedBytes, rows: number) => void) {
-    this.#groupBytes = groupBytes;
+  constructor(size: GroupSize, newBuffer: () => SharedBytes, take: (segments: SharedBytes, rows: number) => void) {
+    this.#groupBytes = size.bytes;
+    this.#leastCells = size.leastCells;
     this.#newBuffer = newBuffer;
     this.#take = take;
   }
@@ -68,7 +76,7 @@ export class RowGroups {
   }
 
   #sizeOf({ columns }: Rows, first: number, end: number): number {
-    let size = (end - first) * Math.max(this.#width, 1) * CELL_BYTES;
+    let size = (end - first) * Math.max(this.#width, this.#leastCells) * CELL_BYTES;
     for (const column of columns) if (column) size += column.offsets[end] - column.offsets[first];
     return size;
   }
