@@ -1,5 +1,6 @@
 /** The rule `explode`, which makes a record of each item of a list. */
 import { copyValue, isObject, keysOf, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
+import { untyped } from "../runtime/columns/columns.ts";
 import type { Column } from "../runtime/columns/types.ts";
 import { type KeyPath, keyPath } from "../runtime/rules/key_path.ts";
 import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
@@ -22,9 +23,12 @@ export const explode = defineTransform({
 });
 
 function unlisted(columns: Column[], [first, ...rest]: KeyPath): Column[] {
-  return columns.map((column) =>
-    column.name === first ? { ...column, list: false, inner: column.inner && unlisted(column.inner, rest) } : column
-  );
+  return columns.map((column) => {
+    if (column.name !== first) return column;
+    // One key of a map no longer holds what the others do.
+    const mapValues = column.mapValues && (rest.length > 0 ? untyped("") : column.mapValues);
+    return { ...column, list: false, inner: column.inner && unlisted(column.inner, rest), mapValues };
+  });
 }
 
 /** The value once for each item at the path. The copies share nothing, since a function rule may change them. */

@@ -3,8 +3,16 @@ import { toJson } from "../runtime/base/json.ts";
 import { parseTemplate } from "../runtime/base/template.ts";
 import { copyObject, copyValue, getKey, setKey, type Value, type XmlRecord } from "../runtime/base/value.ts";
 import { valueAt } from "../runtime/base/value_at.ts";
-import { columnOf, columnsInside, findColumn, untyped, withColumn } from "../runtime/columns/columns.ts";
-import type { Columns } from "../runtime/columns/types.ts";
+import {
+  asJson,
+  changedInside,
+  columnOf,
+  columnsInside,
+  findColumn,
+  untyped,
+  withColumn,
+} from "../runtime/columns/columns.ts";
+import type { Column, Columns } from "../runtime/columns/types.ts";
 import { asObject, byKeyPath, fillingsAt, type KeyPath, readKeyPath } from "../runtime/rules/key_path.ts";
 import { FieldError } from "../runtime/rules/key_rule.ts";
 import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
@@ -68,7 +76,10 @@ function templateStep(path: KeyPath, template: TemplateParts, textKey: string): 
 function withText(columns: Columns, [name, ...rest]: KeyPath): Columns {
   if (rest.length === 0) return withColumn(columns, { name, type: "string", list: false });
   const parent = findColumn(columns, name) ?? untyped(name);
-  return withColumn(columns, { ...parent, type: "json", inner: withText(columnsInside(parent), rest).known });
+  const after: Column = { ...changedInside(parent, (inside) => withText(inside, rest)), type: "json" };
+  // Below a parent that is null the text gets a plain object, even where the other records have a list.
+  const passesList = rest.length > 1 && (parent.mapValues ?? findColumn(columnsInside(parent), rest[0]))!.list;
+  return withColumn(columns, passesList ? asJson(after) : after);
 }
 
 function fill(template: TemplateParts, record: XmlRecord): string | null {
