@@ -4,7 +4,8 @@ import { join, resolve } from "node:path";
 import { UsageError } from "../../runtime/base/errors.ts";
 import { RangeFile } from "../../runtime/parallel/feed.ts";
 import { codeOf, writing } from "../../runtime/platform/descriptor.ts";
-import { withShard } from "../../runtime/run/sink_setup.ts";
+import { formatOf } from "../../runtime/sink/core/formats.ts";
+import type { SinkSpec } from "../../runtime/sink/core/sink.ts";
 import { beside, locate, refuseInput } from "../../runtime/sink/file/destination.ts";
 import { StagedFile } from "../../runtime/sink/file/staged_file.ts";
 import { nextTurn } from "../../runtime/source/io/turn.ts";
@@ -16,9 +17,12 @@ export interface StagedOutput {
 }
 
 const COPY_BYTES = 8 * 2 ** 20;
+const PART = /^part-\d+\.(parquet|arrow)$/;
+
 /** The name of each shard's file in a folder of parts. */
-export const PART_NAME = "part-{shard}.parquet";
-const PART = /^part-\d+\.parquet$/;
+export function partName(sink: SinkSpec): string {
+  return `part-{shard}.${formatOf(sink)}`;
+}
 
 /** The paths below a folder, if it is there. */
 export function filesIn(folder: string): string[] {
@@ -63,8 +67,8 @@ export function checkPartsFolder(name: string, inputs: string[]): void {
   });
 }
 
-/** `parts` are paths by the shard's index. */
-export function stageParts(name: string, parts: Map<number, string>, count: number, inputs: string[]): StagedOutput {
+/** `parts` are the paths of the shards' files, by their names in the folder. */
+export function stageParts(name: string, parts: [name: string, path: string][], inputs: string[]): StagedOutput {
   checkPartsFolder(name, inputs);
   const path = resolve(name);
   const [staged, old] = [beside(path, "parts", true), beside(path, "old", true)];
@@ -72,7 +76,7 @@ export function stageParts(name: string, parts: Map<number, string>, count: numb
   writing(name, () => {
     [staged, old].forEach(remove);
     mkdirSync(staged, { recursive: true });
-    for (const [index, part] of parts) link(part, join(staged, withShard(PART_NAME, { index, count })));
+    for (const [part, from] of parts) link(from, join(staged, part));
   });
   return {
     commit: () =>

@@ -6,7 +6,7 @@ import { relocator } from "../../runtime/parallel/true_lines.ts";
 import { type Report, RunCounts } from "../../runtime/read/counts.ts";
 import { fixedFolder } from "../../runtime/resume/identity.ts";
 import { fileOutputs } from "../../runtime/run/other_outputs.ts";
-import { isPerShard, sinkContext, withShardNames } from "../../runtime/run/sink_setup.ts";
+import { isPerShard, sinkContext, withShard, withShardNames } from "../../runtime/run/sink_setup.ts";
 import { utf8 } from "../../runtime/sink/core/batches.ts";
 import { formatOf, FORMATS } from "../../runtime/sink/core/formats.ts";
 import type { Batch, Sink, SinkContext } from "../../runtime/sink/core/sink.ts";
@@ -17,7 +17,7 @@ import { filesLike, isAmong, staleWarning } from "../../runtime/sink/file/stale_
 import { openSinks } from "../../runtime/sink/mod.ts";
 import { nextTurn } from "../../runtime/source/io/turn.ts";
 import { summaryOf } from "../kit/figures.ts";
-import { append, filesIn, PART_NAME, type StagedOutput, stageFile, stageParts } from "./gather.ts";
+import { append, filesIn, partName, type StagedOutput, stageFile, stageParts } from "./gather.ts";
 import { failureOf, warningsOf } from "./logs.ts";
 import { type NamedSink, type Plan, sinksBy } from "./plan.ts";
 import { readRecordSpool } from "./record_spool.ts";
@@ -177,7 +177,9 @@ class Join {
       if (FORMATS[formatOf(sink)!].kind === "binary") {
         // A part without records may lack the columns, which would keep readers from opening the folder.
         const filled = [...all].filter(([index]) => hasRecords(this.#receipts[index - 1], names, name));
-        this.#staged.push(stageParts(name, filled.length > 0 ? new Map(filled) : all, shards, files));
+        const parts = (filled.length > 0 ? filled : [...all])
+          .map(([index, path]): [string, string] => [withShard(partName(sink), { index, count: shards }), path]);
+        this.#staged.push(stageParts(name, parts, files));
       } else {
         await this.#fill(name, async (file) => {
           for (const path of all.values()) await append(file, path, this.#signal);
@@ -192,7 +194,9 @@ class Join {
     const { inputs, outputs, warn } = this.#context;
     const ours = new Set(written.map((name) => resolve(fixedFolder(sink.to), name)));
     const isOtherOutput = isAmong(outputs!.filter((name) => name !== sink.to));
-    const folders = FORMATS[formatOf(sink)!].kind === "binary" ? filesLike(join(sink.to, PART_NAME)).map(dirname) : [];
+    const folders = FORMATS[formatOf(sink)!].kind === "binary"
+      ? filesLike(join(sink.to, partName(sink))).map(dirname)
+      : [];
     const stale = [...filesLike(sink.to), ...new Set(folders)]
       .filter((name) => !(ours.has(resolve(name)) || isOtherOutput(name) || isInput(name, inputs)));
     if (stale.length > 0) warn(staleWarning(stale, sink.to));

@@ -91,12 +91,13 @@ slurmTest("gives the true position of a record that the join refuses", async (sh
   await succeeds(shell, "cmp one.xml many.xml");
 });
 
-slurmTest("leaves Parquet as a folder of parts, in place of an earlier one", async (shell) => {
+slurmTest("leaves Parquet and Arrow as folders of parts, in place of an earlier one", async (shell) => {
   shell.write("in.xml", '<d><r n="1"/><r n="2"/></d>');
   shell.write("a.parquet/part-77.parquet", "stale");
-  await succeeds(shell, "xmladle slurm in.xml --shards 4 -o a.parquet -o 'b-{shard}.csv' --wait");
+  await succeeds(shell, "xmladle slurm in.xml --shards 4 -o a.parquet -o 'b-{shard}.csv' -o c.arrow --wait");
   const cwd = (await succeeds(shell, "pwd")).trim();
   assert.deepEqual(await duckdb(`SELECT n FROM '${cwd}/a.parquet/*.parquet' ORDER BY n`), [["1"], ["2"]]);
+  assert.match(shell.list("c.arrow").join(), /^part-\d\.arrow(,part-\d\.arrow)?$/);
   assert.equal(shell.list(".").filter((name) => /^b-\d.csv$/.test(name)).length, 4);
   shell.write("two.xml", `<d>${'<a x="1"/>'.repeat(9)}${'<b y="2"/>'.repeat(9)}</d>`);
   shell.write("two.yaml", "tables: { a: { select: a }, b: { select: b } }");
