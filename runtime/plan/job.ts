@@ -26,7 +26,7 @@ export interface Job {
   order: "runs" | "labelled" | "apart";
 }
 
-const TABULAR = ["csv", "tsv", "parquet", "arrow", "sqlite", "postgres"];
+const TABULAR = ["csv", "tsv", "table", "parquet", "arrow", "sqlite", "postgres"];
 const SQL = ["sqlite", "postgres"];
 
 /** The first rule that no kernel can run, from which on records are objects. */

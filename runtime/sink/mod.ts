@@ -25,6 +25,7 @@ const MODULES: Record<FormatName, () => Module | Promise<Module>> = {
   xml: () => import("./formats/xml.ts"),
   text: () => import("./formats/text.ts"),
   html: () => import("./formats/html.ts"),
+  table: () => import("./table/mod.ts"),
 };
 
 /** One sink over all of `specs`, or JSONL on standard output if there are none. If one can't open, none is left open. */

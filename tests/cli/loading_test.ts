@@ -31,7 +31,7 @@ const HEAVY = [
   /^runtime\/read\/rejects/,
   /^runtime\/sink\/file\/(destination|staged_file)/,
   /^runtime\/recipe\/(script|schema|examples)/,
-  /^runtime\/sink\/(arrow|columnar|elasticsearch|parquet|postgres|sql|sqlite|formats\/(csv|html|table|text|xml))/,
+  /^runtime\/sink\/(arrow|columnar|elasticsearch|parquet|postgres|sql|sqlite|table|formats\/(csv|html|text|xml))/,
   /^runtime\/source\/(archive|bzip2|gzip|http|seven_zip|zip|zstd)/,
 ];
 

@@ -24,6 +24,7 @@ folderTest("files resume to those of an unbroken run, wherever it was killed", a
     to: path(`out/${to}`),
   }));
   specs.push({ to: path("out/{k}/{part}.csv.gz"), recordsPerFile: 3 }, { to: path("out/a.txt"), template: "{id}" });
+  specs.push({ to: path("out/table"), format: "table" });
   const contents = () =>
     list().filter((name) => statSync(path(name)).isFile()).map((name) => {
       const bytes = readFileSync(path(name));

@@ -65,7 +65,8 @@ export type FormatName =
   | "elasticsearch"
   | "xml"
   | "text"
-  | "html";
+  | "html"
+  | "table";
 
 export const FORMATS: Record<FormatName, Format> = {
   jsonl: {
@@ -144,6 +145,7 @@ export const FORMATS: Record<FormatName, Format> = {
     signs: [".html", ".htm"],
     options: { ...FILE_OPTIONS, title: optional("The page's title. Default: `Records`.", string) },
   },
+  table: { doc: "Aligned columns, for a person to read.", kind: "text", signs: [], options: FILE_OPTIONS },
 };
 
 export const FORMAT_NAMES = Object.keys(FORMATS) as FormatName[];
