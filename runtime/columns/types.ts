@@ -10,6 +10,8 @@ export interface Columns {
   complete: boolean;
   /** What every key that isn't known holds, if the recipe says so. */
   others?: Column;
+  /** True if a field of the table has the path `generate-id()`. */
+  generatesIds?: boolean;
 }
 
 export interface Column {
@@ -26,6 +28,8 @@ export interface Column {
   isStruct?: boolean;
   /** If its values are all objects whose keys are data, what every key holds. It counts only beside the type `json`. */
   mapValues?: Column;
+  /** In a table that generates ids, whether it holds those or values of the input. A rule that remakes it drops this. */
+  origin?: "generated" | "input";
   /** The places of a decimal, if the recipe gives them. */
   scale?: number;
 }

@@ -29,7 +29,7 @@ import {
 import { Place, throwProblems } from "../spec/place.ts";
 import { DEFAULT_LIMITS } from "../xml/settings.ts";
 import type { CheckedRecipe, Table } from "./checked.ts";
-import { fieldColumns, fields } from "./fields.ts";
+import { fields, generatesIds, tableColumns } from "./fields.ts";
 import { holdsCode, toPortable } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
 import { rule, withPlainResults } from "./rules.ts";
@@ -214,7 +214,8 @@ function toTable(name: string | undefined, keys: TableKeys, shared = COMPACT): T
   const { select, nested, fields, shape = shared, key, references = [] } = keys;
   const rules = withPlainResults((keys.rules ?? []).flatMap((make) => make?.(shape) ?? []));
   const whole = shape.kind === "tree" ? TREE_COLUMNS : UNKNOWN_COLUMNS;
-  const columns = rules.reduce((before, rule) => rule.columns(before), fields ? fieldColumns(fields) : whole);
+  const ruled = rules.reduce((before, rule) => rule.columns(before), fields ? tableColumns(fields) : whole);
+  const columns = generatesIds(fields) ? { ...ruled, generatesIds: true } : ruled;
   const decimals = decimalsOf(columns);
   if (decimals) rules.push({ name: "decimal", ...decimals.pass });
   return { name, select, nested, shape, fields, rules, columns, key, references };

@@ -230,6 +230,18 @@ function decimalEntries(values: Field[]): Column | undefined {
   return columns.length > 0 && columns.every(holdsDecimals) ? columns.reduce(either) : undefined;
 }
 
+/** The columns of a table with these fields, before its rules. */
+export function tableColumns(fields: Field[]): Columns {
+  const columns = fieldColumns(fields);
+  if (!generatesIds(fields)) return columns;
+  const isGenerated = (name: string) => generatesIds(fields.filter((field) => field.name === name));
+  const known = columns.known.map((column): Column => ({
+    ...column,
+    origin: isGenerated(column.name) ? "generated" : "input",
+  }));
+  return { ...columns, known };
+}
+
 export function generatesIds(fields: Field[] = []): boolean {
   return fields.some(({ path, fields }) =>
     parsePaths(path).some(({ take }) => take === "generate-id") || generatesIds(fields)

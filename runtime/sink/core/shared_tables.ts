@@ -17,13 +17,19 @@ type SharingContext = Pick<SinkContext, "tables" | "warn" | "refuse">;
 export function sharedColumns({ tables }: SharingContext): Columns | undefined {
   if (tables.length === 0) return undefined;
   const all = tables.map(({ columns }) => columns);
-  const shared = (name: string): Column =>
-    sharedColumn(name, all.flatMap((columns) => findColumn(columns, name) ?? []));
+  const shared = (name: string): Column => {
+    const own = all.flatMap((columns) => findColumn(columns, name) ?? []);
+    const origin = own.every(({ origin }) => origin === own[0].origin) ? own[0].origin : undefined;
+    return { ...sharedColumn(name, own), origin };
+  };
   const names = new Set([KEY, ...all.flatMap(({ known }) => known.map(({ name }) => name))]);
   const open = all.filter(({ complete }) => !complete);
   return {
-    known: [...names].map((name) => name === KEY ? { name, type: "string", list: false } : shared(name)),
+    known: [...names].map((name) =>
+      name === KEY ? { name, type: "string", list: false, origin: "input" } : shared(name)
+    ),
     complete: open.length === 0,
+    generatesIds: all.some(({ generatesIds }) => generatesIds),
     others: open.some(({ others }) => others)
       ? sharedColumn("", open.map(({ others }) => others ?? untyped("")))
       : undefined,

@@ -16,6 +16,8 @@ export interface SpoolPlace {
 export interface SpoolItem {
   bytes: Uint8Array;
   tag: number;
+  /** Of its bytes in the spool. */
+  position: number;
 }
 
 /** Gives a function that is told of the bytes done, and now and then lets the event loop turn and checks `signal`. */
@@ -60,7 +62,7 @@ export class Spool extends GrowingFile {
     try {
       while (position < this.length) {
         const [length, tag] = new Uint32Array(next(HEADER_BYTES).slice().buffer);
-        yield { bytes: next(length), tag };
+        yield { position, bytes: next(length), tag };
       }
     } finally {
       this.rest();

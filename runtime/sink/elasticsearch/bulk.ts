@@ -29,6 +29,8 @@ export interface Document {
   source: Uint8Array;
   origin(): Origin;
   refusal?: ValueError;
+  /** Set if an ingest pipeline left it out. */
+  isDropped?: true;
 }
 
 /** What became of the documents so far. */
@@ -154,8 +156,10 @@ export class BulkSender {
       const [document, { status, result, error, failure_store }] = [documents[at], items[at]];
       if (failure_store === "used") {
         document.refusal = new ValueError("the server put the document in the data stream's failure store");
-      } else if (result === "noop") counts.dropped++;
-      else if (status < 300) {
+      } else if (result === "noop") {
+        counts.dropped++;
+        document.isDropped = true;
+      } else if (status < 300) {
         storedIds.add(document.id);
         counts.stored++;
         if (result === "updated" && !this.#hasGeneratedIds) counts.replaced++;

@@ -1,22 +1,24 @@
 /**
- * Elasticsearch and OpenSearch, by `_bulk`. Keeps one request's documents. There is no transaction, so what was sent
+ * Elasticsearch and OpenSearch, by `_bulk`. Keeps one request's documents, and with the option `id` a log of the ids. There is no transaction, so what was sent
  * before an error stays. Every document gets an id, which makes sending it again harmless.
  */
 import { quote, UsageError, ValueError } from "../../base/errors.ts";
 import { getKey, type XmlRecord } from "../../base/value.ts";
 import { linesOf, utf8 } from "../core/batches.ts";
 import { show } from "../core/cells.ts";
+import { howGenerated, SAME_IDS } from "../core/generated_keys.ts";
 import { sharing } from "../core/shared_tables.ts";
 import type { Batch, OpenSink, Sink, SinkContext, SinkSpec } from "../core/sink.ts";
 import { type Document, SMALLEST_REQUEST_BYTES } from "./bulk.ts";
 import { Client } from "./client.ts";
+import { IdLog } from "./id_log.ts";
 import { Index, type SavedElasticsearchSink } from "./index.ts";
 
 const LONGEST_ID_BYTES = 512;
 
 interface Waiting {
   /** `isDetached` says that a document's bytes and origin no longer depend on its batch. */
-  documents: (Document & { isDetached?: true })[];
+  documents: (Document & { table: string; isDetached?: true })[];
   bytes: number;
 }
 
@@ -32,6 +34,8 @@ class Elasticsearch implements Sink {
   readonly #client: Client;
   readonly #share: (batch: Batch) => Batch | undefined;
   readonly #state: SavedElasticsearchSink;
+  /** Absent if xmladle makes the ids, which never repeat. */
+  readonly #ids?: IdLog;
   readonly #indexes = new Map<string, Index>();
   readonly #waiting = new Map<Index, Waiting>();
 
@@ -43,6 +47,7 @@ class Elasticsearch implements Sink {
     this.#share = isShared ? sharing(context, this.#client.name, "the index's name") : (batch) => batch;
     const saved = context.resume?.state as SavedElasticsearchSink | undefined;
     this.#state = saved ? structuredClone(saved) : { run: crypto.randomUUID().slice(-12), count: 0, ready: [] };
+    if (spec.id !== undefined) this.#ids = new IdLog(this.#state.run, saved && (saved.ids ?? null));
   }
 
   /** Finds out early what it can: a wrong `id`, address, password or `ifExists`. */
@@ -90,7 +95,7 @@ class Elasticsearch implements Sink {
       this.#waiting.set(index, waiting);
       for (const [position, source] of linesOf(batch.json()).entries()) {
         const document = this.#documentOf(batch, position, source);
-        waiting.documents.push(document);
+        waiting.documents.push({ ...document, table: batch.table });
         waiting.bytes += document.id.length + source.length;
       }
     }
@@ -112,6 +117,9 @@ class Elasticsearch implements Sink {
     const { documents } = this.#waiting.get(index)!;
     this.#waiting.delete(index);
     await index.store(documents);
+    for (const { id, table, refusal, isDropped } of documents) {
+      if (!refusal && !isDropped) this.#ids?.add(index.name, id, table);
+    }
   }
 
   async #flushAll(): Promise<void> {
@@ -120,7 +128,7 @@ class Elasticsearch implements Sink {
 
   async checkpoint(): Promise<SavedElasticsearchSink> {
     await this.#flushAll();
-    return structuredClone(this.#state);
+    return { ...structuredClone(this.#state), ids: this.#ids?.checkpoint() };
   }
 
   async finish(): Promise<void> {
@@ -128,8 +136,27 @@ class Elasticsearch implements Sink {
     // An index whose records all came before the checkpoint has its warnings to give too.
     for (const name of Object.keys(this.#state.tallies ?? {})) await this.#indexNamed(name);
     for (const index of this.#indexes.values()) await index.finish();
+    if (this.#ids) await this.#reportReplaced(this.#ids);
     if (this.#indexes.size === 0 && this.#spec.ifExists === "replace") {
       this.#context.warn(`there were no records to name an index, so none of ${this.#client.name} was replaced`);
+    }
+  }
+
+  async #reportReplaced(ids: IdLog): Promise<void> {
+    const { tables, columns, shard, signal, resume } = this.#context;
+    const counts = await ids.count(signal);
+    if (!resume) ids.remove();
+    for (const index of this.#indexes.values()) {
+      const own = tables.filter(({ name }) => this.#nameFor(name) === index.name).map((table) => table.columns);
+      const isGenerated = [columns, ...own].some((known) => howGenerated([this.#spec.id as string], known));
+      const doubt = !counts
+        ? `it may be this run's or an earlier run's, since ${ids.gap}`
+        : isGenerated
+        ? `it may be unrelated, as ${SAME_IDS}`
+        : shard && !shard.hasOwnName(this.#spec.to as string)
+        ? "it may be another shard's or an earlier run's"
+        : undefined;
+      index.reportReplaced(counts?.get(index.name) ?? new Map(), doubt);
     }
   }
 
@@ -139,6 +166,12 @@ class Elasticsearch implements Sink {
 
   abort(): void {
     this.#waiting.clear();
+    if (this.#context.resume) this.#ids?.close();
+    else this.#ids?.remove();
+  }
+
+  forget(): void {
+    this.#ids?.remove();
   }
 }
 

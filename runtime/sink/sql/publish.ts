@@ -1,5 +1,6 @@
 /** The steps at a run's end that turn a staging table into the user's table, or add its rows to that table. */
 import { quote, SinkError } from "../../base/errors.ts";
+import { type Generated, SAME_IDS } from "../core/generated_keys.ts";
 import { GIVE_A_TYPE } from "../core/hints.ts";
 import { bareName, columnNames } from "../core/layout.ts";
 import {
@@ -88,6 +89,34 @@ export async function replaceWithKeys(
 
 async function ensureKey(database: Database, table: string, key: string[], isNew: boolean): Promise<void> {
   if (key.length > 0 && !await database.hasKey(table, key)) await database.addKey(table, key, isNew);
+}
+
+/** Before a merge, refuses or warns if rows that are there would be replaced only because their generated ids recur. */
+export async function checkGeneratedKey(
+  database: Database,
+  { table, staging, names, key, target }: Merge,
+  generated: Generated,
+  warn: (message: string) => void,
+): Promise<void> {
+  if (!key.every((name) => target.has(name))) return;
+  const same = key.map((name) => `earlier.${identifier(name)} = staged.${stagedColumn(names.indexOf(name))}`);
+  const [count] = await database.firstRow(
+    `SELECT CAST(count(*) AS text) AS clashes
+     FROM ${database.qualify(staging)} staged JOIN ${database.qualify(table)} earlier ON ${same.join(" AND ")}`,
+  );
+  if (count === "0") return;
+  const rows = `${count} ${count === "1" ? "row" : "rows"} of an earlier run under the key (${key.join(", ")})`;
+  if (generated === "partly") {
+    return warn(`the table ${quote(table)}: this run replaces ${rows}, perhaps unrelated, as ${SAME_IDS}`);
+  }
+  throw new SinkError(
+    `can't append to the table ${quote(table)} in ${database.name}: ${SAME_IDS}, so it would replace ${rows}`,
+    {
+      code: "destination-exists",
+      hint: "convert all the inputs in one run, with --with ifExists=replace, or give this run's tables " +
+        "names of their own, as in --with 'table=may_{table}'",
+    },
+  );
 }
 
 /** Adds the staged rows to the table, and before them the columns that it lacks. */

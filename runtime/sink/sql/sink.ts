@@ -5,6 +5,7 @@
  */
 import { quote, SinkError, UsageError, ValueError } from "../../base/errors.ts";
 import type { Columns } from "../../columns/types.ts";
+import { howGenerated } from "../core/generated_keys.ts";
 import { withOption } from "../core/hints.ts";
 import { sharedColumns, sharing } from "../core/shared_tables.ts";
 import type { Batch, Sink, SinkContext, SinkSpec } from "../core/sink.ts";
@@ -44,10 +45,11 @@ export async function openSqlSink(database: Database, spec: SinkSpec, context: S
 
   /** A table's own key wins over the sink's. */
   function settingsFor(name: string): TableSettings {
-    const { key, references = [] } = keyed.find((table) => nameFor(table.name) === name) ?? {};
+    const { key, references = [], columns } = keyed.find((table) => nameFor(table.name) === name) ?? {};
     return {
       ...settings,
       key: key ?? settings.key,
+      generated: howGenerated(key ?? settings.key, columns ?? sharedColumns(context) ?? context.columns),
       isPrimary: key !== undefined,
       references: references.map(([column, parent]) => [column, nameFor(parent)]),
     };

@@ -3,8 +3,9 @@ import { quote, SinkError, ValueError } from "../../base/errors.ts";
 import { findColumn } from "../../columns/columns.ts";
 import type { Columns } from "../../columns/types.ts";
 import { asColumns } from "../core/batches.ts";
+import type { Generated } from "../core/generated_keys.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
-import { REPLACE_OR_APPEND } from "../core/hints.ts";
+import { REPLACE_OR_APPEND, withOption } from "../core/hints.ts";
 import { bareName, columnNames, Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { SqlColumns } from "./columns.ts";
@@ -18,7 +19,14 @@ import {
 } from "./database.ts";
 import { TableKey } from "./key.ts";
 import { NULLS_SLOTS, nullsRows, nullsTable } from "./merge.ts";
-import { keepLatest, mergeTable, renameForShards, replaceTable, replaceWithKeys } from "./publish.ts";
+import {
+  checkGeneratedKey,
+  keepLatest,
+  mergeTable,
+  renameForShards,
+  replaceTable,
+  replaceWithKeys,
+} from "./publish.ts";
 import { checkRowSize, longRows } from "./row_size.ts";
 
 export interface TableSettings {
@@ -27,6 +35,8 @@ export interface TableSettings {
   key: string[];
   /** Whether `key` is the recipe's table's, which is a primary key in every database, rather than the sink's. */
   isPrimary?: boolean;
+  /** Present if `key` may hold numbers from `generate-id()`. */
+  generated?: Generated;
   /** Columns, and the database's tables that they refer to. */
   references?: [column: string, parent: string][];
   ifExists: "fail" | "append" | "replace";
@@ -96,7 +106,7 @@ export class SqlTable {
     const { database, ifExists, key } = settings;
     database.checkName(name);
     const found = await database.columnsOf(name);
-    if (found && ifExists === "fail" && !settings.published) throw alreadyThere(name, database);
+    if (found && ifExists === "fail" && !settings.published) throw alreadyThere(name, settings);
     const existing = ifExists === "append" ? found : undefined;
     const notesNulls = existing && (key.length > 0 || existing.some((column) => column.default !== undefined));
     const state = { name, slots: [], existing, width: 0, rows: 0, blanks: 0, notesNulls };
@@ -265,13 +275,13 @@ export class SqlTable {
   ): Promise<Placement> {
     const [database, { slots }] = [this.#database, this.#layout];
     const { name, existing, notesNulls = false, named = [] } = this.#state;
-    const { key, isPrimary, context } = this.#settings;
+    const { key, isPrimary, generated, context } = this.#settings;
     const marked = earlierKeys && !this.isEmpty
       ? await renameForShards(database, name, earlierKeys, this.newKeys)
       : undefined;
     // Another run, such as another shard, may have made the table meanwhile.
     const found = await database.columnsOf(name);
-    if (found && ifExists === "fail") throw alreadyThere(name, database);
+    if (found && ifExists === "fail") throw alreadyThere(name, this.#settings);
     const target = ifExists === "append" ? found : undefined;
     if (target && this.isEmpty) return { isNew: false, replaced: 0 };
     for (const column of [...key, ...this.references.map(([column]) => column)]) {
@@ -297,7 +307,12 @@ export class SqlTable {
         ? named.flatMap((key) => this.#columns.existingFor(key)?.name ?? [])
         : target.map((column) => column.name);
       const byName = new Map(target.map((column) => [column.name, column]));
-      await mergeTable(database, { ...staged, target: byName, notesNulls, resetIfAbsent });
+      const merge = { ...staged, target: byName, notesNulls, resetIfAbsent };
+      // Without the user's `append`, the rows that are there are an earlier shard's.
+      if (generated && this.#settings.ifExists === "append") {
+        await checkGeneratedKey(database, merge, generated, context.warn);
+      }
+      await mergeTable(database, merge);
     } else if (declaresKeys) {
       // An INTEGER PRIMARY KEY takes only integers, and a column without a type in the recipe may hold more.
       const types = slots.map(({ stored, declared, index }) =>
@@ -318,9 +333,12 @@ export class SqlTable {
   }
 }
 
-function alreadyThere(table: string, database: Database): SinkError {
+function alreadyThere(table: string, { database, generated }: TableSettings): SinkError {
   return new SinkError(`the table ${quote(table)} already exists in ${database.name}`, {
     code: "destination-exists",
-    hint: REPLACE_OR_APPEND,
+    // Appending would fail under a generated key.
+    hint: generated === "wholly"
+      ? `give ${withOption("ifExists", "replace")}, or another destination`
+      : REPLACE_OR_APPEND,
   });
 }

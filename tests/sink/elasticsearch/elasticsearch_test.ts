@@ -275,10 +275,34 @@ streamTest("is written by a user who may do nothing else", async (to, server, st
   assert.deepEqual(stored(), [1, 2]);
 });
 
-serverTest("warns of documents that replace others", async (to) => {
-  assert.deepEqual((await load({ to, id: "id" }, [[{ id: 1 }]])).warnings, []);
-  const { warnings } = await load({ to, id: "id" }, [[{ id: 1 }, { id: 2 }, { id: "2" }]]);
-  assert.match(warnings.join("\n"), /^[^\n]*: 2 documents replaced an earlier one with the same id$/);
+serverTest("counts for each table the documents of one run that replace each other", async (to) => {
+  const warningsOf = async (chunks, options) =>
+    (await load({ to, id: "id" }, chunks, options)).warnings.map((text) => text.replace(/^\S+: /, ""));
+  assert.deepEqual(await warningsOf([[{ id: 1 }]]), []);
+  assert.deepEqual(await warningsOf([[{ id: 1 }]]), []);
+  const tables = ["a", "b"].map((name) => ({ name, columns: columnsOf({ id: "int" }) }));
+  const chunks = [batchOf([{ id: 1 }, { id: 2 }, { id: "2" }], "a"), batchOf([{ id: 2 }, { id: 3 }, { id: 3 }], "b")];
+  assert.deepEqual(await warningsOf(chunks, { tables }), [
+    '2 documents of the table "a" were replaced by a later one with the same id',
+    '1 document of the table "b" was replaced by a later one with the same id',
+  ]);
+  // Where the earlier document may be no earlier version of the record, the server's count is given too.
+  const shard = { index: 1, count: 2, hasOwnName: () => false };
+  assert.match((await warningsOf([[{ id: 1 }]], { shard })).join(), /^1 document replaced .* another shard's/);
+  assert.match(
+    (await warningsOf([[{ id: 1 }]], { resume: { state: [{ run: "r", count: 0, ready: [] }] } })).join(),
+    /are gone$/,
+  );
+});
+
+serverTest("warns when generated ids replace an earlier run's documents", async (to) => {
+  const warnings = [];
+  const recipe = { fields: { id: "generate-id()" }, sinks: [{ to, id: "id" }] };
+  for (const expected of [0, 1]) {
+    await run(recipe, new TextEncoder().encode("<d><r/></d>"), { onWarning: (text) => warnings.push(text) });
+    assert.equal(warnings.length, expected);
+  }
+  assert.match(warnings[0], /1 document replaced .* unrelated, as generate-id/);
 });
 
 serverTest("warns of numbers that a field's type changes", async (to) => {
