@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 /** The npm package's command. The first line must name Node for `npx`; `bunx` obeys it too, and is given Bun back. */
+import { existsSync } from "node:fs";
 import process from "node:process";
 
 const { npm_config_user_agent: launcher, npm_execpath: bun } = process.env;
@@ -19,6 +20,13 @@ if (isNode && launcher?.startsWith("bun/") && bun) {
 } else if (isNode && parseInt(process.versions.node) < 20) {
   console.error(`xmladle needs Node 20 or later, Deno or Bun, and this is Node ${process.versions.node}`);
   process.exitCode = 2;
+} else if (existsSync(new URL("../npm/dist/cli.js", import.meta.url))) {
+  import("../npm/dist/cli.js");
 } else {
-  import("../dist/cli.js");
+  // Bun runs the source instead, and the others are told how to build.
+  import("../npm/cli.js").catch((error) => {
+    if (error?.code !== "XMLADLE_NOT_BUILT") throw error;
+    console.error(error.message);
+    process.exitCode = 2;
+  });
 }

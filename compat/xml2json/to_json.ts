@@ -1,4 +1,5 @@
 // deno-lint-ignore-file no-explicit-any -- the result's shape follows the document.
+import { isBytes } from "../../runtime/base/bytes.ts";
 import { InputError } from "../../runtime/base/errors.ts";
 import { type FaultKind, XmlError } from "../../runtime/xml/xml_error.ts";
 import { expatReader, positionOf } from "../common/dialects.ts";
@@ -28,7 +29,7 @@ export function toJson(xml: string | Uint8Array, options?: (ToJsonOptions & { ob
 export function toJson(xml: string | Uint8Array, options: ToJsonOptions): string | Record<string, any>;
 export function toJson(xml: string | Uint8Array, given?: ToJsonOptions | null): string | Record<string, any> {
   const options = checkOptions(given);
-  if (typeof xml !== "string" && !(xml instanceof Uint8Array)) {
+  if (typeof xml !== "string" && !isBytes(xml)) {
     throw new TypeError("the XML must be a string or Buffer");
   }
   const tree = new TreeBuilder(options);

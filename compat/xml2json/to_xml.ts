@@ -1,3 +1,4 @@
+import { isBytes } from "../../runtime/base/bytes.ts";
 import { InputError } from "../../runtime/base/errors.ts";
 
 /** How JSON becomes XML. */
@@ -16,7 +17,7 @@ const REFERENCES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&g
  * the items of arrays and scalars at the top become elements.
  */
 export function toXml(json: string | Uint8Array | object, options?: ToXmlOptions | null): string {
-  const value = json instanceof Uint8Array ? new TextDecoder().decode(json) : json;
+  const value = isBytes(json) ? new TextDecoder().decode(json) : json;
   return markupOf(typeof value === "string" ? parseJson(value) : value, options ?? {}, true).content;
 }
 

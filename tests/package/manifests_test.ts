@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 import { VERSION } from "../../runtime/base/version.ts";
@@ -11,10 +11,16 @@ const npm = JSON.parse(read("package.json"));
 const jsr = JSON.parse(read("deno.json"));
 
 test("npm exports the built form of exactly what JSR exports", () => {
-  const built = Object.entries(jsr.exports).map((
-    [name, path],
-  ) => [name, `./dist/${path.slice(2, -3)}.js`]);
-  assert.deepEqual(npm.exports, Object.fromEntries(built));
+  assert.deepEqual(Object.keys(npm.exports), Object.keys(jsr.exports));
+  for (const [name, source] of Object.entries(jsr.exports)) {
+    const entryPoint = npm.exports[name].default ?? npm.exports[name];
+    assert.ok(read(entryPoint).includes(`"#built/${source.slice(2, -3)}"`), name);
+  }
+});
+
+test("the browser field names only files that exist", () => {
+  const paths = Object.entries(npm.browser).flat().filter((path) => path && path.startsWith("./"));
+  assert.deepEqual(paths.filter((path) => !existsSync(join(ROOT, path))), []);
 });
 
 test("npm, JSR and --version have one version", () => {
