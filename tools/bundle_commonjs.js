@@ -1,21 +1,31 @@
 /** Makes one CommonJS file of the built modules, for Jest and for a Node that can't `require` an ES module. */
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, isAbsolute, join, relative } from "node:path";
 import { build } from "esbuild";
-
-/** These have no CommonJS form, so the bundle holds a copy. Every other package stays outside. */
-const ONLY_ES_MODULES = /^(entities|@exodus\/bytes|hyparquet(-writer)?)(\/|$)/;
 
 /** Jest's `jsdom` environment hides these globals. */
 const BANNER = `"use strict";
 const { TextDecoder, TextEncoder } = require("node:util");`;
 
-/** Turns `import("x")` of a package or a built-in module into `require("x")`, since Jest refuses `import()`. */
+function isEsModule(file) {
+  if (!file.endsWith(".js")) return file.endsWith(".mjs");
+  let folder = dirname(file);
+  while (!existsSync(join(folder, "package.json"))) folder = dirname(folder);
+  return JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).type === "module";
+}
+
+/**
+ * The bundle holds a copy of each package that has no CommonJS form. It gets the others, and the built-in modules, by
+ * `require`, also where the source has `import()`, which Jest refuses.
+ */
 const requireOutsiders = {
   name: "require-outsiders",
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /^[^./]/ }, ({ path, kind }) => {
-      if (ONLY_ES_MODULES.test(path)) return undefined;
+    onResolve({ filter: /^[^./]/ }, ({ path, kind, importer }) => {
+      if (isAbsolute(importer) && !path.startsWith("node:") && isEsModule(createRequire(importer).resolve(path))) {
+        return undefined;
+      }
       return kind === "dynamic-import" ? { path, namespace: "required" } : { path, external: true };
     });
     onLoad({ filter: /^/, namespace: "required" }, ({ path }) => ({
