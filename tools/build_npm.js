@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import process from "node:process";
 import { fileURLToPath } from "node:url";
+import { readManifest } from "./manifest.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const tools = join(root, "tools");
@@ -14,10 +15,6 @@ const builtManifest = join(root, "npm/package.json");
 const stdio = ["ignore", 2, 2];
 /** It leaves out the examples in doc comments. */
 const RELATIVE_IMPORT = /(?<!^ *\*.*)"(\.\.?\/[^"]+)\.ts"/gm;
-
-function readManifest(folder) {
-  return JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
-}
 
 /** Runs `npm ci` in `folder`, unless every package that its manifest lists under `key` is in reach from there. */
 function installIfMissing(folder, key) {

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, isAbsolute, join, relative } from "node:path";
 import { build } from "esbuild";
+import { readManifest } from "./manifest.js";
 
 /** Jest's `jsdom` environment hides these globals. */
 const BANNER = `"use strict";
@@ -12,7 +13,7 @@ function isEsModule(file) {
   if (!file.endsWith(".js")) return file.endsWith(".mjs");
   let folder = dirname(file);
   while (!existsSync(join(folder, "package.json"))) folder = dirname(folder);
-  return JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).type === "module";
+  return readManifest(folder).type === "module";
 }
 
 /**
@@ -53,7 +54,8 @@ function licencesOf(dist, inputs) {
   const packages = inputs.map((path) => /^(.*node_modules\/((?:@[^/]+\/)?[^/]+))\//.exec(path)).filter(Boolean);
   return [...new Map(packages.map(([, folder, name]) => [name, join(dist, folder)]))].map(([name, folder]) => {
     const file = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
-    return `bundle.js holds code of ${name}:\n\n${readFileSync(join(folder, file), "utf8")}`;
+    const text = file ? readFileSync(join(folder, file), "utf8") : readManifest(folder).license;
+    return `bundle.js holds code of ${name}, under this licence:\n\n${text}`;
   }).join("\n\n");
 }
 
