@@ -1,5 +1,6 @@
 /** The file of skipped records. */
 import { UsageError } from "../base/errors.ts";
+import { checkFileSystem } from "../platform/file_system.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
 import { locate, refuseInput } from "../sink/file/destination.ts";
 import { StagedFile } from "../sink/file/staged_file.ts";
@@ -14,6 +15,7 @@ export function openRejects(
 ): StagedFile | undefined {
   const { rejects } = recipe.errors;
   if (rejects === undefined) return undefined;
+  checkFileSystem("errors.rejects", "leave it out; onWarning hears of skipped records");
   const destination = locate(rejects);
   refuseInput(destination, inputs);
   if (!destination.inPlace && recipe.sinks.some(({ to }) => typeof to === "string" && isAt(to, destination.path))) {

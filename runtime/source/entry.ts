@@ -29,13 +29,6 @@ export function listFile(path: string, size: number): Entry {
   return { name: path, path, size, open: () => openFile(path) };
 }
 
-/** A part of `Stats` of `node:fs`. The library's types name no `node:` module, so that a page needs none of Node's. */
-interface Status {
-  size: number;
-  isFile(): boolean;
-  isDirectory(): boolean;
-}
-
 /** What is at a path, following links, or undefined if nothing is. */
 export function statusOf(path: string): Status | undefined {
   try {
