@@ -3,6 +3,7 @@ import { type Position, quote } from "../base/errors.ts";
 import { NAME, NAME_CHARACTER } from "../kernels/names.ts";
 import type { Dtd, Entity } from "./declarations.ts";
 import type { Entities, EntityContext } from "./entities.ts";
+import { XmlError } from "./xml_error.ts";
 
 export interface DtdContext extends EntityContext {
   readonly entities: Entities;
@@ -22,6 +23,8 @@ const ATTRIBUTE_TYPE = sticky(
   `CDATA|ID(?:REFS?)?|ENTIT(?:Y|IES)|NMTOKENS?|NOTATION${S}+${choice(NAME)}|${choice(`${NAME_CHARACTER}+`)}`,
 );
 const REST_OF_DECLARATION = /[^>"']*(?:(?:"[^"]*"|'[^']*')[^>"']*)*>/y;
+/** Up to the next declaration, or the "]" that ends the DOCTYPE. */
+const REST_OF_DAMAGE = /[^]*?(?=<[!?]|\]?\s*>?\s*$)/y;
 const LITERAL_OR_PARAMETER = new RegExp(`"[^"]*"|'[^']*'|%(${NAME});`, "gu");
 const IN_ENTITY_VALUE = new RegExp(`(&#(?:x[0-9a-fA-F]+|[0-9]+);)|&${NAME};|%(${NAME});|([&%])`, "gu");
 
@@ -63,6 +66,8 @@ class DtdReader {
   #at = 0;
   /** The INCLUDE sections that have begun in this text and not ended. */
   #openSections = 0;
+  /** The offset of the last damage that was reported. */
+  #lastDamage: number | undefined;
   readonly #scanner: DtdContext;
   readonly #dtd: Dtd;
   readonly #text: string;
@@ -79,6 +84,42 @@ class DtdReader {
   }
 
   doctype(): void {
+    this.#pastDamage(() => this.#doctypeStart(), /[^[]*/y);
+    if (this.#take(/\[/y)) {
+      const subset = (): void => {
+        this.#declarations();
+        if (!this.#sees(/\]?\s*>?\s*$/y)) throw this.#unexpected('a declaration or "]"');
+      };
+      while (!this.#pastDamage(subset, REST_OF_DAMAGE));
+      if (!this.#pastDamage(() => this.#expect(/\]/y, '"]"'), /[^]*/y)) return;
+    }
+    this.#pastDamage(() => this.#endOfDeclaration(), /[^]*/y);
+  }
+
+  /** Gives false if `read` has met damage. In repair mode that is reported, and what `rest` matches is passed over. */
+  #pastDamage(read: () => void, rest: RegExp): boolean {
+    const from = this.#at;
+    try {
+      read();
+      return true;
+    } catch (error) {
+      if (!(error instanceof XmlError) || (error.kind !== "syntax" && error.kind !== "unknown-entity")) throw error;
+      // A fault with a hint has been judged by the mode already.
+      if (error.hint !== undefined) throw error;
+      const { source, line, column, offset } = error;
+      const where = { source, line, column, offset } as Position;
+      if (offset !== this.#lastDamage) {
+        this.#scanner.faults.damage("damaged-dtd", where, error.reason, "passes over that part of the DTD");
+      }
+      this.#lastDamage = offset;
+      // What could not even be begun must not be tried again.
+      if (this.#at === from) this.#at++;
+      this.#take(rest);
+      return false;
+    }
+  }
+
+  #doctypeStart(): void {
     if (!this.#take(/<!DOCTYPE/y)) {
       this.#scanner.faults.strictOnly("syntax", this.#here(), "expected DOCTYPE in capitals");
       this.#expect(/<!DOCTYPE/iy, "DOCTYPE");
@@ -87,11 +128,7 @@ class DtdReader {
     this.#expect(A_NAME, "the root element's name");
     if (this.#take(BLANKS) && this.#sees(/SYSTEM|PUBLIC/y)) this.#dtd.external = this.#externalId(false);
     this.#take(BLANKS);
-    if (this.#take(/\[/y)) {
-      this.#declarations();
-      this.#expect(/\]/y, 'a declaration or "]"');
-    }
-    this.#endOfDeclaration();
+    if (!this.#sees(/[[>]|$/y)) throw this.#unexpected('"[" or ">"');
   }
 
   file(): void {

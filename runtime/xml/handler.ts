@@ -32,6 +32,8 @@ export interface Handler extends Content {
 export interface Structure extends Content {
   /** In repair mode, text has just ended in a `>` that was written as such. */
   bracket?(): void;
+  /** In repair mode, what is known of the records, so that a malformed tag can be mended or its loss stated. */
+  readonly records?: { names: ReadonlySet<string>; isOpen: boolean };
   end(): void;
 }
 

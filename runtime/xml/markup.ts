@@ -2,11 +2,16 @@
 import { quote } from "../base/errors.ts";
 import { NAME } from "../kernels/names.ts";
 import * as P from "../kernels/protocol.ts";
-import type { ScanContext } from "./context.ts";
+import { type DamagedTag, readDamagedTag } from "./damaged_tag.ts";
+import type { DtdContext } from "./dtd.ts";
+import type { Structure } from "./handler.ts";
+import { MADE_UP } from "./input_buffer.ts";
 import type { Nesting } from "./nesting.ts";
 import type { Prolog } from "./prolog.ts";
+import { finishDamagedTag } from "./start_tag.ts";
 
-interface MarkupContext extends ScanContext {
+interface MarkupContext extends DtdContext {
+  readonly structure: Structure;
   readonly prolog: Prolog;
   readonly nesting: Nesting;
   addText(text: string): void;
@@ -18,6 +23,12 @@ export const INCOMPLETE = -1;
 const [QUOTE, APOSTROPHE, HYPHEN, LESS, GREATER, QUESTION, OPEN_BRACKET, CLOSE_BRACKET] = new TextEncoder().encode(
   `"'-<>?[]`,
 );
+/** A tag that isn't a declaration which has lost its "!". */
+const START_TAG = new RegExp(`^<(?!ELEMENT|ATTLIST|ENTITY|NOTATION)${NAME}`, "u");
+/** The end of a DTD and the start of the root. The end of a CDATA section has two brackets. */
+const LEAVES_DOCTYPE = />\s*\]\s*>\s*</;
+/** The most bytes of a malformed tag that repair tries to read. */
+const LONGEST_DAMAGED_TAG = 2 ** 16;
 const INSTRUCTION = new RegExp(`^<\\?(${NAME})(?:[ \\t\\r\\n]|\\?>$)`, "u");
 
 const EXPECTED: Record<number, [what: string, mend?: string]> = {
@@ -73,26 +84,56 @@ export class Markup {
         handler.aside?.("comment");
         return at + 3;
       }
-      faults.damage("hyphens-in-comment", at, 'found "--" inside a comment', "passes over it");
+      const mend = "passes over it, and leaves out all that the comment holds";
+      faults.damage("hyphens-in-comment", at, 'found "--" inside a comment', mend);
     }
     return at;
   }
 
-  malformedTag(stop: number, at: number, faultAt: number, end: number): number {
-    const { faults, input } = this.#scanner;
+  malformedTag(stop: number, at: number, faultAt: number, end: number, isFinal: boolean): number {
+    const { faults, input, structure: { records } } = this.#scanner;
     const [what, mend] = EXPECTED[stop];
     // A name that was refused is whole. Of anything else only the first character is sure to be there.
     const ahead = input.read(faultAt, Math.min(end, faultAt + 200));
     const [found] = (stop === P.EXPECTED_NAME && /^[^\0- /<=>"'&]+/.exec(ahead)) || /^[^]/u.exec(ahead)!;
     const reason = `malformed tag: expected ${what}, found ${quote(found)}`;
     if (mend && !faults.isRepair) throw faults.fatal("syntax", faultAt, reason, `--mode repair ${mend}`);
-    return this.bareLessThan(at, reason);
+    if (!records) return this.bareLessThan(at, reason);
+    const limit = at + LONGEST_DAMAGED_TAG;
+    const next = input.indexOf(LESS, at + 1, Math.min(end, limit));
+    if (next < 0 && end < limit && !isFinal) return INCOMPLETE;
+    const text = input.read(at, next < 0 ? Math.min(end, limit) : next);
+    const tag = next < 0 && end >= limit ? undefined : readDamagedTag(text, records.names);
+    if (tag) {
+      this.#openDamaged(tag, at, reason);
+      return at + new TextEncoder().encode(text.slice(0, tag.length)).length;
+    }
+    const mayBeRecord = records.names.has(/[^\s</>]*(?=[\s/>]|$)/.exec(text)![0]) ||
+      (!records.isOpen && /^<[^\s/]/.test(text));
+    return this.bareLessThan(at, reason, mayBeRecord ? ", so a record that starts here may be lost" : "");
   }
 
-  bareLessThan(at: number, reason: string): number {
-    this.#scanner.faults.damage("bare-less-than", at, reason, 'reads a bare "<" as text');
+  bareLessThan(at: number, reason: string, loss = ""): number {
+    this.#scanner.faults.damage("bare-less-than", at, reason, `reads a bare "<" as text${loss}`);
     this.#scanner.addText("<");
     return at + 1;
+  }
+
+  #openDamaged(tag: DamagedTag, at: number, reason: string): void {
+    const { faults, input, nesting, space, structure } = this.#scanner;
+    const { pinned, tokenTo } = input;
+    const where = input.locate(at);
+    const names = tag.attributes.map(([name]) => name).join(" ");
+    faults.damage("damaged-tag", where, reason, `reads it as <${tag.name}> with the attributes ${quote(names)}`);
+    const span = finishDamagedTag(this.#scanner, tag, where);
+    const { id } = space.names.intern(tag.name);
+    input.pinned = where;
+    input.tokenTo = MADE_UP;
+    nesting.mayDeclare = true;
+    structure.open(id, ...span);
+    if (tag.isEmpty) structure.close(id);
+    input.pinned = pinned;
+    input.tokenTo = tokenTo;
   }
 
   #enter(section: "comment" | "CDATA section", at: number, length: number): number {
@@ -118,15 +159,18 @@ export class Markup {
   }
 
   #doctype(from: number, end: number): number {
-    const { input, prolog, handler } = this.#scanner;
+    const { faults, input, prolog, handler, settings } = this.#scanner;
+    // A DOCTYPE that lacks its end, or a quote, must not take the records with it.
+    const mayBeDamaged = faults.isRepair && !settings.ignoreDtd;
     let inSubset = false;
     for (let at = from + 2; at !== INCOMPLETE && at < end;) {
       const byte = input.bytes[at];
-      if (byte === QUOTE || byte === APOSTROPHE) at = this.#after(String.fromCharCode(byte), at + 1, end);
+      if (byte === QUOTE || byte === APOSTROPHE) at = this.#afterLiteral(at, end, mayBeDamaged);
       else if (byte === LESS && this.#startsWith("<!--", at, end)) at = this.#after("-->", at + 4, end);
       else if (byte === LESS && this.#startsWith("<?", at, end)) at = this.#after("?>", at + 2, end);
-      else if (byte === GREATER && !inSubset) {
-        prolog.doctype(input.read(from, ++at), from);
+      else if (byte === GREATER ? !inSubset : byte === LESS && mayBeDamaged && this.#isStartTag(at, end)) {
+        if (byte === GREATER) at++;
+        prolog.doctype(input.read(from, at), from);
         handler.aside?.("doctype");
         return at;
       } else {
@@ -135,6 +179,22 @@ export class Markup {
       }
     }
     return INCOMPLETE;
+  }
+
+  /** A quote that is never closed, or only by one in the records, is passed over alone. */
+  #afterLiteral(at: number, end: number, mayBeDamaged: boolean): number {
+    const { input } = this.#scanner;
+    const after = this.#after(String.fromCharCode(input.bytes[at]), at + 1, end);
+    if (!mayBeDamaged) return after;
+    if (LEAVES_DOCTYPE.test(input.read(at, after === INCOMPLETE ? end : after))) return at + 1;
+    if (after === INCOMPLETE || after === end) return INCOMPLETE;
+    return /[\s>[]/.test(String.fromCharCode(input.bytes[after])) ? after : at + 1;
+  }
+
+  #isStartTag(at: number, end: number): boolean {
+    const { input } = this.#scanner;
+    const close = input.indexOf(GREATER, at, end);
+    return close >= 0 && START_TAG.test(input.read(at, Math.min(close, at + 16)));
   }
 
   #startsWith(word: string, at: number, end: number): boolean {

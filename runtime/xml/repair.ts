@@ -56,6 +56,8 @@ export class TagRepairer implements Structure {
   #doubtful: { name: string; at: Position } | undefined;
   /** The last element that was closed without its own end tag, which may still come. */
   #closedEarly: string | undefined;
+  /** The depth of the innermost open element that holds one with a record's name which was not taken as a record. */
+  #hidingDepth = 0;
 
   constructor(scanner: RepairContext, guide?: RecordGuide) {
     this.#scanner = scanner;
@@ -65,8 +67,12 @@ export class TagRepairer implements Structure {
     this.#recordName = this.#guide.names[0];
   }
 
+  get records(): { names: ReadonlySet<string>; isOpen: boolean } {
+    return { names: this.#recordNames, isOpen: this.#isInRecord };
+  }
+
   open(id: number, from: number, to: number): void {
-    if (this.#isDeepInRecord) return this.#nesting.open(id, from, to);
+    if (this.#isDeepInRecord) return this.#open(id, from, to);
     const name = this.#nameOf(id);
     const mayBeRecord = this.#recordNames.size === 0 || this.#recordNames.has(name);
     if (!this.#isInRecord && !mayBeRecord) {
@@ -94,7 +100,7 @@ export class TagRepairer implements Structure {
 
   close(id: number): void {
     const nesting = this.#nesting;
-    if (this.#isDeepInRecord && nesting.names[nesting.depth - 1] === id) return nesting.close(id);
+    if (this.#isDeepInRecord && nesting.names[nesting.depth - 1] === id) return this.#close();
     const name = this.#nameOf(id);
     if (this.#heldOpen.at(-1)?.name === name) {
       this.#heldOpen.pop();
@@ -146,7 +152,10 @@ export class TagRepairer implements Structure {
 
   #open(id: number, from: number, to: number): void {
     this.#nesting.open(id, from, to);
-    if (this.#isInRecord || !this.#guide.isRecord()) return;
+    if (this.#isInRecord || !this.#guide.isRecord()) {
+      if (this.#nameOf(id) === this.#recordName) this.#hidingDepth = this.#nesting.depth - 1;
+      return;
+    }
     this.#isInRecord = true;
     this.#recordDepth = this.#nesting.depth;
     this.#recordNames.add(this.#recordName = this.#nameOf(id));
@@ -156,11 +165,14 @@ export class TagRepairer implements Structure {
   #close(): void {
     const nesting = this.#nesting;
     if (nesting.depth === this.#recordDepth) this.#isInRecord = false;
+    if (nesting.depth === this.#hidingDepth) this.#hidingDepth = 0;
     nesting.close(nesting.names[nesting.depth - 1]);
   }
 
   #closeEarly(found: string, at?: Position): void {
-    this.#report(`${found}, expected ${this.#nesting.expectedEndTag()}`, "closes that element", at);
+    const hides = this.#nesting.depth === this.#hidingDepth;
+    const loss = hides ? `, so each <${this.#recordName}> inside it is lost as a record` : "";
+    this.#report(`${found}, expected ${this.#nesting.expectedEndTag()}`, `closes that element${loss}`, at);
     this.#closedEarly = this.#nesting.nameAt(this.#nesting.depth);
     this.#close();
   }

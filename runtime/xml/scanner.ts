@@ -64,8 +64,8 @@ export class Scanner {
   readonly entities: Entities = new Entities(this);
   readonly prolog: Prolog = new Prolog(this);
   readonly nesting: Nesting;
+  readonly structure: Structure;
   readonly #markup = new Markup(this);
-  readonly #structure: Structure;
   readonly #expansion = new Expansion(this);
   readonly #player: TapePlayer;
   readonly #lexerSettings: number;
@@ -81,11 +81,11 @@ export class Scanner {
     this.faults = new Faults(this.input, settings);
     this.store = new TextStore(space, settings.escapeJson === true);
     this.nesting = new Nesting(this, handler);
-    this.#structure = settings.structure?.(this) ?? (this.faults.isRepair ? new TagRepairer(this) : this.nesting);
-    this.#player = new TapePlayer(this, this.#structure, this.#expansion);
+    this.structure = settings.structure?.(this) ?? (this.faults.isRepair ? new TagRepairer(this) : this.nesting);
+    this.#player = new TapePlayer(this, this.structure, this.#expansion);
     this.#lexerSettings = (this.faults.isStrict ? P.STRICT : 0) | (this.faults.isRepair ? P.REPAIR : 0) |
       (settings.escapeJson ? P.ESCAPE_JSON : 0) | (settings.bareAttributes ? P.BARE_ATTRIBUTES : 0) |
-      (handler.aside || this.#structure !== this.nesting ? 0 : P.WHOLE_CDATA) |
+      (handler.aside || this.structure !== this.nesting ? 0 : P.WHOLE_CDATA) |
       (settings.verbatim ? 0 : P.JOIN_LINE_ENDS | P.BLANKS_TO_SPACES);
   }
 
@@ -144,7 +144,7 @@ export class Scanner {
     yield* this.#scan(P.FINAL);
     yield* this.#refuseUnfinished();
     this.input.tokenFrom = this.input.tokenTo = this.input.end;
-    this.#structure.end();
+    this.structure.end();
     this.prolog.end();
   }
 
@@ -157,7 +157,7 @@ export class Scanner {
   *pause(): Scan<ScannerState | undefined> {
     const { input } = this;
     yield* this.#guard(this.#scan(P.FINAL));
-    if (this.#markup.section || this.#structure !== this.nesting || input.at < input.filled) return;
+    if (this.#markup.section || this.structure !== this.nesting || input.at < input.filled) return;
     const { line, column, offset } = input.locate(input.at);
     return {
       prolog: { ...this.prolog.state },
@@ -195,7 +195,7 @@ export class Scanner {
 
   /** Passes on text that the lexer didn't decode. */
   addText(text: string): void {
-    if (text) this.#structure.text(...this.store.add(text), false);
+    if (text) this.structure.text(...this.store.add(text), false);
   }
 
   *#guard(scan: Scan): Scan {
@@ -307,7 +307,7 @@ export class Scanner {
       case P.AT_BRACKET:
         return this.#bracket(at);
       default:
-        return this.#markup.malformedTag(stop, at, space.registers[P.FAULT_AT], end);
+        return this.#markup.malformedTag(stop, at, space.registers[P.FAULT_AT], end, isFinal);
     }
   }
 
@@ -321,7 +321,7 @@ export class Scanner {
       this.faults.damage("cdata-end-in-text", at - 2, 'found "]]>" in text, expected "]]&gt;"', "reads it as text");
     }
     this.addText(">");
-    this.#structure.bracket?.();
+    this.structure.bracket?.();
     return at + 1;
   }
 
@@ -339,6 +339,7 @@ export class Scanner {
     }
     if (!markup.section) return;
     const reason = `the input ends inside a ${markup.section}${input.onLine(" that starts", markup.sectionLine)}`;
-    faults.damage("cut-off-markup", input.end, reason, "closes what is open", hint);
+    const mend = markup.section === "comment" ? "leaves out all from there" : "reads all from there as text";
+    faults.damage("cut-off-markup", input.end, reason, `${mend}, so any record in it is lost`, hint);
   }
 }

@@ -1,8 +1,10 @@
 /** Finishes the start tags that need more than the lexer does: raw values, repeats and what the DTD declares. */
-import { quote } from "../base/errors.ts";
+import { type Position, quote } from "../base/errors.ts";
 import * as P from "../kernels/protocol.ts";
+import type { DamagedTag } from "./damaged_tag.ts";
 import type { AttributeDeclaration } from "./declarations.ts";
 import type { DtdContext } from "./dtd.ts";
+import type { Where } from "./faults.ts";
 
 const SPACE = 0x20;
 const encoder = new TextEncoder();
@@ -22,9 +24,7 @@ export function finishStartTag(scanner: DtdContext, element: number, from: numbe
     if (space.attributes.ints[at + P.VALUE_FROM] < 0) decodeRawValue(scanner, at, name.text);
     const { ints } = space.attributes;
     if (seen.has(name.id) && !keepRepeatedAttributes) {
-      const value = quote(store.read(ints[at + P.VALUE_FROM], ints[at + P.VALUE_TO]));
-      const reason = `the attribute "${name.text}" comes a second time, as ${value}`;
-      faults.damage("repeated-attribute", nameAt, reason, "keeps the first");
+      reportRepeat(scanner, nameAt, name.text, store.read(ints[at + P.VALUE_FROM], ints[at + P.VALUE_TO]));
       continue;
     }
     seen.add(name.id);
@@ -33,6 +33,24 @@ export function finishStartTag(scanner: DtdContext, element: number, from: numbe
   }
   const declared = scanner.prolog.dtd.attributes.get(space.names.byId[element].text);
   return declared ? applyDeclarations(scanner, declared, from, kept) : [from, kept];
+}
+
+/** Stores the attributes of a tag that the lexer has refused, and gives their span. */
+export function finishDamagedTag(scanner: DtdContext, tag: DamagedTag, where: Position): [number, number] {
+  const attributes = new Map<string, string>();
+  for (const [name, written] of tag.attributes) {
+    const value = scanner.entities.attributeValue(written, () => where);
+    if (attributes.get(name) && value) reportRepeat(scanner, where, name, value);
+    else attributes.set(name, attributes.get(name) || value);
+  }
+  const span = scanner.store.addAttributes([...attributes]);
+  const declared = scanner.prolog.dtd.attributes.get(tag.name);
+  return declared ? applyDeclarations(scanner, declared, ...span) : span;
+}
+
+function reportRepeat({ faults }: DtdContext, where: Where, name: string, value: string): void {
+  const reason = `the attribute "${name}" comes a second time, as ${quote(value)}`;
+  faults.damage("repeated-attribute", where, reason, "keeps the first");
 }
 
 function decodeRawValue(scanner: DtdContext, attribute: number, name: string): void {

@@ -11,6 +11,8 @@ export type RepairKind =
   | "missing-dtd"
   | "character-reference"
   | "bare-less-than"
+  | "damaged-tag"
+  | "damaged-dtd"
   | "less-than-in-attribute"
   | "cdata-end-in-text"
   | "unquoted-attribute"

@@ -106,3 +106,59 @@ test("TagRepairer reports stray text between records, and leaves other elements 
   });
   assert.deepEqual(records, [{ h: "1" }, { h: "2" }]);
 });
+
+test("repair keeps an element whose start tag is malformed", () => {
+  const cases = [
+    ['<r n="1" app version="2" app id="x&amp;y"/>', { "@n": "1", "@app": "", "@version": "2", "@id": "x&y" }],
+    ['<r n="1" 2nd="é" time (ms)=4>t</r>', { "@n": "1", "@2nd": "é", "@time": "", "@(ms)": "4", "#text": "t" }],
+    ['<r size="5" nail" say="a > "b" c"/>', { "@size": '5" nail', "@say": 'a > "b" c' }],
+    ['<r n="1 k="2"/>', { "@n": "1", "@k": "2" }],
+    ['<r n="1/>', { "@n": "1" }],
+    ['<r n="1"\n<a>x</a></r>', { "@n": "1", a: "x" }],
+    ["<r done></r>", { "@done": "" }],
+  ];
+  for (const [tag, record] of cases) {
+    repairs(`<d>${tag}<r n="9"/></d>`, "r", [record, { "@n": "9" }], ["1:4"]);
+  }
+  repairs('<d><r><a k="1" b c="2"/></r></d>', undefined, [{ a: { "@k": "1", "@b": "", "@c": "2" } }], ["1:7"]);
+  repairs("<d><r>a <b and c> d</r></d>", "r", [text("a <b and c> d")], ["1:9"]);
+});
+
+test("repair says so where a record may be lost", () => {
+  const cases = [
+    ['<d><r ="1"/><r/></d>', "r"],
+    ['<d><1r n="1"/><r/></d>', undefined],
+    ["<d><r/><!-- <r/></d>", "r"],
+    ["<d><r><![CDATA[</r><r/></d>", "r"],
+    ["<d><r><a><r/></d>", "r"],
+    ["<d><r/><x><r/></d>", "/d/r"],
+    ["<d><!-- <r/><!-- --><r/></d>", "r"],
+  ];
+  for (const [xml, select] of cases) {
+    const { records, notices } = read(xml, { select, input: { mode: "repair" } });
+    assert.equal(records.length, 1, xml);
+    assert.match(notices.join("\n"), /lost|leaves out/, xml);
+  }
+});
+
+test("repair reads past a damaged DTD, and keeps its sound declarations", () => {
+  const sound = '<!ENTITY e "tea"><!ATTLIST r k CDATA "v">';
+  const records = [{ "@n": " 1", "@k": "v", "#text": "tea" }, { "@k": "v", "#text": "]>" }];
+  const body = '\n<d><r n=" 1">&e;</r><r><![CDATA[]>]]></r></d>';
+  const cases = [
+    [`<!DOCTYPE d [\n<!ATTLIST a b CDATA #IMPLIED\n${sound}]>`, ["3:1"]],
+    [`<!DOCTYPE d [\n b CDATA #IMPLIED\n${sound}\n>\n>\n]>`, ["2:2", "4:1"]],
+    [`<!DOCTYPE d [\n<!ATTLIST a b CDATA>\n<!ELEMENT a (b,|c)>${sound}]>`, ["2:20", "3:16"]],
+    [`<!DOCTYPE d [\n<ELEMENT a EMPTY>${sound}]>`, ["2:1"]],
+    [`<!DOCTYPE d [${sound}\n<!ATTLIST a b CDATA "x>\n]>`, ["2:21"]],
+    [`<!DOCTYPE d [${sound}\n<!ATTLIST a b CDATA 'x>\n]>`, ["2:21"]],
+    [`<!DOCTYPE d [${sound}`, ["2:1"]],
+    [`<!DOCTYPE d [${sound}]`, ["2:1"]],
+    [`<!DOCTYPE d PUBLIC "only one" [${sound}]>`, ["1:31"]],
+  ];
+  for (const [doctype, positions] of cases) {
+    repairs(doctype + body, "r", records, positions);
+    assert.ok(read(doctype + body).error, doctype);
+  }
+  assert.match(read(cases[0][0] + body).error, /in the DTD: expected an attribute's name/);
+});
