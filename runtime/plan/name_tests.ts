@@ -19,9 +19,11 @@ export class NameTests {
   /** The recipe's: prefix to URI. */
   readonly #namespaces: Record<string, string>;
   readonly #written = new Map<number, { pattern: Pattern; isAttribute: boolean }>();
+  readonly #isStrict: boolean;
   #schemaTest = 0;
 
-  constructor(writer: ProgramWriter, namespaces: Record<string, string>) {
+  constructor(writer: ProgramWriter, namespaces: Record<string, string>, isStrict: boolean) {
+    this.#isStrict = isStrict;
     this.#writer = writer;
     this.#namespaces = namespaces;
   }
@@ -74,9 +76,19 @@ export class NameTests {
     }
     const { pattern, isAttribute } = this.#written.get(address)!;
     if (!fitsSpelling(pattern, name) || (isAttribute && name.declaresNamespace)) return false;
+    if (pattern.uri === undefined) return true;
     // The default namespace is for elements only.
-    return pattern.uri === undefined ||
-      pattern.uri === (isAttribute && !name.prefix ? "" : uriOf(name.prefix, scope()) ?? "");
+    return pattern.uri === (isAttribute && !name.prefix ? "" : this.#meantUri(name.prefix, scope()));
+  }
+
+  /** Outside `strict`, a prefix that the input leaves undeclared, or a URI that it misspells, means the recipe's. */
+  #meantUri(prefix: string, scope: Scope): string {
+    const declared = uriOf(prefix, scope);
+    if (this.#isStrict || declared === "") return declared ?? "";
+    if (declared === undefined) return Object.hasOwn(this.#namespaces, prefix) ? this.#namespaces[prefix] : "";
+    const known = Object.values(this.#namespaces);
+    if (known.includes(declared)) return declared;
+    return known.find((uri) => withoutSlips(uri) === withoutSlips(declared)) ?? declared;
   }
 
   #write(test: string, isAttribute: boolean, next: number): number {
@@ -95,6 +107,11 @@ export class NameTests {
     const exact = test.includes("*") || uri !== undefined ? undefined : test;
     return { exact, prefix, local: test.slice(colon + 1), uri };
   }
+}
+
+/** A web address without the parts that people get wrong: the s of https, and a last slash. */
+function withoutSlips(uri: string): string {
+  return uri.replace(/^https?(:.*?)\/?$/, "http$1");
 }
 
 function fitsSpelling({ exact, prefix, local, uri }: Pattern, name: Name): boolean {

@@ -83,11 +83,11 @@ export class Program {
     this.values = new ValueStore(space, !job.writesColumns);
     const writer = this.#writer = new ProgramWriter(space, this.values, space.statics.programArena);
     this.#conversions = new RuleWriter(writer);
-    this.tools = { writer, nameTests: new NameTests(writer, namespaces), branches: new Map(), states: new Map() };
+    const nameTests = new NameTests(writer, namespaces, job.recipe.input.mode === "strict");
+    this.tools = { writer, nameTests, branches: new Map(), states: new Map() };
     this.recordBuffers = (job.order === "apart" ? tables : [tables]).map(() => space.kernels.newRecordBuffer() >>> 0);
     this.scratch = writer.structure({}, BUFFER_SIZE);
 
-    const { nameTests } = this.tools;
     this.unmappedPaths = unmapped === "ignore" ? undefined : new UnmappedPaths(writer);
     space.kernels.watchUnmapped(this.unmappedPaths?.root ?? 0, nameTests.ofSchemaAttributes(), unmapped === "fail");
     space.kernels.setNilName(nameTests.ofNil());
