@@ -4,8 +4,7 @@
  */
 import { setKey } from "../runtime/base/value.ts";
 import { htmlPackage } from "../runtime/platform/html_packages.ts";
-
-export type MarkupNode = string | { tagName: string; attributes: Record<string, string>; children: MarkupNode[] };
+import type { MarkupNode } from "../runtime/rules/mixed_content.ts";
 
 const names = (list: string) => new Set(list.split(" "));
 

@@ -1,10 +1,11 @@
 /** The rule `markup`, which reads the HTML or XML in a value. */
 import { byKeyPath, changesAt } from "../runtime/rules/key_path.ts";
 import { eachText, eachTextToList } from "../runtime/rules/key_rule.ts";
+import { type MarkupNode, spellScripts } from "../runtime/rules/mixed_content.ts";
 import type { ValueStep } from "../runtime/rules/rule.ts";
 import { defineTransform } from "../runtime/rules/transform.ts";
 import { choice, refine } from "../runtime/spec/option.ts";
-import { BLOCKS, type MarkupNode, RAW_TEXT, readMarkup } from "./_html.ts";
+import { BLOCKS, RAW_TEXT, readMarkup } from "./_html.ts";
 
 const READERS: Record<string, ValueStep> = {
   text: { run: eachText((html) => plainText(readMarkup(html))), column: (before) => ({ ...before, type: "string" }) },
@@ -20,7 +21,7 @@ export const markup = defineTransform({
   summary: "Reads the HTML or XML held in a value, as plain `text`, a `tree` of nodes or its `links`.",
   details: "Tags need not be closed, and a `<` that starts no tag is text. `text` decodes entities, breaks lines at " +
     "blocks and `<br>`, puts tabs between cells, leaves out scripts and styles, and collapses whitespace outside " +
-    "`<pre>`. `links` gives every `href`, in order.",
+    "`<pre>`. It spells superscripts and formulas as the type `prose` does. `links` gives every `href`, in order.",
   options: byKeyPath(refine(choice("form", Object.keys(READERS)), (form) => READERS[form])),
   examples: [
     {
@@ -83,6 +84,6 @@ function plainText(nodes: MarkupNode[]): string {
     if (name === "td" || name === "th") padding = padding === " " ? "\t" : `${padding}\t`;
   }
 
-  for (const node of nodes) visit(node, false);
+  for (const node of spellScripts(nodes)) visit(node, false);
   return parts.join("").trimEnd();
 }

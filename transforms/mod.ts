@@ -16,6 +16,7 @@ import { markup } from "./markup.ts";
 import { promote } from "./promote.ts";
 import { rename } from "./rename.ts";
 import { replace } from "./replace.ts";
+import { resolve } from "./resolve.ts";
 import { set } from "./set.ts";
 import { split } from "./split.ts";
 import { trim } from "./trim.ts";
@@ -40,4 +41,5 @@ export const transforms: Transform[] = [
   explode,
   keyCase,
   markup,
+  resolve,
 ];

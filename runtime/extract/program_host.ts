@@ -12,6 +12,7 @@ import type { Scanner } from "../xml/scanner.ts";
 import { type Capture, captureAt } from "./captures.ts";
 import type { Collector } from "./collector.ts";
 import { refusal } from "./events.ts";
+import { rendered } from "./kept_elements.ts";
 import { SourceText } from "./source_text.ts";
 import type { Survey } from "./survey.ts";
 import type { Tallies } from "./tallies.ts";
@@ -71,6 +72,11 @@ export class ProgramHost implements Host {
 
   innerXml(element: number, value: number): void {
     this.#program.values.write(value, this.#sourceText().inner(element));
+  }
+
+  render(field: number, element: number, value: number): void {
+    const program = this.#program;
+    program.values.writeJoined(value, rendered(program, element, program.fieldAt(field).renderer!));
   }
 
   runStep(step: number, value: number): boolean {

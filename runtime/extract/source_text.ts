@@ -2,16 +2,14 @@
  * The markup of kept elements (kernels/assembly/nodes.ts), for fields of type `xml` and for rejects. It is as written,
  * except that an element with a repair or a declared entity in it is written anew, so that it can be read on its own.
  */
-import * as P from "../kernels/protocol.ts";
 import type { Program } from "../plan/program.ts";
 import type { InputBuffer } from "../xml/input_buffer.ts";
+import { attributesOf, FROM, LAST, NAME, nameOf, NEXT, TEXT_NODE, TO } from "./kept_elements.ts";
 
-// The words of a node, and the doubles of an element.
-const [NAME, NEXT, FROM, TO, LAST, TEXT_BASE] = [0, 1, 2, 3, 4, 6];
+// The doubles of an element.
 const [OUTER_FROM, INNER_FROM, INNER_TO, OUTER_TO, REWRITES] = [4, 5, 6, 7, 8];
 /** Counted in words. */
 const COPIED = 19;
-const TEXT_NODE = 0xffffffff;
 
 const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
 const escape = (character: string): string => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`;
@@ -68,13 +66,10 @@ export class SourceText {
   }
 
   #enclose(element: number, content: string): string {
-    const { space: { words, names }, values } = this.#program;
-    const base = words[element / 4 + TEXT_BASE];
-    const name = names.byId[words[element / 4 + NAME]].text;
+    const name = nameOf(this.#program, element);
     let tag = `<${name}`;
-    for (let at = words[element / 4 + FROM] / 4; at < words[element / 4 + TO] / 4; at += P.ATTRIBUTE_SIZE) {
-      const value = values.readText(base + words[at + P.VALUE_FROM], base + words[at + P.VALUE_TO]);
-      tag += ` ${names.byId[words[at + P.ATTRIBUTE_NAME]].text}="${value.replace(/[&<"\t\n\r]/g, escape)}"`;
+    for (const [key, value] of attributesOf(this.#program, element)) {
+      tag += ` ${key}="${value.replace(/[&<"\t\n\r]/g, escape)}"`;
     }
     return content ? `${tag}>${content}</${name}>` : `${tag}/>`;
   }

@@ -123,6 +123,8 @@ export interface Host {
   sourceName(value: number): void;
   /** Writes the markup inside a kept element to a value. */
   innerXml(element: number, value: number): void;
+  /** Writes what a field of type `prose` or `html` makes of a kept element. */
+  render(field: number, element: number, value: number): void;
 
   /** Runs a step on a value that the kernels can't handle. False if the value doesn't fit. */
   runStep(step: number, value: number): boolean;

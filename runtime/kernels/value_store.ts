@@ -23,6 +23,9 @@ export function bufferAt({ words }: Workspace, address: number): [start: number,
   return [start, start + words[address / 4 + BUFFER_LENGTH]];
 }
 
+/** A string, or a span of text that the kernels hold already. */
+export type TextPart = string | { from: number; to: number };
+
 export class ValueStore {
   /** Whether the kernels hold text as the content of a JSON string. */
   readonly isEscaped: boolean;
@@ -62,6 +65,23 @@ export class ValueStore {
     const [from, to] = this.addBytes(isPlainText ? value : toJson(value));
     if (isPlainText) this.#space.words.set([P.STRING, from, to], address / 4 + KIND);
     else this.#space.kernels.readJson(from, to, address);
+  }
+
+  /** Like `write`, for one text of several parts. */
+  writeJoined(address: number, parts: TextPart[]): void {
+    const space = this.#space;
+    const spans = parts.map((part) => {
+      if (typeof part !== "string") return part;
+      const [from, to] = this.addBytes(this.isEscaped ? JSON.stringify(part).slice(1, -1) : part);
+      return { from, to };
+    });
+    const start = space.kernels.allocate(spans.reduce((size, { from, to }) => size + to - from, 16)) >>> 0;
+    let end = start;
+    for (const { from, to } of spans) {
+      space.bytes.copyWithin(end, from, to);
+      end += to - from;
+    }
+    space.words.set([P.STRING, start, end], address / 4 + KIND);
   }
 
   /** Like `write`, for an error that is kept in the place of a value. */

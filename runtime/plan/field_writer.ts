@@ -28,14 +28,15 @@ export class FieldWriter {
   }
 
   writeFields(fields: FieldPlan[], shape: number): void {
-    const writer = this.#writer;
+    const { writer, nameTests } = this.#tools;
     fields.forEach((field, index) => {
       const { links, outerPaths, default: fallback, entries, first } = field;
       const isGathered = links.length > 0 || !pathsOf(field).every(streams);
       const isList = field.list || entries !== undefined;
       const takes = field.fields ? P.TAKES_FIELDS : TAKES[field.take];
+      const rendered = field.renderer ? field.renderer.replaces ?? ["*"] : [];
       if (field.fields) this.writeFields(field.fields, shape);
-      for (const { attribute } of pathsOf(field)) if (attribute) this.#tools.nameTests.pin(attribute);
+      for (const { attribute } of pathsOf(field)) if (attribute) nameTests.pin(attribute);
       this.fields.set(this.#addresses.of(field), field);
       writer.fill(this.#addresses.of(field), {
         next: this.#first(fields.slice(index + 1, index + 2)),
@@ -48,6 +49,7 @@ export class FieldWriter {
         keepsAll: isList || isGathered || outerPaths.length > 0,
         isGathered,
         isLenient: field.lenient,
+        renderedNames: writer.chain(rendered, (name, next) => nameTests.ofElement(`*:${name}`, next)),
         readsNil: !entries && !field.isTest,
         first: !first ? 0 : field.hasAlternative ? P.FIRST_OR_NEXT : P.FIRST,
         entries: !entries ? 0 : entries.isNextSibling ? P.VALUES_FOLLOW : P.VALUES_INSIDE,

@@ -47,11 +47,11 @@ export class NameTests {
     return fitsSpelling(this.#parse(test), this.#writer.space.names.byId[id]);
   }
 
-  ofElement(test: string): number {
-    return this.#write(test, false, 0);
+  /** `next` is the test for an alternative. */
+  ofElement(test: string, next = 0): number {
+    return this.#write(test, false, next);
   }
 
-  /** `next` is the test for an alternative. */
   ofAttribute(test: string, next = 0): number {
     return this.#write(test, true, next);
   }

@@ -2,6 +2,7 @@
 import type { Value } from "../base/value.ts";
 import type { Columns } from "../columns/types.ts";
 import type { PathUse } from "../paths/path.ts";
+import type { Renderer } from "../rules/mixed_content.ts";
 import type { Rule, ValueStep } from "../rules/rule.ts";
 import type { SinkSpec } from "../sink/core/sink.ts";
 import type { InputSettings } from "../xml/settings.ts";
@@ -42,6 +43,8 @@ export interface Field extends PathUse {
   name: string;
   /** Turns the text into its type. Absent for strings. */
   convert?: ValueStep;
+  /** For the types `prose` and `html`. */
+  renderer?: Renderer;
   list: boolean;
   required: boolean;
   /** Stands in when nothing matches or the value converts to null. Already of the field's type. */

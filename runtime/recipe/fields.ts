@@ -7,6 +7,7 @@ import { asJson, either, holds, holdsDecimals } from "../columns/columns.ts";
 import type { Column, Columns, ScalarType } from "../columns/types.ts";
 import { parsePaths } from "../paths/parser.ts";
 import { AT_RECORD, checkField, givesNumber, parseField, type PathUse, type Surroundings } from "../paths/path.ts";
+import { RENDERERS } from "../rules/mixed_content.ts";
 import type { ValueStep } from "../rules/rule.ts";
 import { converter, isExact, SCALAR_TYPES, TYPE_ENTRIES } from "../rules/types.ts";
 import * as option from "../spec/option.ts";
@@ -15,6 +16,7 @@ import type { Field } from "./checked.ts";
 
 const NEXT_SIBLING = /^\s*following-sibling\s*::\s*\*\s*\[\s*1\s*\]\s*(?:\/(?!\/)|$)/;
 const TAKES = ["exists", "xml", "object"] as const;
+const TYPES = [...SCALAR_TYPES, ...TAKES, "prose", "html"] as const;
 
 /** Stands for `field` inside itself. */
 const nestedField: option.Option<Field> = {
@@ -24,7 +26,7 @@ const nestedField: option.Option<Field> = {
 
 export const fieldSettings = option.map({
   path: option.required("Where the value is, from the record.", option.text()),
-  type: option.optional("What the text is turned into.", option.choice("type", [...SCALAR_TYPES, ...TAKES]), "string"),
+  type: option.optional("What the text is turned into.", option.choice("type", TYPES), "string"),
   ...TYPE_ENTRIES,
   list: option.optional("Takes every match, as a list.", option.boolean(), false),
   required: option.optional("Makes a missing value a record error.", option.boolean(), false),
@@ -141,7 +143,8 @@ function toField(settings: Settings, place: Place): Field {
 /** A field without `key`, or the values of one with it. */
 function toValueField(given: Settings, place: Place): Field {
   const { path, list, required, fields, first, lenient } = given;
-  const type = place.child("type").value === undefined ? defaultType(path) : given.type;
+  const renderer = RENDERERS[given.type];
+  const type = place.child("type").value === undefined ? defaultType(path) : renderer ? "string" : given.type;
   const settings = { ...given, type };
   const take = takeOf(type);
   const refuse = (key: string, reason: string) => place.child(key).report(reason, undefined, "key");
@@ -170,6 +173,7 @@ function toValueField(given: Settings, place: Place): Field {
     where: place.where,
   };
   if (take === "text" && type !== "string") result.convert = step;
+  if (renderer) result.renderer = renderer;
   if (hasDefault) result.default = readDefault(result, step, settings, place.child("default"));
   return result;
 }

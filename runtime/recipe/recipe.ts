@@ -69,7 +69,7 @@ export interface FieldSpec {
   /** From the record, or from the match of the field around this one. */
   path: string;
   /** The default is `string`. */
-  type?: ScalarType | "exists" | "xml" | "object";
+  type?: ScalarType | "exists" | "xml" | "object" | "prose" | "html";
   /** For dates, such as `dd/MM/yyyy`, `unix` or `unix-ms`. Those of a list are tried in order. */
   format?: string | readonly string[];
   /** The places of a decimal. More, unless they are zeros, are a record error. */
@@ -138,6 +138,10 @@ export interface FieldTypes {
   xml: string;
   /** The compact shape. */
   object: Value;
+  /** The text, with superscripts and formulas spelt out. */
+  prose: string;
+  /** The text, or the inner markup as HTML if it has elements. */
+  html: string;
 }
 
 /** A path that gives a number without a `type`. */

@@ -6,6 +6,7 @@ import { joinRepeats, pairsToObject, repeatedKey, spread } from "./entries";
 import { KEPT_ELEMENT, type Match, NESTED_FRAME, newFrame, type Slot, slotAt } from "./frames";
 import * as host from "./host";
 import { address, copy, none } from "./memory";
+import { holdsAnyName } from "./name_tests";
 import { type Element, joinText } from "./nodes";
 import { compactValue } from "./shapes";
 import { convertPlain, runStep } from "./steps";
@@ -90,6 +91,7 @@ export function buildMatch(field: Field, match: Match, value: Value): bool {
   if (match.kind != KEPT_ELEMENT) value.assign(match);
   else if (field.takes == P.TAKES_OBJECT) compactValue(element, field.shape, value);
   else if (field.takes == P.TAKES_XML) host.innerXml(match.from, address(value));
+  else if (holdsAnyName(element, field.renderedNames)) host.render(address(field), match.from, address(value));
   else joinText(element, element.last, value);
   if (!field.conversion || convertPlain(field.conversion, value) || runStep(field.conversion, value)) return true;
   if (!field.isLenient) return fail(field, P.NOT_CONVERTED, 0);

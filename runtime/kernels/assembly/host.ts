@@ -10,6 +10,7 @@ export declare function matchesName(test: usize, name: i32): bool;
 export declare function renewName(name: i32): i32;
 export declare function sourceName(value: usize): void;
 export declare function innerXml(element: usize, value: usize): void;
+export declare function render(field: usize, element: usize, value: usize): void;
 
 export declare function runStep(step: usize, value: usize): bool;
 export declare function meets(condition: usize, value: usize): i32;

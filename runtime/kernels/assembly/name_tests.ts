@@ -3,7 +3,7 @@ import { ATTRIBUTE_NAME } from "../protocol";
 import { toBool, trim } from "./conversions";
 import * as host from "./host";
 import { address, none } from "./memory";
-import { ATTRIBUTE_BYTES, setAttributeValue } from "./nodes";
+import { ATTRIBUTE_BYTES, type Element, type Node, setAttributeValue, TEXT_NODE } from "./nodes";
 import { attributesFrom, attributesTo, innermost } from "./open_elements";
 import { text } from "./regions";
 import type { NameTest } from "./structures";
@@ -26,6 +26,15 @@ export function hasName(test: NameTest, name: i32): bool {
 
 export function hasAnyName(first: NameTest, name: i32): bool {
   for (let test = first; test; test = test.next) if (hasName(test, name)) return true;
+  return false;
+}
+
+/** Whether some descendant of a kept element has one of the names. */
+export function holdsAnyName(element: Element, first: NameTest): bool {
+  for (let node: Node = element; address(first) != 0 && node != element.last;) {
+    node = node.next;
+    if (node.name != TEXT_NODE && hasAnyName(first, node.name)) return true;
+  }
   return false;
 }
 

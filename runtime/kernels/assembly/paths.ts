@@ -164,7 +164,9 @@ function matchElement(field: Field, slot: Slot, capture: Capture): void {
   }
   if (takes == P.TAKES_FIELDS) match.parentNumber = elementAt(depth - 1).tagNumber;
   if (attributesFrom < attributesTo && field.readsNil && isNil()) return match.setNull();
-  if (takes != P.TAKES_FIELDS) takeContent(takes == P.TAKES_TEXT ? TEXT_IS_TAKEN : ALL_IS_TAKEN);
+  if (takes != P.TAKES_FIELDS) {
+    takeContent(takes == P.TAKES_TEXT && !field.renderedNames ? TEXT_IS_TAKEN : ALL_IS_TAKEN);
+  }
   if (takes == P.TAKES_TEXT && isLeaf) keep(match, leafFrom, leafTo, capture);
   else if (takes == P.TAKES_FIELDS) {
     const frame = newFrame(field.group.slotCount);

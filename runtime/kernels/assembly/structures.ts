@@ -141,6 +141,8 @@ export class Field {
   /** Whether its matches must first be gathered from links and candidates. */
   isGathered: i32;
   isLenient: i32;
+  /** The host makes the text of a match that holds an element with one of these names. Null for most types. */
+  renderedNames: NameTest;
   /** False for a test, which goes by the text alone, and for the matches of `key`, which stay entries. */
   readsNil: i32;
   first: i32;
