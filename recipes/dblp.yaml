@@ -1,5 +1,8 @@
 description: The publications of the dblp bibliography, of every kind. Those of the kind www are mostly authors' pages.
 
+# Left out on purpose: cdate, reviewid and rating; the attributes aux, bibtex and label; every type but a note's; the
+# href of a series or a publisher, which is a page of dblp's site; and cdrom, publnr, stream and rel.
+
 select: /dblp/*
 
 # The DTD lets every child repeat. Those that seldom do are read as lists too, and made one text by the rules.
@@ -8,7 +11,7 @@ fields:
   key: { path: "@key", required: true }
   mdate: { path: "@mdate", type: date }
   publtype: "@publtype"
-  title: { path: title, list: true }
+  title: { path: title, list: true, type: prose }
   year: { path: year, type: int }
   month: { path: month, list: true }
   authors: { path: author, list: true }
@@ -69,7 +72,7 @@ tests:
       <dblp>
         <article key="journals/x/A20" mdate="2021-02-03">
           <author orcid="0000-0000-0000-0001">Author &Ouml;ne</author><author>Author Two 0001</author>
-          <title>On <i>k</i>-Trees.</title><pages>1-9</pages><pages>12</pages>
+          <title>On <i>k</i>-Trees of 10<sup>6</sup> Nodes.</title><pages>1-9</pages><pages>12</pages>
           <year>2020</year><volume>07</volume><journal>J. X</journal>
           <ee>https://example.org/a</ee><ee>https://example.org/b</ee><note type="source">print</note>
         </article>
@@ -79,7 +82,7 @@ tests:
         key: journals/x/A20
         mdate: "2021-02-03"
         publtype: null
-        title: On k-Trees.
+        title: On k-Trees of 10⁶ Nodes.
         year: 2020
         month: null
         authors: [Author Öne, Author Two 0001]

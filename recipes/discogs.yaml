@@ -1,5 +1,8 @@
 description: The releases of a Discogs data dump.
 
+# Left out on purpose: images, whose addresses are blank in the dumps; all of a video but its address; a company's
+# entity_type and resource_url, which follow from its role and id; and the anv and join of a track's artists.
+
 select: release
 
 fields:
@@ -13,7 +16,7 @@ fields:
   labels:
     path: labels/label
     list: true
-    fields: { id: { path: "@id", type: int }, name: "@name", catno: "@catno" }
+    fields: &label { id: { path: "@id", type: int }, name: "@name", catno: "@catno" }
   formats:
     path: formats/format
     list: true
@@ -35,27 +38,39 @@ fields:
       title: title
       duration: duration
       artists: { path: artists/artist/name, list: true }
-      sub_tracks: {
-        path: sub_tracks/track,
-        list: true,
-        fields: { position: position, title: title, duration: duration },
-      }
+      sub_tracks:
+        path: sub_tracks/track
+        list: true
+        fields:
+          position: position
+          title: title
+          duration: duration
+          artists: { path: artists/artist/name, list: true }
+          artist_ids: &ids { path: artists/artist/id, type: int, list: true }
+          credits: &credits
+            path: extraartists/artist
+            list: true
+            fields: { id: { path: id, type: int }, name: name, role: role, anv: anv }
+      artist_ids: *ids
+      credits: *credits
   credits:
     path: extraartists/artist
     list: true
-    fields: { id: { path: id, type: int }, name: name, role: role, tracks: tracks }
+    fields: { id: { path: id, type: int }, name: name, role: role, tracks: tracks, anv: anv }
   companies:
     path: companies/company
     list: true
-    fields: { id: { path: id, type: int }, name: name, role: entity_type_name }
+    fields: { id: { path: id, type: int }, name: name, role: entity_type_name, catno: catno }
   identifiers:
     path: identifiers/identifier
     list: true
     fields: { type: "@type", value: "@value", description: "@description" }
   videos: { path: videos/video/@src, list: true }
+  # Only newer dumps have these.
+  series: { path: series/series, list: true, fields: *label }
 
 tests:
-  - name: a release with one track
+  - name: a release whose track has credits, and a part with its own
     xml: |
       <releases>
         <release id="4" status="Accepted">
@@ -66,7 +81,14 @@ tests:
           <genres><genre>Jazz</genre></genres>
           <released>1999-03-00</released>
           <master_id is_main_release="true">8</master_id>
-          <tracklist><track><position>1</position><title>Simmer</title><duration>3:05</duration></track></tracklist>
+          <tracklist><track>
+            <position>1</position><title>Simmer</title><duration>3:05</duration>
+            <extraartists><artist><id>3</id><name>The Ladles</name><role>Remix</role></artist></extraartists>
+            <sub_tracks><track>
+              <title>Boil</title><artists><artist><id>5</id><name>The Pots</name></artist></artists>
+              <extraartists><artist><id/><name>The Lids</name><anv>Lids</anv><role>Drums</role></artist></extraartists>
+            </track></sub_tracks>
+          </track></tracklist>
         </release>
       </releases>
     expect:
@@ -84,8 +106,22 @@ tests:
         is_main_release: true
         data_quality: null
         notes: null
-        tracks: [{ position: "1", title: Simmer, duration: "3:05", artists: [], sub_tracks: [] }]
+        tracks:
+          - position: "1"
+            title: Simmer
+            duration: "3:05"
+            artists: []
+            artist_ids: []
+            credits: [{ id: 3, name: The Ladles, role: Remix, anv: null }]
+            sub_tracks:
+              - position: null
+                title: Boil
+                duration: null
+                artists: [The Pots]
+                artist_ids: [5]
+                credits: [{ id: null, name: The Lids, role: Drums, anv: Lids }]
         credits: []
         companies: []
         identifiers: []
         videos: []
+        series: []

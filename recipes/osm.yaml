@@ -1,5 +1,8 @@
 description: The nodes, ways and relations of an OpenStreetMap file, with their members and tags, as tables that join.
 
+# Left out on purpose: the file's own version, generator, note, meta and bounds; changesets; an editor's action; and the
+# centres and geometry that Overpass can add to ways and relations.
+
 tables:
   nodes:
     select: /osm/node

@@ -1,5 +1,9 @@
 description: The stories of the Reuters-21578 collection (reut2-*.sgm).
 
+# Left out on purpose: OLDID, the splits (LEWISSPLIT, CGISPLIT, TOPICS), CSECS, UNKNOWN, MKNOTE, AUTHOR, the TYPE of the
+# text, and text outside TITLE, DATELINE and BODY. That is all the text of a story whose TYPE is UNPROC. To get such a
+# value, add a field, as in --field text=TEXT.
+
 input: { encoding: latin1 }
 select: REUTERS
 

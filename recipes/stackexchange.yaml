@@ -3,7 +3,7 @@ description: Every table of a Stack Exchange data dump, under the dump's own col
 select: /*/row
 shape: { attributes: "" }
 
-# Columns that are not named here stay, as text.
+# Nothing is left out. Columns that are not named here stay, as text.
 rules:
   - coerce:
       Id: int

@@ -1,5 +1,8 @@
 description: A MediaWiki export, as one flat record per revision.
 
+# Left out on purpose: siteinfo and the root's attributes; a page's restrictions; a revision's origin; the size and hash
+# on its text; slots other than the main one (content); and uploads, log items and discussion threads.
+
 # Revisions rather than pages, so that a page with any length of history streams.
 select: /mediawiki/page/revision
 
