@@ -56,13 +56,21 @@ fields:
     path: content:encoded | content | atom:content | atom03:content | xhtml:body
     first: true
     fields: *html
-  categories: { path: "category[not(@term)] | dc:subject | *:category/@term", list: true }
+  # RDF may put several values in one element, each in an li.
+  categories: {
+    path: "category[not(@term)] | *:category/@term | dc:subject[not(*/*:li)] | dc:subject/*/*:li",
+    list: true,
+  }
   enclosures:
     path: "*:enclosure | *:link[@rel='enclosure']"
     list: true
     fields: { url: { path: ., fields: *url }, type: "@type", length: "@length" }
   # An author is text in RSS, and has a name in Atom.
-  authors: { path: "author[not(*)] | *:author/*:name | *:author[not(*:name)]/*:email | dc:creator", list: true }
+  authors:
+    path: >-
+      author[not(*:name | *:email)] | *:author/*:name | *:author[not(*:name)]/*:email
+      | dc:creator[not(*/*:li)] | dc:creator/*/*:li
+    list: true
   updated_text: { path: *updated, first: true }
   # Atom says what its content is, such as text, html or image/png. Content in base64 stays so.
   content_type: { path: content/@type | atom:content/@type | atom03:content/@type, first: true }
@@ -167,7 +175,8 @@ tests:
       <r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="http://purl.org/rss/1.0/">
         <channel><title>Kitchen</title><dc:creator>The house</dc:creator></channel>
         <image><title>A pot</title></image>
-        <item r:about="urn:soup"><title>Soup</title><dc:date>2003-02-01</dc:date><dc:subject>food</dc:subject></item>
+        <item r:about="urn:soup"><title>Soup</title><dc:date>2003-02-01</dc:date>
+          <dc:subject><r:Bag><r:li>food</r:li><r:li>hot</r:li></r:Bag></dc:subject></item>
       </r:RDF>
     expect:
       - <<: *nothing
@@ -176,7 +185,7 @@ tests:
         published: "2003-02-01T00:00:00Z"
         published_text: "2003-02-01"
         date: "2003-02-01"
-        categories: [food]
+        categories: [food, hot]
         authors: [The house]
   - name: Atom 1.0 with several links, and the feed's author
     xml: |

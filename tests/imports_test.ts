@@ -12,6 +12,7 @@ const LAYERS = [
   ["runtime/kernels/", "runtime/spec/"],
   ["runtime/columns/"],
   ["runtime/xml/", "runtime/source/", "runtime/paths/", "runtime/rules/"],
+  ["runtime/wikitext/"],
   ["transforms/", "runtime/sink/"],
   ["runtime/recipe/"],
   ["recipes/", "runtime/plan/"],

@@ -20,6 +20,7 @@ import { resolve } from "./resolve.ts";
 import { set } from "./set.ts";
 import { split } from "./split.ts";
 import { trim } from "./trim.ts";
+import { wikitext } from "./wikitext.ts";
 
 export const transforms: Transform[] = [
   rename,
@@ -42,4 +43,5 @@ export const transforms: Transform[] = [
   keyCase,
   markup,
   resolve,
+  wikitext,
 ];

@@ -74,6 +74,8 @@ export interface Tally {
   unmapped: [path: string, count: number][];
   /** The values that lenient fields made null. */
   nulled: [field: string, count: number][];
+  /** What the rule `wikitext` left out of its text. */
+  omitted?: [what: string, count: number][];
 }
 
 /** Ends the reading. */

@@ -137,6 +137,8 @@ function* finishRecords(event: BatchEvent, rules: Rule[], results: Results, want
   const firstLazy = rules.findIndex((rule, index) => rule.each && index > lastCode && index >= event.rulesDone);
   const [eager, lazy] = firstLazy < 0 ? [rules, []] : [rules.slice(0, firstLazy), rules.slice(firstLazy)];
   const inputs = parseLines(event);
+  // Any that are left belong to a range that a worker gave up.
+  takeOmissions(rules);
   let most = wanted();
   for (let index = 0; index < inputs.length; index++) {
     let failure: { error: unknown } | undefined;
@@ -161,11 +163,19 @@ function* finishRecords(event: BatchEvent, rules: Rule[], results: Results, want
       failure = { error };
     }
     if (!failure && !waiting && results.length < most) continue;
+    yield* takeOmissions(rules);
     yield* results.take(event, rules.length);
     if (failure) yield refusalOf(event, index, failure.error);
     most = wanted();
   }
   yield* results.take(event, rules.length);
+}
+
+/** The rules' counts since the last call. Only an async rule has any, so they are taken after each of its records. */
+function takeOmissions(rules: Rule[]): ReadEvent[] {
+  const omitted = rules.flatMap(({ omissions }) => [...omissions ?? []]);
+  for (const { omissions } of rules) omissions?.clear();
+  return omitted.length > 0 ? [{ kind: "tally", unmapped: [], nulled: [], omitted }] : [];
 }
 
 /** A record error, or a failure if the error is a bug of ours. */

@@ -8,10 +8,14 @@ export type Tallies = Omit<Tally, "kind">;
 const PATHS_SHOWN = 40;
 
 export function addTallies(a: Tallies | undefined, b: Tallies): Tallies {
-  return { unmapped: addCounts(a?.unmapped, b.unmapped), nulled: addCounts(a?.nulled, b.nulled) };
+  return {
+    unmapped: addCounts(a?.unmapped, b.unmapped),
+    nulled: addCounts(a?.nulled, b.nulled),
+    omitted: addCounts(a?.omitted, b.omitted),
+  };
 }
 
-function addCounts(a: [string, number][] = [], b: [string, number][]): [string, number][] {
+function addCounts(a: [string, number][] = [], b: [string, number][] = []): [string, number][] {
   const sums = new Map(a);
   for (const [name, count] of b) sums.set(name, (sums.get(name) ?? 0) + count);
   return [...sums];
@@ -24,10 +28,14 @@ function sorted(counts: [string, number][]): [string, number][] {
 
 const values = (count: number): string => count === 1 ? "1 value" : `${count} values`;
 
-export function tallyWarnings({ unmapped, nulled }: Tallies): string[] {
+export function tallyWarnings({ unmapped, nulled, omitted = [] }: Tallies): string[] {
   const warnings = sorted(nulled).map(([field, count]) =>
     `field ${quote(field)}: ${values(count)} didn't fit its type and became null`
   );
+  if (omitted.length > 0) {
+    const kinds = sorted(omitted).map(([what, count]) => `${what}: ${count}`);
+    warnings.push(["the plain text leaves out what it can't render", ...kinds].join("\n  "));
+  }
   if (unmapped.length === 0) return warnings;
   const lines = sorted(unmapped).slice(0, PATHS_SHOWN).map(([path, count]) => `${path}: ${count}`);
   if (unmapped.length > PATHS_SHOWN) lines.push(`and ${unmapped.length - PATHS_SHOWN} more paths`);

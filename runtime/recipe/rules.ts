@@ -56,7 +56,9 @@ function useTransform(transform: TransformSpec<unknown>, place: Place, where: st
   const { name } = transform;
   return (shape) => {
     const made = place.attempt(() => create(transform, options, shape)) ?? [];
-    if (typeof made === "function") return [codeRule(name, made, where)];
+    if (typeof made === "function") {
+      return [{ ...codeRule(name, made, where), omissions: (made as Pick<Rule, "omissions">).omissions }];
+    }
     if (isBuiltIn(transform)) return made.map((step) => ({ name, where, ...step }));
     return made.map((step) => ({ ...codeRule(name, (record) => step.apply(record), where), columns: step.columns }));
   };

@@ -12,9 +12,11 @@ export interface Rule {
   isCode?: boolean;
   /** Throws a `ValueError` for a record that doesn't fit. */
   apply(record: XmlRecord): RuleResult | Promise<RuleResult>;
+  /** What `apply` has left out of its records, and how often. The object path takes these counts for a warning. */
+  omissions?: Map<string, number>;
   /** The same records, each made only when it is asked for. */
   each?(record: XmlRecord): Iterable<XmlRecord>;
-  /** The same effect as data, for the kernels. Every built-in rule has it, and a property test holds the two equal. */
+  /** The same effect as data, for the kernels. Every built-in rule but `wikitext` has it, and a property test holds the two equal. */
   instruction?: Instruction;
 }
 

@@ -169,13 +169,13 @@ test("a function rule that returns no record, or throws, says so", async () => {
   await assert.rejects(applyRules([() => Promise.resolve("x")], {})[0], /returned "x"/);
 });
 
-test("every built-in rule has an instruction for the kernels", () => {
+test("every built-in rule but wikitext has an instruction for the kernels", () => {
   const without = transforms.filter((transform) =>
     transform.examples.some(({ options }) =>
       checkRecipe({ rules: [transform.with(options)] }).tables[0].rules.some((rule) => !rule.instruction)
     )
   );
-  assert.deepEqual(without, []);
+  assert.deepEqual(without.map(({ name }) => name), ["wikitext"]);
 });
 
 function columns(recipe) {
