@@ -254,6 +254,7 @@ for (const id of [undefined, "n"]) {
       server.rollOver("logs-a");
       const { warnings } = await load({ to, id }, [events(3, 4)], { resume: { state } });
       assert.deepEqual([stored(), warnings, server.faults], [[1, 2, 3, 4], [], []]);
+      await first.forget();
     },
   );
 }
