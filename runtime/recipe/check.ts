@@ -29,7 +29,7 @@ import {
 import { Place, throwProblems } from "../spec/place.ts";
 import { DEFAULT_LIMITS } from "../xml/settings.ts";
 import type { CheckedRecipe, Table } from "./checked.ts";
-import { fields, generatesIds, tableColumns } from "./fields.ts";
+import { columnsWithOrigins, fieldColumns, fields, generatesIds } from "./fields.ts";
 import { holdsCode, toPortable } from "./portable.ts";
 import type { Recipe } from "./recipe.ts";
 import { rule, withPlainResults } from "./rules.ts";
@@ -180,7 +180,7 @@ export function inspectRecipe(root: Place): { keys: OptionValue<typeof recipeKey
   }
   // Rules are made even after a problem, since making them may find more.
   const tables = (keys.tables ?? [[undefined, keys] as const]).map(([name, own]) =>
-    own && toTable(name, own, keys.shape)
+    own && toTable(name, own, keys.shape ?? COMPACT, root)
   );
   checkTableKeys(root, tables);
   return { keys, tables };
@@ -210,12 +210,15 @@ export function checkRecipe(recipe: Recipe): CheckedRecipe {
   };
 }
 
-function toTable(name: string | undefined, keys: TableKeys, shared = COMPACT): Table {
+function toTable(name: string | undefined, keys: TableKeys, shared: Table["shape"], root: Place): Table {
   const { select, nested, fields, shape = shared, key, references = [] } = keys;
   const rules = withPlainResults((keys.rules ?? []).flatMap((make) => make?.(shape) ?? []));
   const whole = shape.kind === "tree" ? TREE_COLUMNS : UNKNOWN_COLUMNS;
-  const ruled = rules.reduce((before, rule) => rule.columns(before), fields ? tableColumns(fields) : whole);
-  const columns = generatesIds(fields) ? { ...ruled, generatesIds: true } : ruled;
+  // After a problem, a path may not parse.
+  const hasIds = root.problems.length === 0 && generatesIds(fields);
+  const unruled = fields ? (hasIds ? columnsWithOrigins : fieldColumns)(fields) : whole;
+  const ruled = rules.reduce((before, rule) => rule.columns(before), unruled);
+  const columns = hasIds ? { ...ruled, generatesIds: true } : ruled;
   const decimals = decimalsOf(columns);
   if (decimals) rules.push({ name: "decimal", ...decimals.pass });
   return { name, select, nested, shape, fields, rules, columns, key, references };

@@ -234,10 +234,9 @@ function decimalEntries(values: Field[]): Column | undefined {
   return columns.length > 0 && columns.every(holdsDecimals) ? columns.reduce(either) : undefined;
 }
 
-/** The columns of a table with these fields, before its rules. */
-export function tableColumns(fields: Field[]): Columns {
+/** Like `fieldColumns`, with each column marked as generated ids or as values of the input. */
+export function columnsWithOrigins(fields: Field[]): Columns {
   const columns = fieldColumns(fields);
-  if (!generatesIds(fields)) return columns;
   const isGenerated = (name: string) => generatesIds(fields.filter((field) => field.name === name));
   const known = columns.known.map((column): Column => ({
     ...column,

@@ -31,6 +31,8 @@ test("a wrong --rule is shown, with what to write", async () => {
   await refuses(["-r", "keep: a"], /which of the recipe's tables/, { tables: { a: { select: "a" } } });
 });
 
+test("a --field whose path doesn't parse is a usage error", () => refuses(["-f", "a=name(..)"], /^fields.a: /));
+
 test("--with belongs to the output before it, and reads lists and maps", async () => {
   const index = "elasticsearch+http://localhost/i";
   const { sinks } = await recipeOf([
