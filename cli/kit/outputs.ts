@@ -76,7 +76,9 @@ function namesOf(sinks: SinkSpec[]): string {
   return sinks.map(({ to }) => displayName(to as string)).join(" and ");
 }
 
-/** An option such as `ifExists=replace` must not reach a sink that the user didn't think of, so only one may take it. */
+/**
+ * An option such as `ifExists=replace` must not reach a sink that the user didn't think of, so only one may take it.
+ */
 function onlySinkTaking(key: string, sinks: SinkSpec[]): SinkSpec {
   const taking = sinks.filter((sink) => takes(sink, key));
   if (taking.length < 2) return taking[0] ?? sinks[0];

@@ -1,4 +1,6 @@
-/** Turns text columns into typed arrays in Arrow's layout. The arrays lie in a heap, and are given by their addresses. */
+/**
+ * Turns text columns into typed arrays in Arrow's layout. The arrays lie in a heap, and are given by their addresses.
+ */
 import { kindsIn, TEXT } from "./batch.ts";
 import type { Heap, HeapColumn } from "./kernels.ts";
 import type { ColumnType, DecimalDigits } from "./types.ts";
@@ -61,7 +63,9 @@ function quoteStrings(heap: Heap, column: HeapColumn): HeapColumn {
   return { length, tags, offsets, data, size };
 }
 
-/** The rows that `cast` can't take whole as this type, which includes digits below a microsecond unless `mayBeFiner`. */
+/**
+ * The rows that `cast` can't take whole as this type, which includes digits below a microsecond unless `mayBeFiner`.
+ */
 export function findOddTimes(heap: Heap, column: HeapColumn, type: "date" | "datetime", mayBeFiner: boolean): number[] {
   return findRows(heap, column, "findOddTimes", [type === "date", mayBeFiner]);
 }

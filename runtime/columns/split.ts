@@ -4,7 +4,10 @@ import { childrenOf, nestingOf } from "./nesting.ts";
 import type { ColumnType } from "./types.ts";
 
 export interface Split {
-  /** For a list or a map, `length + 1` words that count its items or entries. For a struct 0: its children have its rows. */
+  /**
+   * For a list or a map, `length + 1` words that count its items or entries. For a struct 0: its children have its
+   * rows.
+   */
   offsets: number;
   /** The number of each child's rows. */
   length: number;

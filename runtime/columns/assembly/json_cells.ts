@@ -83,8 +83,8 @@ export function splitObjects(
 }
 
 /**
- * Copies to `found` the span of each object's value for one key, or an empty span if it lacks the key. The search starts
- * at the entry numbered `likely`. Gives the number of objects that have the key.
+ * Copies to `found` the span of each object's value for one key, or an empty span if it lacks the key. The search
+ * starts at the entry numbered `likely`. Gives the number of objects that have the key.
  */
 export function findField(
   entryOffsets: usize,
@@ -115,7 +115,9 @@ export function findField(
   return count;
 }
 
-/** Makes a text column of the values in `spans`, as `splitLists` does of items. An empty span is null. Gives `count`. */
+/**
+ * Makes a text column of the values in `spans`, as `splitLists` does of items. An empty span is null. Gives `count`.
+ */
 export function readValues(
   spans: usize,
   count: usize,

@@ -1,4 +1,7 @@
-/** Arrow's metadata as FlatBuffers. The tables, their fields' order and the numbers are those of Schema.fbs, Message.fbs and File.fbs. */
+/**
+ * Arrow's metadata as FlatBuffers. The tables, their fields' order and the numbers are those of Schema.fbs, Message.fbs
+ * and File.fbs.
+ */
 import { Builder } from "flatbuffers";
 import { type Nesting, nestingOf } from "../../columns/nesting.ts";
 import type { ColumnType } from "../../columns/types.ts";

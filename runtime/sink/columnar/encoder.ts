@@ -1,7 +1,7 @@
 /**
- * What Parquet and Arrow share. One row group is gathered in memory while a few earlier ones are encoded in the pool. If the recipe doesn't
- * give every column's type, the groups wait in a spool on disk until the schema is known. A file that may not hold a
- * group in memory spools its rows instead, and makes the same groups of them at the end.
+ * What Parquet and Arrow share. One row group is gathered in memory while a few earlier ones are encoded in the pool.
+ * If the recipe doesn't give every column's type, the groups wait in a spool on disk until the schema is known. A file
+ * that may not hold a group in memory spools its rows instead, and makes the same groups of them at the end.
  */
 import { parseJson } from "../../base/json.ts";
 import type { XmlRecord } from "../../base/value.ts";
@@ -24,7 +24,9 @@ import { named } from "./names.ts";
 import { groupBytesFor, RowGroups } from "./row_groups.ts";
 import { readSegments, writeSegments } from "./segments.ts";
 
-/** Where nulls take room, a row counts for at least so many cells, so that a group has room for those of late columns. */
+/**
+ * Where nulls take room, a row counts for at least so many cells, so that a group has room for those of late columns.
+ */
 const LEAST_STORED_CELLS = 32;
 
 /** What all files of a sink share. */

@@ -1,4 +1,6 @@
-/** What Parquet and Arrow each add to the encoder that they share. `Chunk` describes one encoded column of a row group. */
+/**
+ * What Parquet and Arrow each add to the encoder that they share. `Chunk` describes one encoded column of a row group.
+ */
 import type { Output } from "../core/file_format.ts";
 import type { Encode } from "../pool/task.ts";
 import type { EncodedColumn, GroupSettings } from "./encode.ts";

@@ -1,4 +1,6 @@
-/** `generate-id()` counts anew in every run, so under a key made of it, two runs' unrelated rows look like the same row. */
+/**
+ * `generate-id()` counts anew in every run, so under a key made of it, two runs' unrelated rows look like the same row.
+ */
 import type { Columns } from "../../columns/types.ts";
 import { bareName } from "./layout.ts";
 

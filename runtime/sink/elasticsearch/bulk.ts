@@ -63,13 +63,18 @@ export function isIllegal(error: ServerError | undefined): boolean {
 }
 
 export class BulkSender {
-  /** The server's error, as long as it has refused every document as an illegal argument. Then the index is at fault. */
+  /**
+   * The server's error, as long as it has refused every document as an illegal argument. Then the index is at fault.
+   */
   indexError: ServerError | undefined;
   readonly #client: Client;
   readonly #index: string;
   readonly #counts: DocumentCounts;
   readonly #hasGeneratedIds: boolean;
-  /** A data stream takes only `create`. It is found by trying, which works behind an alias and for a user who may only write. */
+  /**
+   * A data stream takes only `create`. It is found by trying, which works behind an alias and for a user who may only
+   * write.
+   */
   #action: "index" | "create" | undefined;
   /** Whether a killed attempt may have sent the next documents. */
   #isCatchingUp: boolean;

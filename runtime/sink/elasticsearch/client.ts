@@ -100,7 +100,10 @@ export class Client {
     }
   }
 
-  /** A body of bytes is a bulk request's. A server that has never answered is not waited for: its address is probably wrong. */
+  /**
+   * A body of bytes is a bulk request's. A server that has never answered is not waited for: its address is probably
+   * wrong.
+   */
   async requestOnce(method: string, path: string | string[], body?: object): Promise<Answer> {
     const isBulk = body instanceof Uint8Array;
     const url = `${this.#base}/${[path].flat().map(encodeURIComponent).join("/")}${isBulk ? this.#query : ""}`;

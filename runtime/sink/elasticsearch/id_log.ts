@@ -1,6 +1,7 @@
 /**
- * Counts the documents of one run that replace each other. The server can't, since it answers the same for a document of
- * an earlier run. The ids wait in a temporary file, in buckets by their hash, so that counting holds one bucket at a time.
+ * Counts the documents of one run that replace each other. The server can't, since it answers the same for a document
+ * of an earlier run. The ids wait in a temporary file, in buckets by their hash, so that counting holds one bucket at a
+ * time.
  */
 import { statSync } from "node:fs";
 import { tmpdir } from "node:os";

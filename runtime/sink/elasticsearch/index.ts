@@ -228,8 +228,8 @@ export class Index {
   }
 
   /**
-   * Warns of the run's own documents that were replaced, which `byTable` counts. The server has counted all replacements.
-   * Those beyond the run's own are what an `id` is for, unless there is a `doubt` about them.
+   * Warns of the run's own documents that were replaced, which `byTable` counts. The server has counted all
+   * replacements. Those beyond the run's own are what an `id` is for, unless there is a `doubt` about them.
    */
   reportReplaced(byTable: Map<string, number>, doubt: string | undefined): void {
     let { replaced } = this.#counts;

@@ -1,6 +1,7 @@
 /**
- * Elasticsearch and OpenSearch, by `_bulk`. Keeps one request's documents, and with the option `id` a log of the ids. There is no transaction, so what was sent
- * before an error stays. Every document gets an id, which makes sending it again harmless.
+ * Elasticsearch and OpenSearch, by `_bulk`. Keeps one request's documents, and with the option `id` a log of the ids.
+ * There is no transaction, so what was sent before an error stays. Every document gets an id, which makes sending it
+ * again harmless.
  */
 import { quote, UsageError, ValueError } from "../../base/errors.ts";
 import { getKey, type XmlRecord } from "../../base/value.ts";

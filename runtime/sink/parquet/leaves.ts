@@ -1,7 +1,7 @@
 /**
  * Parquet stores only the leaves of a nested type, each as a column chunk. Two levels beside each entry say where it
- * belongs: the definition level counts the optional and repeated ancestors that are there, and the repetition level says
- * in which list it is a further item.
+ * belongs: the definition level counts the optional and repeated ancestors that are there, and the repetition level
+ * says in which list it is a further item.
  */
 import { cast, castValidity } from "../../columns/cast.ts";
 import type { Heap, HeapColumn } from "../../columns/kernels.ts";

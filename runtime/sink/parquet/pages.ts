@@ -30,7 +30,9 @@ export interface Chunk {
   /** The values and the nulls. */
   entries: number;
   nulls: number;
-  /** The least and the greatest value in base64: text, a decimal as `dropNullDecimals` gives it, or else eight bytes. */
+  /**
+   * The least and the greatest value in base64: text, a decimal as `dropNullDecimals` gives it, or else eight bytes.
+   */
   bounds?: string[];
 }
 

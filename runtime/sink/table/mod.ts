@@ -1,6 +1,7 @@
 /**
- * Aligned columns for a person. It keeps one block of rows, which is measured and then printed. Where a block ends depends
- * on the rows alone. A file that may not hold a block in memory spools its rows, and makes the same blocks at the end.
+ * Aligned columns for a person. It keeps one block of rows, which is measured and then printed. Where a block ends
+ * depends on the rows alone. A file that may not hold a block in memory spools its rows, and makes the same blocks at
+ * the end.
  */
 import process from "node:process";
 import { isatty } from "node:tty";
