@@ -10,10 +10,8 @@ import { statedTypeOf } from "./simple_types.ts";
 /** A description's size counts each path as one, and each element that repeats as this many more, for its table. */
 const TABLE_SIZE = 10;
 /** A schema up to the first size is described in full. A larger one is cut to the second. */
-const [LARGEST_WHOLE, CUT_SIZE] = [20_000, 6_000];
+const [LARGEST_WHOLE, CUT_SIZE] = [20_000, 8_000];
 const DEEPEST = 40;
-/** What must be there is described first: a step to an optional element counts as this many. */
-const OPTIONAL_DISTANCE = 3;
 
 const TOO_DEEP = "its markup, which is too deep to spell out";
 
@@ -107,7 +105,8 @@ class Unfolding {
       child.documentation ?? this.#contents.documentationOf(declarations[0]),
     ].filter(Boolean).join(", ");
     const depth = (outer?.depth ?? 0) + 1;
-    const distance = outer ? outer.distance + (isOptional ? OPTIONAL_DISTANCE : 1) : 0;
+    // The nearest are described first. What must be there counts as no step away, and an optional list as a long one.
+    const distance = (outer?.distance ?? 0) + (!isOptional ? 0 : repeats ? 3 : 2);
     const place = { element, stated, declarations, content, outer, depth, distance };
     if (content.children.size > 0) (this.#pending[distance] ??= []).push(place);
   }

@@ -105,9 +105,10 @@ export async function parseSchema(path: string, stored: Uint8Array, warn: (text:
     buildTree(file);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    const { line = 1, column = 1, offset = 0, reason, hint } = error;
+    // Its hint is dropped, since options such as --mode are for the inputs and don't apply to a schema.
+    const { line = 1, column = 1, offset = 0, reason } = error;
     const at = { source: path, line, column, offset };
-    throw new UsageError(`can't be read as an XML Schema: ${reason}`, { at, hint, cause: error });
+    throw new UsageError(`can't be read as an XML Schema: ${reason}`, { at, cause: error });
   }
   const { root } = file;
   if (root.uri !== XS || root.local !== "schema") {

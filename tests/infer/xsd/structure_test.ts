@@ -176,7 +176,7 @@ test("types that are reused into billions of paths give a small recipe, in which
   const xsd = schema(element("d", "T0") + levels + type("T14", '<xs:attribute name="k" type="xs:int"/>'));
   const { text, recipe, warnings } = await inferFrom(xsd, { tables: true });
   assert.match(warnings.join(), /too deep to spell out in full, so \d+ of its paths keep their content as xml/);
-  assert.ok(text.split("\n").length < 7000);
+  assert.ok(text.split("\n").length < 9000);
   const nested = (name, k) => `${`<${name}>`.repeat(13)}<${name} k="${k}"/>${`</${name}>`.repeat(13)}`;
   const rows = parse(`<d>${nested("a", 1)}${nested("must", 2)}</d>`, { ...recipe, unmapped: "fail" });
   const values = rows.flatMap(Object.entries).filter(([name, value]) => value !== null && !name.startsWith("_"));
