@@ -1,6 +1,7 @@
 /** Chooses the flat columns that hold all of a row's element, apart from what is in other tables. */
 import { ANY_NAME, documentationOf, markupReasonOf, sum } from "./description.ts";
 import { ALL_TEXT, ANY_ATTRIBUTES, type DraftField, typed } from "./draft.ts";
+import { isFactName } from "./facts.ts";
 import { ENTRY, type Kind } from "./kinds.ts";
 import { joined, NamePool, RESERVED_COLUMNS, shortened, wordOf } from "./names.ts";
 import { Values } from "./values.ts";
@@ -31,7 +32,7 @@ export function hasStrayText({ members, isProse }: Kind): boolean {
 
 /** Prefixes for one namespace don't count as several names. */
 function hasSeveralNames({ name, members }: Kind): boolean {
-  if (!name.startsWith("*:")) return name === ANY_NAME || name === ENTRY;
+  if (!name.startsWith("*:")) return name === ANY_NAME || name === ENTRY || isFactName(name);
   return new Set(members.flatMap(({ namespaces }) => namespaces)).size > 1;
 }
 

@@ -1,6 +1,7 @@
 /** Chooses the fields that together hold everything that was seen in an element. */
 import { ANY_NAME, type Element, isProse, keyNameOf, localName, markupReasonOf } from "./description.ts";
 import { ALL_TEXT, ANY_ATTRIBUTES, type DraftField, shareOf, typed } from "./draft.ts";
+import { isFactName } from "./facts.ts";
 import { Values } from "./values.ts";
 
 /** Deeper structure is kept whole instead of spelt out. */
@@ -27,6 +28,7 @@ export function fieldsOf(element: Element, outer: string[] = []): DraftField[] {
     { name, path: `@${name}`, ...typedOnce(values, element.count) }
   ));
   if (element.stated?.hasAnyAttribute) attributes.push({ name: "attributes", path: "@*", ...ANY_ATTRIBUTES });
+  if (isFactName(element.name)) attributes.unshift({ name: "element", path: "name()" });
   const keyName = keyNameOf([element]);
   const children = keyName !== undefined
     ? pairsOf(element, keyName)
@@ -138,6 +140,7 @@ function nameApart(fields: DraftField[], dropsPrefixes: boolean): void {
   const taken = new Set<string>();
   const plain = new Set(fields.filter(({ path }) => !path.startsWith("@") && path !== ".").map(({ name }) => name));
   for (const field of fields) {
+    if (isFactName(field.name)) field.name = field.name.replace(/^.*\]/, "item");
     let stem = field.name.replace("*:", "").replaceAll(":", "_");
     const local = localName(field.name);
     if (dropsPrefixes && !field.name.startsWith("xsi:") && !taken.has(local) && !plain.has(local)) stem = local;

@@ -9,6 +9,7 @@ import { openSources } from "../source/mod.ts";
 import type { Input } from "../source/source.ts";
 import type { InputSettings } from "../xml/settings.ts";
 import { XmlError } from "../xml/xml_error.ts";
+import { mergeFacts } from "./facts.ts";
 import { guessRecords, selectedRecords } from "./records.ts";
 import { Selector } from "./selector.ts";
 import { MOST_PATHS, Survey } from "./survey.ts";
@@ -80,7 +81,8 @@ export async function inferRecipe(inputs: Input[], options: InferOptions): Promi
     return { ...sample, damage };
   });
 
-  const { complete, damage } = sample;
+  const { top, complete, damage } = sample;
+  if (options.select === undefined) mergeFacts(top);
   const basis = complete
     ? "Inferred from the whole input."
     : "Inferred from a sample. Later records may hold other fields, repeats or values: `infer --all` reads them all.";

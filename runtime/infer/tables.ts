@@ -2,6 +2,7 @@
 import { columnsOf, hasStrayText } from "./columns.ts";
 import { ANY_NAME, documentationOf, type Element, sum } from "./description.ts";
 import type { DraftField, DraftTable } from "./draft.ts";
+import { isFactName } from "./facts.ts";
 import { ENTRY, type Kind, sortIntoKinds } from "./kinds.ts";
 import { folded, joined, NamePool, wordOf } from "./names.ts";
 
@@ -59,7 +60,8 @@ function tellingWords(path: string[], rivals: Set<string>[]): Set<string> {
 
 /** Each table is named after its element. Tables that would share a name get an ancestor's before it. */
 function nameTables(tables: Set<Kind>, pool: NamePool): Map<Kind, string> {
-  const wordFor = (name: string): string => name === ENTRY ? "entry" : name === ANY_NAME ? "item" : wordOf(name);
+  const wordFor = (name: string): string =>
+    name === ENTRY ? "entry" : name === ANY_NAME || isFactName(name) ? "item" : wordOf(name);
   const namesakes = new Map<string, Kind[]>();
   for (const kind of tables) {
     const name = folded(wordFor(kind.name));

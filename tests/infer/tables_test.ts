@@ -103,6 +103,20 @@ test("infer --tables makes one table of children whose names are data", async ()
   assert.deepEqual(Object.values(tables).map(({ select }) => select), ["/d", "/d/*", "/d/*/t"]);
 });
 
+test("children that differ only in their names, as XBRL's facts do, are one table or the records", async () => {
+  const facts = times(
+    8,
+    (n) => `<g:C${n} id="a${n}" ref="c">${n}</g:C${n}><g:C${n} id="b${n}" ref="c" unit="u">1</g:C${n}>`,
+  );
+  const xml = `<d xmlns:g="urn:g"><context id="c"><at>x</at></context>${facts}<g:Once ref="c">9</g:Once></d>`;
+  const { d, item, ...others } = await tablesOf(xml);
+  assert.deepEqual([d, others, item.length], [[{ context_id: "c", context_at: "x" }], {}, 17]);
+  const last = { element: "g:Once", id: null, ref: "c", unit: null, text: 9 };
+  assert.deepEqual(item.at(-1), { in: "d 0", ...last });
+  const recipe = parseYaml(await inferRecipe([bytesOf(xml)], { sampleBytes: Infinity, warn() {} }));
+  assert.deepEqual(parse(xml, recipe, { onWarning() {} }).at(-1), last);
+});
+
 test("infer --tables makes one table of each element that recurs in several places", async () => {
   const { tables } = await recipeOf("<d><s><a><a/><b><b/></b></a></s><s><b><b/><a><a/></a></b></s></d>");
   assert.deepEqual(Object.values(tables).map(({ select }) => select), ["/d", "/d/s", "//a", "//b"]);
