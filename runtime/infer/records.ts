@@ -1,13 +1,15 @@
 /** Decides which elements of an input are its records, and what a recipe for them leaves out. */
 import { quote, UsageError } from "../base/errors.ts";
 import { nearest } from "../base/nearest.ts";
-import { type Element, keyNameOf, sum } from "./description.ts";
+import { type Element, keyNameOf, localName, sum } from "./description.ts";
 import type { DraftField, DraftTable } from "./draft.ts";
 import { fieldsOf, isTooVaried } from "./fields.ts";
 
 /** What repeats but holds less than this share of the largest repeating element's content is part of a header. */
 const HEADER_SHARE = 0.05;
 const MOST_LEFT_OUT = 20;
+/** Bytes of content beyond which an element is more likely a list, such as a table in a database's dump, than a record. */
+const LARGEST_RECORD = 1e6;
 
 function depthOf(element: Element): number {
   return element.parent ? depthOf(element.parent) + 1 : 0;
@@ -15,6 +17,31 @@ function depthOf(element: Element): number {
 
 function heaviest(elements: Element[]): Element {
   return elements.reduce((best, element) => element.weight > best.weight ? element : best);
+}
+
+/** Goes on from a huge element to what repeats inside it, if that is nearly all of it. */
+function smallEnough(record: Element): Element {
+  if (record.stated || record.weight / record.count <= LARGEST_RECORD) return record;
+  const inner = record.descendants().find(({ repeats, weight }) =>
+    repeats && weight >= record.weight * (1 - HEADER_SHARE)
+  );
+  return inner && keyNameOf([inner.parent!]) === undefined && !inner.parent!.holdsText ? smallEnough(inner) : record;
+}
+
+/** The lists that a record lies in. Their attributes say which one that is. */
+function listsAround(record: Element): Element[] {
+  return record.ancestors().filter(({ repeats, parent }) => repeats && parent!.parent);
+}
+
+function fieldsFromLists(record: Element): DraftField[] {
+  return listsAround(record).flatMap((list) =>
+    [...list.attributes].map(([key, { type, example }]) => ({
+      name: `${localName(list.name)}_${key.replace(":", "_")}`,
+      path: `${"../".repeat(depthOf(record) - depthOf(list))}@${key}`,
+      type,
+      example,
+    }))
+  );
 }
 
 /** The outermost repeating element under a root, and of several as far out the one with the most content. */
@@ -34,7 +61,9 @@ function findRecord(root: Element): Element {
   // Keys and their plain values belong together.
   if (record.children.size === 0 && keyNameOf([parent]) !== undefined) return parent;
   // Text beside several kinds of repeating child is no list either.
-  return parent.holdsText && repeating.some((other) => other !== record && other.parent === parent) ? parent : record;
+  return parent.holdsText && repeating.some((other) => other !== record && other.parent === parent)
+    ? parent
+    : smallEnough(record);
 }
 
 /** Where nothing repeats, a root that only wraps one element is a list of one. */
@@ -59,8 +88,11 @@ function pathsLeftOut(element: Element, taken: Element[], holders: Set<string>):
   if (taken.includes(element)) return [];
   const { path, attributes, holdsText, children, stated } = element;
   if (!holders.has(path)) return valuesIn(element) > 0 ? [path] : [];
+  const givesFields = taken.some((record) => listsAround(record).includes(element));
   return [
-    ...[...attributes.keys()].filter((name) => !name.startsWith("xsi:")).map((name) => `${path}/@${name}`),
+    ...[...givesFields ? [] : attributes.keys()].filter((name) => !name.startsWith("xsi:")).map((name) =>
+      `${path}/@${name}`
+    ),
     ...(holdsText ? [`the text of ${path}`] : []),
     ...(stated?.markup ? [`any other element in ${path}`] : []),
     ...[...children.values()].flatMap((child) => pathsLeftOut(child, taken, holders)),
@@ -84,8 +116,12 @@ export function withFields(table: Omit<DraftTable, "count">, record: Element): D
     return { ...table, select, count, remarks, fields: [] };
   }
   const fields = fieldsOf(record);
-  const apart = (field: DraftField): DraftField =>
-    fields.some(({ name }) => name === field.name) ? apart({ ...field, name: `_${field.name}` }) : field;
+  const taken = new Set(fields.map(({ name }) => name));
+  const apart = (field: DraftField): DraftField => {
+    if (taken.has(field.name)) return apart({ ...field, name: `_${field.name}` });
+    taken.add(field.name);
+    return field;
+  };
   return {
     ...table,
     count,
@@ -101,9 +137,10 @@ export function guessRecords(top: Element): Records {
     const record = findRecord(root);
     const key = record.parent!.children.get(keyNameOf([record.parent!]) ?? "");
     const fields = key ? [{ name: key.name, path: `../${key.name}`, remark: `the <${key.name}> before it` }] : [];
-    takenValues += valuesIn(record) + (key ? record.count : 0);
+    const listAttributes = listsAround(record).flatMap(({ attributes }) => [...attributes.values()]);
+    takenValues += valuesIn(record) + (key ? record.count : 0) + sum(listAttributes, ({ filled }) => filled);
     const remarks = remarksOn(root, key ? [record, key] : [record], [record.path]);
-    return withFields({ name, select: record.path, remarks, fields }, record);
+    return withFields({ name, select: record.path, remarks, fields: [...fieldsFromLists(record), ...fields] }, record);
   });
   return { tables, leftOut: 1 - takenValues / valuesIn(top) || 0 };
 }

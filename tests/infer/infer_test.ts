@@ -203,3 +203,12 @@ test("inferRecipe names the input of an error that has no position, and keeps it
     message: /^<input>: (?!<input>)/,
   });
 });
+
+test("inferRecipe takes the rows of a dump's huge tables as records, each with its table's attributes", async () => {
+  const row = `<row><v>${"x".repeat(1e5)}</v></row>`;
+  const xml = `<dump><table name="a">${row.repeat(25)}</table><table name="b">${row}</table></dump>`;
+  const recipe = parseYaml(await infer(xml, { warn: assert.fail }));
+  assert.equal(recipe.select, "/dump/table/row");
+  const records = parse(xml, recipe, { onWarning: assert.fail });
+  assert.deepEqual(records.slice(-2).map(({ table_name }) => table_name), ["a", "b"]);
+});

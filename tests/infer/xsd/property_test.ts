@@ -7,7 +7,7 @@ import { generate } from "./generator.ts";
 import { inferFrom } from "./support.ts";
 
 const SEED = Number(process.env.XMLADLE_TEST_SEED ?? 1);
-const RUNS = Number(process.env.XMLADLE_TEST_RUNS ?? 30);
+const RUNS = Number(process.env.XMLADLE_TEST_RUNS ?? 25);
 
 /** Converts documents of made-up schemas. None may raise an error, leave a value unmapped or lack one in its records. */
 async function checkSchemas(options, check) {

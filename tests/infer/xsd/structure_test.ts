@@ -179,9 +179,10 @@ test("types that are reused into billions of paths give a small recipe, in which
   assert.ok(text.split("\n").length < 9000);
   const nested = (name, k) => `${`<${name}>`.repeat(13)}<${name} k="${k}"/>${`</${name}>`.repeat(13)}`;
   const rows = parse(`<d>${nested("a", 1)}${nested("must", 2)}</d>`, { ...recipe, unmapped: "fail" });
-  const values = rows.flatMap(Object.entries).filter(([name, value]) => value !== null && !name.startsWith("_"));
-  const depths = values.map(([, xml]) => xml.split("</").length);
-  assert.ok(depths.length === 2 && depths[0] > depths[1], JSON.stringify(values));
+  const values = rows.flatMap(Object.entries).filter(([name, value]) => value && !name.startsWith("_"));
+  const [markup, ...others] = values.map(([, value]) => value).sort().reverse();
+  assert.match(markup, /^(<a>)+<a k="1"\/>(<\/a>)+$/);
+  assert.deepEqual(others, [2]);
 });
 
 test("the root is the record unless a list is most of the schema, and a select takes names under any prefix", async () => {
