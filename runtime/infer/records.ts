@@ -54,9 +54,9 @@ function findRecord(root: Element): Element {
   const record = heaviest(candidates.filter((element) => depthOf(element) === depth));
   // In a folder of documents that are more than a list, it is the root that repeats.
   if (root.count > 1 && record.weight < root.weight / 2) return root;
-  // A schema can't tell how long a list is, so the root is the record unless the list is most of it.
+  // A schema can't tell how long a list is, so the root is the record unless the list is most of it and unlike it.
   const around = sum(record.ancestors(), ({ values }) => 1 + values);
-  if (root.stated && record.weight <= (root.weight - around) / 2) return root;
+  if (record.stated && (record.stated.recurs || record.weight <= (root.weight - around) / 2)) return root;
   const parent = record.parent!;
   // Keys and their plain values belong together.
   if (record.children.size === 0 && keyNameOf([parent]) !== undefined) return parent;

@@ -151,6 +151,11 @@ test("a recursive element is one nested table, or in a record an object", async 
   assert.deepEqual(await convert(xsd, TREE), [{ k: 1, kids: [{ "@k": "2", kids: { n: { "@k": "3" } } }] }]);
 });
 
+test("a recursive root is the record", async () => {
+  const records = await convert(schema(element("n", "Node") + NODE), '<n k="1"><kids><n k="2"/></kids></n>');
+  assert.deepEqual(records, [{ k: 1, kids: [{ "@k": "2" }] }]);
+});
+
 test("a recursive element that may also be markup in a text is kept as xml, and makes no row there", async () => {
   const p = `<xs:element name="p"><xs:complexType mixed="true">${
     sequence(element("n", "Node", MANY))
