@@ -108,12 +108,13 @@ export class Markup {
       this.#openDamaged(tag, at, reason);
       return at + new TextEncoder().encode(text.slice(0, tag.length)).length;
     }
-    const mayBeRecord = records.names.has(/[^\s</>]*(?=[\s/>]|$)/.exec(text)![0]) ||
-      (!records.isOpen && /^<[^\s/]/.test(text));
-    return this.bareLessThan(at, reason, mayBeRecord ? ", so a record that starts here may be lost" : "");
+    return this.bareLessThan(at, reason, records.names.has(/(?<=^<)[^\s</>]*/.exec(text)![0]));
   }
 
-  bareLessThan(at: number, reason: string, loss = ""): number {
+  /** Text outside a record is not kept, so there the report warns of a loss. */
+  bareLessThan(at: number, reason: string, hasRecordName = false): number {
+    const mayBeRecord = hasRecordName || this.#scanner.structure.records?.isOpen === false;
+    const loss = mayBeRecord ? ", so a record that starts here may be lost" : "";
     this.#scanner.faults.damage("bare-less-than", at, reason, `reads a bare "<" as text${loss}`);
     this.#scanner.addText("<");
     return at + 1;
@@ -158,17 +159,16 @@ export class Markup {
     return after;
   }
 
+  /** In repair mode a start tag ends it too, so that one which lacks its end doesn't take the records with it. */
   #doctype(from: number, end: number): number {
-    const { faults, input, prolog, handler, settings } = this.#scanner;
-    // A DOCTYPE that lacks its end, or a quote, must not take the records with it.
-    const mayBeDamaged = faults.isRepair && !settings.ignoreDtd;
+    const { input, prolog, handler } = this.#scanner;
     let inSubset = false;
     for (let at = from + 2; at !== INCOMPLETE && at < end;) {
       const byte = input.bytes[at];
-      if (byte === QUOTE || byte === APOSTROPHE) at = this.#afterLiteral(at, end, mayBeDamaged);
-      else if (byte === LESS && this.#startsWith("<!--", at, end)) at = this.#after("-->", at + 4, end);
-      else if (byte === LESS && this.#startsWith("<?", at, end)) at = this.#after("?>", at + 2, end);
-      else if (byte === GREATER ? !inSubset : byte === LESS && mayBeDamaged && this.#isStartTag(at, end)) {
+      if (byte === QUOTE || byte === APOSTROPHE) at = this.#afterLiteral(at, end);
+      else if (byte === LESS && this.#startsWith("<!--", at, end)) at = this.#afterInDoctype("-->", at, at + 4, end);
+      else if (byte === LESS && this.#startsWith("<?", at, end)) at = this.#afterInDoctype("?>", at, at + 2, end);
+      else if (byte === GREATER ? !inSubset : byte === LESS && this.#mayRepairDtd && this.#isStartTag(at, end)) {
         if (byte === GREATER) at++;
         prolog.doctype(input.read(from, at), from);
         handler.aside?.("doctype");
@@ -181,14 +181,24 @@ export class Markup {
     return INCOMPLETE;
   }
 
-  /** A quote that is never closed, or only by one in the records, is passed over alone. */
-  #afterLiteral(at: number, end: number, mayBeDamaged: boolean): number {
-    const { input } = this.#scanner;
-    const after = this.#after(String.fromCharCode(input.bytes[at]), at + 1, end);
-    if (!mayBeDamaged) return after;
-    if (LEAVES_DOCTYPE.test(input.read(at, after === INCOMPLETE ? end : after))) return at + 1;
-    if (after === INCOMPLETE || after === end) return INCOMPLETE;
-    return /[\s>[]/.test(String.fromCharCode(input.bytes[after])) ? after : at + 1;
+  /** Like `#after`, in a DOCTYPE. What is closed only in the records, or never, is passed over by its first byte. */
+  #afterInDoctype(word: string, at: number, from: number, end: number): number {
+    const after = this.#after(word, from, end);
+    if (!this.#mayRepairDtd) return after;
+    return LEAVES_DOCTYPE.test(this.#scanner.input.read(at, after === INCOMPLETE ? end : after)) ? at + 1 : after;
+  }
+
+  /** A stray quote is told by what follows the next one. */
+  #afterLiteral(at: number, end: number): number {
+    const { bytes } = this.#scanner.input;
+    const after = this.#afterInDoctype(String.fromCharCode(bytes[at]), at, at + 1, end);
+    if (!this.#mayRepairDtd || after === INCOMPLETE || after === at + 1) return after;
+    if (after === end) return INCOMPLETE;
+    return /[\s>[]/.test(String.fromCharCode(bytes[after])) ? after : at + 1;
+  }
+
+  get #mayRepairDtd(): boolean {
+    return this.#scanner.faults.isRepair && !this.#scanner.settings.ignoreDtd;
   }
 
   #isStartTag(at: number, end: number): boolean {

@@ -119,14 +119,16 @@ export class TagRepairer implements Structure {
   bracket(): void {
     const last = this.#held.at(-1);
     const name = this.#recordName;
-    if (last?.kind !== "text" || !name || !(this.#isDirectlyInRecord || this.#isBetweenRecords)) return;
-    const tag = lostStartTag(last.text.slice(-LONGEST_LOST_TAG), name);
+    if (last?.kind !== "text" || !(this.#isDirectlyInRecord || this.#isBetweenRecords)) return;
+    const tag = lostStartTag(last.text.slice(-LONGEST_LOST_TAG), name ?? "");
     if (!tag) return;
+    const found = `found ${quote(tag.written.trim())}, a start tag without a name`;
+    if (!name) return this.#report(found, "knows no record's name yet, so a record that starts here is lost");
     last.text = last.text.slice(0, -tag.written.length);
     if (this.#doubtful) this.#decide(true);
     this.#release();
     if (this.#isDirectlyInRecord) this.#closeEarly("found the rest of a start tag");
-    this.#report(`found ${quote(tag.written.trim())}, a start tag without a name`, `opens <${name}> with it`);
+    this.#report(found, `opens <${name}> with it`);
     this.#replay({ kind: "start", name, attributes: tag.attributes, at: this.#here() });
     if (tag.written.endsWith("/>")) this.#close();
   }

@@ -128,6 +128,9 @@ test("repair says so where a record may be lost", () => {
   const cases = [
     ['<d><r ="1"/><r/></d>', "r"],
     ['<d><1r n="1"/><r/></d>', undefined],
+    ['<d>r n="1"/><r/></d>', undefined],
+    ['<d></r n="1"/><r/></d>', "r"],
+    [`<d><r n='"1"/><r/></d>`, "r"],
     ["<d><r/><!-- <r/></d>", "r"],
     ["<d><r><![CDATA[</r><r/></d>", "r"],
     ["<d><r><a><r/></d>", "r"],
@@ -152,6 +155,7 @@ test("repair reads past a damaged DTD, and keeps its sound declarations", () => 
     [`<!DOCTYPE d [\n<ELEMENT a EMPTY>${sound}]>`, ["2:1"]],
     [`<!DOCTYPE d [${sound}\n<!ATTLIST a b CDATA "x>\n]>`, ["2:21"]],
     [`<!DOCTYPE d [${sound}\n<!ATTLIST a b CDATA 'x>\n]>`, ["2:21"]],
+    [`<!DOCTYPE d [\n<!-- a ->${sound}]>`, ["2:5"]],
     [`<!DOCTYPE d [${sound}`, ["2:1"]],
     [`<!DOCTYPE d [${sound}]`, ["2:1"]],
     [`<!DOCTYPE d PUBLIC "only one" [${sound}]>`, ["1:31"]],
