@@ -9,7 +9,9 @@ const read = (path: string) => readFileSync(new URL(path, ROOT), "utf8");
 
 /** Modules, so that a built-in recipe needs neither a file nor a YAML parser. */
 function recipeModules(): Record<string, string> {
-  const files = readdirSync(new URL("recipes/", ROOT)).filter((file) => !/^mod\.ts$|\.generated\.ts$/.test(file)).sort()
+  const files = readdirSync(new URL("recipes/", ROOT)).filter((file) =>
+    !/^(mod\.ts|earlier)$|\.generated\.ts$/.test(file)
+  ).sort()
     .map((file) => ({
       name: file.replace(/\.\w+$/, ""),
       isYaml: file.endsWith(".yaml"),

@@ -1,6 +1,7 @@
 /** `xmladle slurm`. The jobs that it submits run the same command again, as a task or as the join. */
 import process from "node:process";
 import { quote, UsageError } from "../../runtime/base/errors.ts";
+import { EARLIER_RECIPE, earlierRecipeOf } from "../../runtime/resume/earlier_recipes.ts";
 import { parseCommand } from "../kit/args.ts";
 import { conversionOf } from "../kit/conversion.ts";
 import { interruptible } from "../kit/interrupt.ts";
@@ -46,7 +47,13 @@ export async function main(all: string[], subcommands: string[]): Promise<number
   const step = process.env[STEP_VARIABLE];
   const log = new Log(values["log-level"] ?? (values.quiet ? "warn" : "info"));
   const warn = (message: string) => log.say("warn", message);
-  const plan = await planOf(await conversionOf(call, subcommands), values);
+  let plan = await planOf(await conversionOf(call, subcommands), values);
+  const begunWith = new WorkFolder(plan).read("plan")?.recipe ?? plan.identity.recipe;
+  const earlier = begunWith === plan.identity.recipe ? undefined : await earlierRecipeOf(plan.job, begunWith);
+  if (earlier) {
+    if (step === undefined) warn(EARLIER_RECIPE);
+    plan = await planOf({ recipe: earlier, inputs: plan.inputs }, values);
+  }
   const work = new WorkFolder(plan);
 
   if (step === undefined) {

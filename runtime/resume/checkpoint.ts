@@ -33,6 +33,12 @@ interface Header extends Identity {
   limit?: number;
 }
 
+/** The refusal of a checkpoint that is of another recipe. */
+export class RecipeChanged extends UsageError {
+  /** The digest of that recipe. */
+  begunWith = "";
+}
+
 export class Checkpoint {
   readonly path: string;
   /** What an earlier attempt left. */
@@ -62,7 +68,8 @@ export class Checkpoint {
     if (!existsSync(path)) return;
     const file = this.#read();
     const change = file.limit === header.limit ? changeBetween(file, header, entries) : "the limit has changed";
-    if (change) throw this.#refusal(change);
+    if (change && file.recipe === header.recipe) throw this.#refusal(change);
+    if (change) throw Object.assign(this.#refusal(change, RecipeChanged), { begunWith: file.recipe });
     if (file.cutVersion !== CUT_VERSION) delete file.foothold.cut;
     this.saved = file;
     this.#lastBytes = file.ledger.bytes;
@@ -110,8 +117,8 @@ export class Checkpoint {
     throw this.#refusal("it is no checkpoint of xmladle's");
   }
 
-  #refusal(why: string): UsageError {
-    return new UsageError(`can't resume from ${this.path}: ${why}`, {
+  #refusal(why: string, Refusal = UsageError): UsageError {
+    return new Refusal(`can't resume from ${this.path}: ${why}`, {
       code: "cannot-resume",
       hint: "run the command as it was, or delete the checkpoint to start again",
     });

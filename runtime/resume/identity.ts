@@ -31,6 +31,10 @@ function digest(value: unknown): string {
   return createHash("sha256").update(JSON.stringify(value)).digest("hex").slice(0, 16);
 }
 
+export function recipeDigest(portable: Portable, dtd: Job["dtd"]): string {
+  return digest([portable.recipe, dtd?.text]);
+}
+
 async function versionOf(entry: Entry, { signal, warn }: Opening): Promise<{ version: unknown; etag?: string }> {
   // The runtimes differ in the fraction of a millisecond that they report.
   if (entry.path !== undefined) return { version: [entry.size, Math.floor(statSync(entry.path).mtimeMs)] };
@@ -66,7 +70,7 @@ export async function identityOf({ recipe, dtd }: Job, entries: Entry[], opening
   }
   const etags = tags.some((tag) => tag !== undefined) ? { etags: digests(tags) } : {};
   return {
-    recipe: digest([portable.recipe, dtd?.text]),
+    recipe: recipeDigest(portable, dtd),
     inputCount: entries.length,
     inputs: digests(versions),
     ...etags,

@@ -50,19 +50,19 @@ export async function execute(
 }
 
 async function convert(
-  job: Job,
+  asked: Job,
   entries: Entry[],
   options: RunOptions,
   host: Host | undefined,
   shard: SinkContext["shard"],
 ): Promise<Omit<Report, "seconds">> {
+  const { job, checkpoint } = options.resume
+    ? await (await import("./resuming.ts")).openCheckpoint(asked, entries, options, host)
+    : { job: asked, checkpoint: undefined };
   const [{ recipe }, { signal }] = [job, options];
   const warn = warnerOf(options);
   const counts = new RunCounts(job, options.limit, warn);
   const files = entries.flatMap((entry) => entry.path ?? []);
-  const checkpoint = options.resume
-    ? await (await import("../resume/checkpoint.ts")).Checkpoint.open(job, entries, { ...options, warn }, host?.stem)
-    : undefined;
   const saved = checkpoint?.saved;
   if (saved) {
     warn(`resuming from ${checkpoint.path}, after ${saved.ledger.records} records`);
