@@ -68,13 +68,22 @@ function writeExactly(value: unknown): string | undefined {
   return `{${json}}`;
 }
 
-/** False only if JSON surely has no integer beyond 2^53 and no key of digits, so that `JSON.parse` reads it right. */
-export function needsExactParse(json: string): boolean {
-  return !json.startsWith('"') && /(?:^|[:,[\s])-?\d{16}|"\d+":/.test(json);
+/** The end of a key, from its last backslash on. */
+const BACKSLASH_KEY = /\\\\[^"\\]*(?:\\[^\\][^"\\]*)*":/;
+
+/**
+ * Whether `JSON.parse` might misread a text. It rounds integers beyond 2^53, and moves keys of digits to the front. And
+ * once V8 (in Deno 2.9) has parsed a key with a backslash, it gives that key in place of others that are written alike.
+ */
+function needsExactParse(json: string): boolean {
+  return !json.startsWith('"') && (/(?:^|[:,[\s])-?\d{16}|"\d+":/.test(json) || BACKSLASH_KEY.test(json));
 }
 
-/** No key can be this or start with it, as XML names and the recipe's never hold a lone surrogate. */
+// No key holds these, as XML names and the recipe's never hold a lone surrogate.
 const MARK = "\ud800";
+const BACKSLASH_MARK = "\ud801";
+/** The flag `u` keeps the first half of a whole character from matching. */
+const BACKSLASH_MARKS = new RegExp(BACKSLASH_MARK, "gu");
 
 /** Reads what `toJson` wrote. Without `isExact` it is `JSON.parse`. */
 export function parseJson(json: string, isExact: boolean): unknown {
@@ -90,9 +99,16 @@ function parseMarked(json: string, keepsDigits: boolean): unknown {
   let isMarked = false;
   /** Where the content of the string being read starts, or 0 outside strings. */
   let stringStart = 0;
+  /** Where the last string with a backslash ends. */
+  let stringEnd = 0;
   const marked = json.replace(/\\.|"|-?\d[\d.e+-]*/g, (token, at: number) => {
     if (token === '"') stringStart = stringStart ? 0 : at + 1;
-    else if (stringStart) {
+    else if (token === "\\\\") {
+      if (stringEnd <= at) stringEnd = endOfString(json, at);
+      if (json[stringEnd + 1] !== ":") return token;
+      isMarked = true;
+      return BACKSLASH_MARK;
+    } else if (stringStart) {
       if (at === stringStart && json.startsWith('":', at + token.length) && isDigits(token)) {
         isMarked = true;
         return MARK + token;
@@ -106,6 +122,12 @@ function parseMarked(json: string, keepsDigits: boolean): unknown {
   return isMarked ? unmarked(JSON.parse(marked)) : JSON.parse(marked);
 }
 
+/** The closing quote of the string that an index lies in. */
+function endOfString(json: string, at: number): number {
+  while (at < json.length && json[at] !== '"') at += json[at] === "\\" ? 2 : 1;
+  return at;
+}
+
 function unmarked(value: Value): Value {
   if (typeof value !== "object" || value === null) return value;
   if (Array.isArray(value)) {
@@ -115,7 +137,8 @@ function unmarked(value: Value): Value {
   if (typeof value[MARK] === "string") return BigInt(value[MARK]);
   const object: XmlRecord = {};
   for (const key in value) {
-    setKey(object, key[0] === MARK && isDigits(key.slice(1)) ? key.slice(1) : key, unmarked(value[key]));
+    const name = key[0] === MARK && isDigits(key.slice(1)) ? key.slice(1) : key.replace(BACKSLASH_MARKS, "\\");
+    setKey(object, name, unmarked(value[key]));
   }
   return object;
 }

@@ -17,7 +17,7 @@ export interface BatchEvent {
   json?: Uint8Array;
   columns?: ColumnBatch;
   objects?: XmlRecord[];
-  /** Whether `json` may hold integers that `JSON.parse` would round, or keys of digits that it would move. */
+  /** Whether `json` may hold what `JSON.parse` would misread, such as an integer beyond 2^53. */
   needsExactParse: boolean;
   /** How many of the table's rules have been applied. */
   rulesDone: number;

@@ -92,7 +92,7 @@ export async function decode(value: unknown, recipes: BuiltInRecipes): Promise<u
   if (pattern) return new RegExp(...pattern);
   if (integer) return BigInt(integer);
   if (code) {
-    const home = recipes[code.from] ?? (await import(code.from)).default;
+    const home = recipes[code.from] ?? (await import(/* webpackIgnore: true */ code.from)).default;
     rememberCode(home, code.from, code.text);
     const rule = allRules(home)[code.index];
     return rule instanceof TransformUse ? new TransformUse(rule.transform, await decode(options, recipes)) : rule;

@@ -54,3 +54,10 @@ test("xsi:nil is null under any prefix for that namespace, and only there", () =
     <r><v i:nil="true"/></r><r><v i:nil="1"/></r><r><v i:nil="false"/></r><r><v o:nil="true"/></r></d>`;
   assert.deepEqual(parse(xml, { fields: { v: "v" } }).map(({ v }) => v), [null, null, "", ""]);
 });
+
+test("a key with a backslash doesn't take the place of later keys", () => {
+  const keys = ["C:\\", "C:\\", "C:\\", "C:é", 'C:"', "a\\\\", "a\\\\", "a\\b", "\u{10400}\\\u{10401}"];
+  const xml = `<d>${keys.map((key) => `<r><e k="z"/><e k='${key}'>\\</e></r>`).join("")}${" ".repeat(999)}</d>`;
+  const records = parse(xml, { fields: { all: { path: "e", key: "@k" } } });
+  assert.deepEqual(records.map(({ all }) => Object.entries(all)[1]), keys.map((key) => [key, "\\"]));
+});

@@ -1,5 +1,5 @@
 // Tables that find a word by its text, and the one that gives each key of an object its identity.
-import { byteAt, COLON, QUOTE, ZERO } from "./ascii";
+import { BACKSLASH, byteAt, COLON, QUOTE, ZERO } from "./ascii";
 import { address, allocateIn, type Arena, cacheArena, isSameBytes, none, programArena } from "./memory";
 
 @unmanaged
@@ -89,8 +89,8 @@ const keys = changetype<TextTable>(memory.data(16, 16));
 let lastKey: Key = none<Key>();
 let lastPinned: Key = none<Key>();
 let keyArena: Arena = programArena;
-/** Whether a key may ever have been a number, which `JSON.parse` would move to the front. */
-export let hasDigitKeys = false;
+/** Whether a key may ever have been a number or held a backslash, which `JSON.parse` would not leave as it is. */
+export let hasOddKeys = false;
 let objectCount: u64 = 0;
 
 /** A number for `Key.seenIn` that no key has yet. */
@@ -111,7 +111,8 @@ export function internKey(from: usize, to: usize): Key {
   key.id = keyCount();
   key.length = length + 3;
   key.previous = lastKey;
-  if (byteAt(from) - ZERO < 10) hasDigitKeys = true;
+  if (byteAt(from) - ZERO < 10) hasOddKeys = true;
+  for (let at = from; at < to; at++) if (byteAt(at) == BACKSLASH) hasOddKeys = true;
   store<u8>(key.json, QUOTE);
   memory.copy(key.json + 1, from, length);
   store<u16>(key.json + 1 + length, QUOTE | COLON << 8);
@@ -120,7 +121,7 @@ export function internKey(from: usize, to: usize): Key {
 }
 
 export function resetKeys(): void {
-  hasDigitKeys = false;
+  hasOddKeys = false;
   lastPinned = none<Key>();
   keyArena = programArena;
   forgetKeys();

@@ -17,7 +17,7 @@ import {
   ZERO,
 } from "./ascii";
 import { hasBigIntegers, integerKind } from "./conversions";
-import { hasDigitKeys, internKey, type Key } from "./keys";
+import { hasOddKeys, internKey, type Key } from "./keys";
 import { address, allocate, type Buffer, copy, none } from "./memory";
 import { writeUtf8 } from "./text";
 import { isEscaped, type Value, VALUE_SIZE } from "./values";
@@ -26,9 +26,9 @@ import { isEscaped, type Value, VALUE_SIZE } from "./values";
 const pending = changetype<Buffer>(memory.data(16, 16));
 let hasEscapes = false;
 
-/** Whether `JSON.parse` might bend what has been written: an integer beyond 2^53, or the place of a key of digits. */
+/** Whether `JSON.parse` might bend what has been written. base/json.ts says how. */
 export function needsExactParse(): bool {
-  return hasBigIntegers || hasDigitKeys;
+  return hasBigIntegers || hasOddKeys;
 }
 
 export function resetJsonReader(): void {
