@@ -4,6 +4,7 @@
  */
 import { parseKeepingDigits, toJson } from "../base/json.ts";
 import { keysOf, setKey, type Value, type XmlRecord } from "../base/value.ts";
+import { BIG_INTEGER, BOOLEAN, FRACTION, INTEGER, KINDS, LIST, OBJECT, STRING } from "../kernels/program.ts";
 
 export interface ColumnBatch {
   length: number;
@@ -21,21 +22,10 @@ export interface TextColumn {
   data: Uint8Array;
 }
 
-// Kinds of value, as bits. Null has none. Checkpoints store them, so the numbers are fixed.
-export const TEXT = 1;
-/** Up to 2^53. */
-export const INTEGER = 2;
-export const BIG_INTEGER = 4;
-export const FRACTION = 8;
-export const BOOLEAN = 16;
-/** An object, or a list inside a list. */
-export const NESTED = 32;
-export const LIST = 64;
 /** The kinds of a list's items lie this many bits further up. */
 export const ITEMS = 8;
 /** A key's place in its record lies this many bits up in its tag. It counts from 1, and stops at 65,535. */
 export const PLACE = 16;
-export const KINDS: number = (1 << PLACE) - 1;
 
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -47,11 +37,11 @@ export function kindsOf(value: Value): number {
 }
 
 function kindOfItem(value: Value): number {
-  if (typeof value === "string") return TEXT;
+  if (typeof value === "string") return STRING;
   if (typeof value === "number") return Number.isSafeInteger(value) ? INTEGER : FRACTION;
   if (typeof value === "boolean") return BOOLEAN;
   if (typeof value === "bigint") return BIG_INTEGER;
-  return value === null || value === undefined ? 0 : NESTED;
+  return value === null || value === undefined ? 0 : OBJECT;
 }
 
 /** The kinds of all these cells together. */
@@ -100,7 +90,7 @@ export function withFirstColumn({ length, columns }: ColumnBatch, key: string, t
     data.set(bytes, offsets[row]);
     offsets[row + 1] = offsets[row] + bytes.length;
   }
-  const first = { key, tags: new Uint32Array(length).fill(TEXT | 1 << PLACE), offsets, data };
+  const first = { key, tags: new Uint32Array(length).fill(STRING | 1 << PLACE), offsets, data };
   const moved = columns.filter((column) => column.key !== key).map((column) => (
     { ...column, tags: column.tags.map((tag) => tag === 0 || tag >>> PLACE === 0xffff ? tag : tag + (1 << PLACE)) }
   ));
@@ -147,7 +137,7 @@ export function cellValue(column: TextColumn, row: number): Value {
   const { tags } = column;
   if ((tags[row] & KINDS) === 0) return null;
   const text = cellText(column, row);
-  return tags[row] & TEXT ? text : parseKeepingDigits(text) as Value;
+  return tags[row] & STRING ? text : parseKeepingDigits(text) as Value;
 }
 
 export function recordAt({ columns }: ColumnBatch, row: number): XmlRecord {

@@ -1,7 +1,8 @@
 /**
  * Turns text columns into typed arrays in Arrow's layout. The arrays lie in a heap, and are given by their addresses.
  */
-import { kindsIn, TEXT } from "./batch.ts";
+import { STRING } from "../kernels/program.ts";
+import { kindsIn } from "./batch.ts";
 import type { Heap, HeapColumn } from "./kernels.ts";
 import type { ColumnType, DecimalDigits } from "./types.ts";
 
@@ -57,7 +58,7 @@ export function cast(heap: Heap, column: HeapColumn, { base, scale = 0 }: Column
 
 function quoteStrings(heap: Heap, column: HeapColumn): HeapColumn {
   const { tags, length } = column;
-  if (!(kindsIn(heap.words(tags, length)) & TEXT)) return column;
+  if (!(kindsIn(heap.words(tags, length)) & STRING)) return column;
   const [offsets, data] = [heap.allocate(4 * length + 4), heap.allocate(6 * column.size + 2 * length)];
   const size = heap.kernels.quoteStrings(tags, column.offsets, column.data, length, offsets, data) >>> 0;
   return { length, tags, offsets, data, size };

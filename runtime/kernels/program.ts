@@ -1,7 +1,7 @@
 // The numbers in a compiled recipe, on which the kernels and their callers agree. AssemblyScript compiles this file
 // too, so it holds only integers. assembly/structures.ts describes the structures that hold them.
 
-// Kinds of value. They are bits, so that a column can sum up the kinds that it has seen.
+// Kinds of value. They are bits, so that a column can sum up the kinds that it has seen. Checkpoints store them.
 export const NULL = 0;
 export const STRING = 1;
 /** Up to 2^53. */
@@ -9,6 +9,7 @@ export const INTEGER = 2;
 export const BIG_INTEGER = 4;
 export const FRACTION = 8;
 export const BOOLEAN = 16;
+/** In a cell's tag, also a list inside a list. */
 export const OBJECT = 32;
 export const LIST = 64;
 /** An ancestor's value that didn't fit its field. Its text is the error, as JSON. */

@@ -2,7 +2,7 @@
 import { quote } from "../base/errors.ts";
 import { suggest } from "../base/nearest.ts";
 import type { Column } from "../columns/types.ts";
-import { bareName } from "../sink/core/layout.ts";
+import { bareName } from "../sink/core/cells.ts";
 import type { Place } from "../spec/place.ts";
 import type { Table } from "./checked.ts";
 

@@ -4,12 +4,13 @@ import { test } from "node:test";
 import fc from "fast-check";
 import { UsageError } from "../../mod.ts";
 import { toJson } from "../../runtime/base/json.ts";
-import { cellText, columnBatchOf, TEXT } from "../../runtime/columns/batch.ts";
+import { cellText, columnBatchOf } from "../../runtime/columns/batch.ts";
 import { batchesIn } from "../../runtime/extract/events.ts";
 import { Extractor } from "../../runtime/extract/extractor.ts";
 import { columnsOfLines } from "../../runtime/extract/json_columns.ts";
 import { columnsOf, jsonOf, objectsOf } from "../../runtime/extract/json_lines.ts";
 import { finishRules } from "../../runtime/extract/object_path.ts";
+import { STRING } from "../../runtime/kernels/program.ts";
 import { checkRecipe } from "../../runtime/recipe/mod.ts";
 import { decimalsOf } from "../../runtime/rules/decimals.ts";
 import { utf8 } from "../xml/read.ts";
@@ -50,7 +51,7 @@ const lineOf = (record, columns) => toJson(decimalsOf(columns)?.forJson(record) 
 function rowsAsLines({ length, columns }) {
   const member = (column, row) => {
     const text = cellText(column, row);
-    return `${toJson(column.key)}:${column.tags[row] & TEXT ? toJson(text) : text || "null"}`;
+    return `${toJson(column.key)}:${column.tags[row] & STRING ? toJson(text) : text || "null"}`;
   };
   return Array.from({ length }, (_, row) => {
     const present = columns.filter(({ tags }) => tags[row]).sort((a, b) => a.tags[row] - b.tags[row]);

@@ -1,12 +1,13 @@
 /** The values that a column of Parquet or Arrow can't hold, or can't hold whole. */
 import { quote, ValueError } from "../../base/errors.ts";
 import { isObject, keysOf, type Value } from "../../base/value.ts";
-import { BIG_INTEGER, ITEMS, kindsIn, kindsOf, LIST, NESTED, rowsWhere } from "../../columns/batch.ts";
+import { ITEMS, kindsIn, kindsOf, rowsWhere } from "../../columns/batch.ts";
 import { findLongDecimals, findOddTimes } from "../../columns/cast.ts";
 import { type Heap, type HeapColumn, withHeap } from "../../columns/kernels.ts";
 import { childrenOf, flatTypeOf, nestedTypeOf, nestingOf } from "../../columns/nesting.ts";
 import { split } from "../../columns/split.ts";
 import type { ColumnType, DecimalDigits, Member } from "../../columns/types.ts";
+import { BIG_INTEGER, LIST, OBJECT } from "../../kernels/program.ts";
 import { checkInt64, isDate, isDatetime, isTooPrecise, precisionWarning, show } from "../core/cells.ts";
 import { fits, type LayoutRules, wrongType } from "../core/layout.ts";
 import { digitsOf, digitsWith } from "./decimals.ts";
@@ -61,7 +62,7 @@ export function columnarRules(product: string, nests: boolean, warnings: Set<str
     const kinds = kindsIn(heap.words(column.tags, length));
     const allRows = () => Array.from({ length }, (_, row) => row);
     if (kinds === 0) return [];
-    if (nesting ? kinds & (type.list ? LIST - 1 : ~NESTED) : !fits(kinds, type)) return allRows();
+    if (nesting ? kinds & (type.list ? LIST - 1 : ~OBJECT) : !fits(kinds, type)) return allRows();
     if (nesting) {
       const [children, parts] = [split(heap, column, type), partsIn(part)];
       let rows: number[] = [];

@@ -5,9 +5,10 @@
  */
 import { parseJson } from "../../base/json.ts";
 import type { XmlRecord } from "../../base/value.ts";
-import { columnBatchOf, TEXT } from "../../columns/batch.ts";
+import { columnBatchOf } from "../../columns/batch.ts";
 import { countLeaves, nestedTypeOf } from "../../columns/nesting.ts";
 import type { Columns, Member } from "../../columns/types.ts";
+import { STRING } from "../../kernels/program.ts";
 import { asColumns, refuserOf } from "../core/batches.ts";
 import type { Encoder, FileFormat, OpenFile } from "../core/file_format.ts";
 import { displayName } from "../core/formats.ts";
@@ -74,7 +75,7 @@ export function prepareColumnar<Chunk>(
 
 /** Once a column has had plain text, it is `string` whatever follows. A decimal's scale may be up to its values. */
 function hasFinalType({ declared, seen }: Slot): boolean {
-  return declared ? hasScales(declared) : (seen & TEXT) !== 0;
+  return declared ? hasScales(declared) : (seen & STRING) !== 0;
 }
 
 function finalMemberOf(slot: Slot): Member {

@@ -1,5 +1,5 @@
 /** Gathers rows into row groups. Where a group ends depends on the rows alone, and not on how they were batched. */
-import { KINDS } from "../../columns/batch.ts";
+import { KINDS } from "../../kernels/program.ts";
 import type { Rows } from "../core/layout.ts";
 import type { SharedBytes } from "../pool/shared_bytes.ts";
 import { writeSegments } from "./segments.ts";

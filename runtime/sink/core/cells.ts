@@ -13,6 +13,11 @@ export function textOf(value: Value): string {
   });
 }
 
+/** A key without its leading `@` or `#`. */
+export function bareName(key: string): string {
+  return key.length > 1 && (key[0] === "@" || key[0] === "#") ? key.slice(1) : key;
+}
+
 /** A value for a message. */
 export function show(value: Value): string {
   return typeof value === "string" ? quote(value) : quote(toJson(value)).slice(1, -1).replaceAll('\\"', '"');

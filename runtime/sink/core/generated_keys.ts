@@ -2,7 +2,7 @@
  * `generate-id()` counts anew in every run, so under a key made of it, two runs' unrelated rows look like the same row.
  */
 import type { Columns } from "../../columns/types.ts";
-import { bareName } from "./layout.ts";
+import { bareName } from "./cells.ts";
 
 /** `wholly` if a key is nothing but generated ids, and `partly` if it has one, or rules may have put one in it. */
 export type Generated = "wholly" | "partly";

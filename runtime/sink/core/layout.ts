@@ -2,28 +2,21 @@
 import { quote, ValueError } from "../../base/errors.ts";
 import { keysOf, type Value, type XmlRecord } from "../../base/value.ts";
 import {
-  BIG_INTEGER,
-  BOOLEAN,
   type ColumnBatch,
-  FRACTION,
-  INTEGER,
   ITEMS,
-  KINDS,
   kindsIn,
   kindsOf,
-  LIST,
-  NESTED,
   pickRows,
   recordAt,
   rowsWhere,
   sliceRows,
-  TEXT,
   type TextColumn,
 } from "../../columns/batch.ts";
 import { findColumn } from "../../columns/columns.ts";
 import { flatTypeOf } from "../../columns/nesting.ts";
 import type { Column, Columns, ColumnType, DecimalDigits } from "../../columns/types.ts";
-import { inField, show } from "./cells.ts";
+import { BIG_INTEGER, BOOLEAN, FRACTION, INTEGER, KINDS, LIST, OBJECT, STRING } from "../../kernels/program.ts";
+import { bareName, inField, show } from "./cells.ts";
 import { GIVE_A_TYPE, withRule } from "./hints.ts";
 
 /** One column. It is plain data, so that a checkpoint can hold it. */
@@ -70,14 +63,14 @@ export interface BatchChecks {
 
 /** The order matters: the first type that takes all kinds seen is the one chosen. */
 const TAKES: Record<ColumnType["base"], number> = {
-  string: TEXT,
+  string: STRING,
   int: INTEGER | BIG_INTEGER,
   float: INTEGER | FRACTION,
   bool: BOOLEAN,
-  json: NESTED,
-  datetime: TEXT,
-  date: TEXT,
-  decimal: TEXT | INTEGER | BIG_INTEGER | FRACTION,
+  json: OBJECT,
+  datetime: STRING,
+  date: STRING,
+  decimal: STRING | INTEGER | BIG_INTEGER | FRACTION,
 };
 
 /** Whether a column of this type takes values of these kinds. */
@@ -97,7 +90,7 @@ function baseTaking(kinds: number): ColumnType["base"] | undefined {
 function typeTaking(kinds: number): ColumnType | undefined {
   const single = kinds & (LIST - 1);
   if (kinds & LIST && single === 0) return { base: baseTaking(kinds >> ITEMS) ?? "json", list: true };
-  const base = baseTaking(kinds & LIST ? single | NESTED : single);
+  const base = baseTaking(kinds & LIST ? single | OBJECT : single);
   return base && { base, list: false };
 }
 
@@ -109,20 +102,15 @@ export function typeOf(slot: Slot, value: Value = null): ColumnType {
 /** What to tell the user about a column whose values have no type in common. */
 export function mixtureWarning({ key, seen, declared }: Slot, destination: string): string | undefined {
   if (declared || typeTaking(seen)) return undefined;
-  const words = { text: TEXT, numbers: TAKES.int | FRACTION, booleans: BOOLEAN, objects: NESTED, lists: LIST };
+  const words = { text: STRING, numbers: TAKES.int | FRACTION, booleans: BOOLEAN, objects: OBJECT, lists: LIST };
   const found = Object.entries(words).filter(([, kinds]) => seen & kinds).map(([word]) => word);
   const mixture = found.length > 1 ? found.join(" and ") : "fractions and huge integers";
   const remedy = seen & LIST
     ? `${withRule("list", JSON.stringify(key))} makes it a list in every record`
-    : seen & NESTED
+    : seen & OBJECT
     ? "take its parts as fields, with -f NAME=PATH"
     : GIVE_A_TYPE;
   return `${quote(key)} mixes ${mixture}, so its column in ${destination} may hold JSON as text; ${remedy}`;
-}
-
-/** A key without its leading `@` or `#`. */
-export function bareName(key: string): string {
-  return key.length > 1 && (key[0] === "@" || key[0] === "#") ? key.slice(1) : key;
 }
 
 /** The columns' names: bare, unless two would then be alike under `fold`. */

@@ -2,24 +2,9 @@
  * Turns columns into the data of a `COPY`. A cell is plain if its column's type is sure to take it, unchanged, as it is
  * spelt in the batch. Plain cells need no JavaScript. For the others, values.ts decides.
  */
-import {
-  BIG_INTEGER,
-  BOOLEAN,
-  cellText,
-  cellValue,
-  columnBatchOf,
-  FRACTION,
-  INTEGER,
-  ITEMS,
-  KINDS,
-  kindsIn,
-  LIST,
-  NESTED,
-  sliceRows,
-  TEXT,
-  type TextColumn,
-} from "../../columns/batch.ts";
+import { cellText, cellValue, columnBatchOf, ITEMS, kindsIn, sliceRows, type TextColumn } from "../../columns/batch.ts";
 import { DATE_FORM, FLOAT_FORM, INTEGER_FORM, NUMERIC_FORM, TEXT_FORM, TIMESTAMP_FORM } from "../../columns/forms.ts";
+import { BIG_INTEGER, BOOLEAN, FRACTION, INTEGER, KINDS, LIST, OBJECT, STRING } from "../../kernels/program.ts";
 import type { Rows, Slot } from "../core/layout.ts";
 import { type PlainCells, screen, writeLines } from "./kernels.ts";
 import { literal, modifiersOf, withoutModifiers } from "./values.ts";
@@ -29,16 +14,16 @@ const CELLS_AT_ONCE = 2 ** 18;
 
 /** A list with a huge integer may need refusing, which the kernel doesn't see. */
 const ANY_KIND = KINDS & ~(BIG_INTEGER << ITEMS);
-const NUMBERS = TEXT | INTEGER | FRACTION;
+const NUMBERS = STRING | INTEGER | FRACTION;
 
 const integer = (size: number) => (): PlainCells => ({
-  allowed: TEXT | INTEGER | BIG_INTEGER,
+  allowed: STRING | INTEGER | BIG_INTEGER,
   form: INTEGER_FORM,
   size,
 });
-const timestamp = (size = 6): PlainCells => ({ allowed: TEXT, form: TIMESTAMP_FORM, size });
+const timestamp = (size = 6): PlainCells => ({ allowed: STRING, form: TIMESTAMP_FORM, size });
 const text = (size?: number): PlainCells => ({ allowed: ANY_KIND, form: TEXT_FORM, size });
-const json = (): PlainCells => ({ allowed: ANY_KIND & ~TEXT, form: TEXT_FORM });
+const json = (): PlainCells => ({ allowed: ANY_KIND & ~STRING, form: TEXT_FORM });
 const array = (items: number) => (): PlainCells => ({ allowed: LIST | items << ITEMS, form: TEXT_FORM });
 
 /** For each type, given its modifiers. In any other type no cell is plain. */
@@ -49,16 +34,16 @@ const PLAIN = new Map<string, (...modifiers: number[]) => PlainCells>(Object.ent
   "integer": integer(32),
   "smallint": integer(16),
   // The sizes are the numbers of digits that always read back the same.
-  "double precision": () => ({ always: INTEGER | FRACTION, allowed: TEXT, form: FLOAT_FORM, size: 15 }),
+  "double precision": () => ({ always: INTEGER | FRACTION, allowed: STRING, form: FLOAT_FORM, size: 15 }),
   "real": () => ({ allowed: NUMBERS, form: FLOAT_FORM, size: 6 }),
   "numeric": (size = 2000, scale = 1000) => ({ allowed: NUMBERS, form: NUMERIC_FORM, size, scale }),
   "boolean": () => ({ always: BOOLEAN }),
-  "date": () => ({ allowed: TEXT, form: DATE_FORM }),
+  "date": () => ({ allowed: STRING, form: DATE_FORM }),
   "timestamp with time zone": timestamp,
   "timestamp without time zone": timestamp,
   "json": json,
   "jsonb": json,
-  "text[]": array(TEXT | INTEGER | BOOLEAN),
+  "text[]": array(STRING | INTEGER | BOOLEAN),
   "bigint[]": array(INTEGER),
   "double precision[]": array(INTEGER | FRACTION),
   "numeric[]": () => ({ ...array(INTEGER | FRACTION)(), size: 2000 }),
@@ -86,7 +71,7 @@ function respelt(column: TextColumn, slot: Slot): TextColumn {
   const mayDiffer = type.startsWith("json") || type.endsWith("[]") || kindsIn(column.tags) & FRACTION;
   if (!mayDiffer || unusualRows(column, slot).length === 0) return column;
   // JSON stays as it is written, since as a value its decimals would be text.
-  const staysJson = type.endsWith("[]") ? 0 : type.startsWith("json") ? LIST | NESTED | FRACTION : LIST | NESTED;
+  const staysJson = type.endsWith("[]") ? 0 : type.startsWith("json") ? LIST | OBJECT | FRACTION : LIST | OBJECT;
   const cells = Array.from(
     column.tags,
     (tag, row) => tag & staysJson ? cellText(column, row) : tag & KINDS ? literal(cellValue(column, row), type) : null,

@@ -5,7 +5,8 @@
 import { Buffer } from "node:buffer";
 import { quote, ValueError } from "../../base/errors.ts";
 import type { Value, XmlRecord } from "../../base/value.ts";
-import { type ColumnBatch, KINDS, recordAt, rowsWhere, TEXT } from "../../columns/batch.ts";
+import { type ColumnBatch, recordAt, rowsWhere } from "../../columns/batch.ts";
+import { KINDS, STRING } from "../../kernels/program.ts";
 import { codeOf } from "../../platform/descriptor.ts";
 import { inField, show } from "../core/cells.ts";
 import { CHOOSE_COLUMNS } from "../core/hints.ts";
@@ -89,7 +90,7 @@ function rowsForServer({ columns }: ColumnBatch, table: TableShape): number[] {
     if (column?.domain || needsServer(null, itemType(type))) return rowsWhere(cells, (tag) => (tag & KINDS) !== 0);
     if (!isIndexed(targets[index])) return [];
     // Text stays as it is, unless it becomes JSON. Anything else may grow by quotes and escapes.
-    const growth = (tag: number) => tag & TEXT && !type.startsWith("json") ? 1 : MOST_GROWTH;
+    const growth = (tag: number) => tag & STRING && !type.startsWith("json") ? 1 : MOST_GROWTH;
     return rowsWhere(cells, (tag, from, to) => (to - from) * growth(tag) >= share);
   });
   return [...new Set(rows)].sort((a, b) => a - b);

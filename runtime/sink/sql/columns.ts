@@ -1,7 +1,8 @@
 /** Decides which column each of a record's keys goes to, in a table that may have columns already. */
 import { quote, SinkError, ValueError } from "../../base/errors.ts";
+import { bareName } from "../core/cells.ts";
 import { CHOOSE_COLUMNS, renameHint, withRule } from "../core/hints.ts";
-import { bareName, columnNames, type Slot } from "../core/layout.ts";
+import { columnNames, type Slot } from "../core/layout.ts";
 import type { Database, SqlColumn } from "./database.ts";
 
 export class SqlColumns {

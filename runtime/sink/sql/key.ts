@@ -1,9 +1,11 @@
 /** The option `key` of one table: which of the records' keys it means, and whether a record has values for them. */
 import { quote, ValueError } from "../../base/errors.ts";
 import { getKey, type XmlRecord } from "../../base/value.ts";
-import { type ColumnBatch, KINDS, rowsWhere } from "../../columns/batch.ts";
+import { type ColumnBatch, rowsWhere } from "../../columns/batch.ts";
+import { KINDS } from "../../kernels/program.ts";
+import { bareName } from "../core/cells.ts";
 import { withOption } from "../core/hints.ts";
-import { bareName, type Slot } from "../core/layout.ts";
+import type { Slot } from "../core/layout.ts";
 import type { SqlColumns } from "./columns.ts";
 
 function mayMean(part: string, key: string): boolean {

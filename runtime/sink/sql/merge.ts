@@ -3,7 +3,8 @@
  * not other records have it: a new row gets the column's default, and a row that is updated keeps its value.
  * A staged NULL may be either an absent key or a null, so a second table lists the nulls of each row.
  */
-import { columnBatchOf, INTEGER, KINDS, rowsWhere, TEXT } from "../../columns/batch.ts";
+import { columnBatchOf, rowsWhere } from "../../columns/batch.ts";
+import { INTEGER, KINDS, STRING } from "../../kernels/program.ts";
 import type { Rows, Slot } from "../core/layout.ts";
 import { type Database, identifier, type SqlColumn, stagedColumn, type StagedTable } from "./database.ts";
 
@@ -14,7 +15,7 @@ export function nullsTable(staging: string): string {
 /** The columns of a table of nulls: a staged row's number, and the indexes of its null columns, as in `,0,3,`. */
 export const NULLS_SLOTS: Slot[] = [
   { key: "row", index: 0, seen: INTEGER, stored: "bigint" },
-  { key: "nulls", index: 1, seen: TEXT, stored: "text" },
+  { key: "nulls", index: 1, seen: STRING, stored: "text" },
 ];
 
 /** The rows for the table of nulls, of rows that are staged after `before` others. */

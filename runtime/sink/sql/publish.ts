@@ -1,8 +1,9 @@
 /** The steps at a run's end that turn a staging table into the user's table, or add its rows to that table. */
 import { quote, SinkError } from "../../base/errors.ts";
+import { bareName } from "../core/cells.ts";
 import { type Generated, SAME_IDS } from "../core/generated_keys.ts";
 import { GIVE_A_TYPE } from "../core/hints.ts";
-import { bareName, columnNames } from "../core/layout.ts";
+import { columnNames } from "../core/layout.ts";
 import {
   type Database,
   type ForeignKey,

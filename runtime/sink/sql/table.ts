@@ -3,10 +3,11 @@ import { quote, SinkError, ValueError } from "../../base/errors.ts";
 import { findColumn } from "../../columns/columns.ts";
 import type { Columns } from "../../columns/types.ts";
 import { asColumns } from "../core/batches.ts";
+import { bareName } from "../core/cells.ts";
 import type { Generated } from "../core/generated_keys.ts";
 import { START_AGAIN } from "../core/growing_file.ts";
 import { REPLACE_OR_APPEND, withOption } from "../core/hints.ts";
-import { bareName, columnNames, Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
+import { columnNames, Layout, mixtureWarning, type Rows, type Slot } from "../core/layout.ts";
 import type { Batch, SinkContext } from "../core/sink.ts";
 import { SqlColumns } from "./columns.ts";
 import {

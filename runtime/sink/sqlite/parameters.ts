@@ -5,20 +5,8 @@
 import { Buffer, isAscii } from "node:buffer";
 import type { SQLInputValue } from "node:sqlite";
 import { ValueError } from "../../base/errors.ts";
-import {
-  BIG_INTEGER,
-  BOOLEAN,
-  cellText,
-  cellValue,
-  FRACTION,
-  INTEGER,
-  KINDS,
-  LIST,
-  NESTED,
-  rowsWhere,
-  TEXT,
-  type TextColumn,
-} from "../../columns/batch.ts";
+import { cellText, cellValue, rowsWhere, type TextColumn } from "../../columns/batch.ts";
+import { BIG_INTEGER, BOOLEAN, FRACTION, INTEGER, KINDS, LIST, OBJECT, STRING } from "../../kernels/program.ts";
 import type { Slot } from "../core/layout.ts";
 import { affinityOf, sqliteCell } from "./values.ts";
 
@@ -62,7 +50,7 @@ function safeKinds(type: string): number {
   if (type === "STRICT BLOB") return 0;
   const affinity = affinityOf(type);
   if (type.startsWith("STRICT ")) return INTEGER | BOOLEAN | (affinity === "real" ? FRACTION : 0);
-  return affinity === "text" ? KINDS : KINDS & ~BIG_INTEGER & ~(affinity === "none" ? 0 : TEXT);
+  return affinity === "text" ? KINDS : KINDS & ~BIG_INTEGER & ~(affinity === "none" ? 0 : STRING);
 }
 
 function isRefused(column: TextColumn, row: number, slot: Slot): boolean {
@@ -82,7 +70,7 @@ export function sqliteSuspects(column: TextColumn, kinds: number, slot: Slot): n
   const unsafe = KINDS & ~safeKinds(slot.stored!) | (mayRound ? FRACTION : 0);
   if ((kinds & unsafe) === 0) return [];
   const isTakenAsInteger = (tag: number, from: number, to: number) =>
-    tag & TEXT && !(unsafe & INTEGER) && isPlainInteger(column.data, from, to);
+    tag & STRING && !(unsafe & INTEGER) && isPlainInteger(column.data, from, to);
   return rowsWhere(column, (tag, from, to) => (tag & unsafe) !== 0 && !isTakenAsInteger(tag, from, to))
     .filter((row) => isRefused(column, row, slot));
 }
@@ -143,14 +131,14 @@ function bindValues({ values, width }: Parameters, column: TextColumn, first: nu
       continue;
     }
     // JSON stays as it is written, since as a value its decimals would be text.
-    if (kind & (LIST | NESTED)) {
+    if (kind & (LIST | OBJECT)) {
       values[at] = cellText(column, row);
       continue;
     }
     let number = NaN;
     if (isNumeric) {
       if (kind === BOOLEAN) number = data[from] === LOWER_T ? 1 : 0;
-      else if (kind !== TEXT || isPlainInteger(data, from, to)) number = readNumber(data, from, to);
+      else if (kind !== STRING || isPlainInteger(data, from, to)) number = readNumber(data, from, to);
     }
     values[at] = Number.isNaN(number) ? sqliteCell(cellValue(column, row), slot) : number;
   }

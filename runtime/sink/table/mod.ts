@@ -5,7 +5,8 @@
  */
 import process from "node:process";
 import { isatty } from "node:tty";
-import { BIG_INTEGER, cellText, type ColumnBatch, FRACTION, INTEGER, KINDS } from "../../columns/batch.ts";
+import { cellText, type ColumnBatch } from "../../columns/batch.ts";
+import { BIG_INTEGER, FRACTION, INTEGER, KINDS } from "../../kernels/program.ts";
 import { ifPermitted } from "../../platform/permission.ts";
 import { asColumns, utf8 } from "../core/batches.ts";
 import type { Encoder, OpenFile, PrepareFormat } from "../core/file_format.ts";
