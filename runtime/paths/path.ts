@@ -42,7 +42,8 @@ export interface PathUse {
   /** What is taken from a match. With nested `fields` it is unused. */
   take: "text" | "exists" | "xml" | "object";
   fields?: PathUse[];
-  entries?: { isNextSibling: boolean };
+  /** Set for a field with `key`. Its matches may be attributes if it takes only their names and their text. */
+  entries?: { isNextSibling: boolean; suitsAttributes?: boolean };
 }
 
 export interface FieldPaths {
@@ -89,10 +90,14 @@ export function checkSelect(text: string): void {
 /** Throws a `ValueError` if the path of a field, or of one nested in it, is wrong. */
 export function checkField(field: PathUse, surroundings: Surroundings = AT_RECORD): void {
   const { inside, outside, below } = parseField(field, surroundings);
-  if (field.fields && [...inside, ...outside].some(({ take }) => take !== "element")) {
-    throw new ValueError(
-      `${field.entries ? "a key needs" : "nested fields need"} a path to elements, found ${quote(field.path)}`,
-    );
+  const others = [...inside, ...outside].filter(({ take }) => take !== "element");
+  if (field.fields && others.length > 0 && !field.entries) {
+    throw new ValueError(`nested fields need a path to elements, found ${quote(field.path)}`);
+  }
+  if (field.entries && others.some(({ take }) => take !== "attribute" || !field.entries!.suitsAttributes)) {
+    throw new ValueError(`a key needs a path to elements, found ${quote(field.path)}`, {
+      hint: 'for attributes, the key must be name(), with no "value" and no "fields"',
+    });
   }
   if (field.entries?.isNextSibling && (outside.length > 0 || inside.some(({ steps }) => steps.length === 0))) {
     throw new ValueError(`a next sibling needs a path to children of the record, found ${quote(field.path)}`);

@@ -15,6 +15,7 @@ import type { Place } from "../spec/place.ts";
 import type { Field } from "./checked.ts";
 
 const NEXT_SIBLING = /^\s*following-sibling\s*::\s*\*\s*\[\s*1\s*\]\s*(?:\/(?!\/)|$)/;
+const OWN_NAME = /^\s*name\s*\(\s*\.?\s*\)\s*$/;
 const TAKES = ["exists", "xml", "object"] as const;
 const TYPES = [...SCALAR_TYPES, ...TAKES, "prose", "html"] as const;
 
@@ -76,7 +77,9 @@ function checkPaths(place: Place, surroundings: Surroundings): void {
       continue;
     }
     const { rest, isNextSibling } = splitValuePath(typeof value.value === "string" ? value.value : undefined);
-    const atMatch = checkPath(path, path.value, { take: "text", fields: [], entries: { isNextSibling } }, surroundings);
+    const suitsAttributes = OWN_NAME.test(key.value) && rest.trim() === "." && !isNextSibling && !nested.value;
+    const entries = { isNextSibling, suitsAttributes };
+    const atMatch = checkPath(path, path.value, { take: "text", fields: [], entries }, surroundings);
     checkPath(key, key.value, { take: "text" }, atMatch);
     checkPaths(nested, checkPath(value, rest, use, atMatch));
   }

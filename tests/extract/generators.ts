@@ -166,6 +166,11 @@ const toTestedValue = fc.oneof(toTested, fc.tuple(toTested, ending).map((parts) 
 const toPosition = fc.oneof(fc.constantFrom("", "../", "../../"), toTested.map((path) => `${path}/`))
   .map((path) => `${path}position()`);
 
+const toAttributes = fc.tuple(
+  fc.oneof(fc.constantFrom("", "", "../", "/d/"), fc.oneof(toElement, toTested).map((path) => `${path}/`)),
+  fc.constantFrom("@*", "@*", "@a", "@q:*"),
+).map((parts) => parts.join(""));
+
 function fields(depth) {
   const list = fc.constantFrom(true, true, false);
   const path = union(toAnything);
@@ -180,6 +185,12 @@ function fields(depth) {
       fc.record({ path: union(toTestedValue), list }),
       fc.record({ path: union(toTestedValue), first: fc.constant(true) }),
       fc.record({ path: toPosition, list }),
+      fc.record({
+        path: union(toAttributes),
+        key: fc.constant("name()"),
+        type: fc.constantFrom("string", "string", "int"),
+        list: fc.constant(true),
+      }),
       fc.record({ path, type: fc.constantFrom("int", "date"), list, lenient: fc.constant(true) }),
       ...depth > 0
         ? [

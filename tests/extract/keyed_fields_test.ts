@@ -22,6 +22,24 @@ test("a key that repeats or is missing is a record error, and list takes one tha
   assert.throws(() => one('<t v="1"/>', { tags: TAGS }), { code: "invalid-record", message: /"@k" matches nothing/ });
 });
 
+test("attributes become one object by their names", () => {
+  const all = { path: "@*", key: "name()" };
+  const xml = '<d v="1"><r xmlns:p="urn:p" b="&quot;" p:a="2"><c n="3"/><c n="4"/></r><r/></d>';
+  const fields = { all, outer: { ...all, path: "../@*", type: "int" }, inner: { ...all, path: "c/@*", list: true } };
+  assert.deepEqual(parse(xml, { fields, unmapped: "fail" }), [
+    { all: { b: '"', "p:a": "2" }, outer: { v: 1 }, inner: { n: ["3", "4"] } },
+    { all: {}, outer: { v: 1 }, inner: {} },
+  ]);
+  assert.deepEqual(parse(xml, { fields: { all: { ...all, spread: true } } }), [{ b: '"', "p:a": "2" }, {}]);
+  assert.throws(() => parse(xml, { fields: { all: { ...all, path: "c/@*" } } }), { code: "invalid-record" });
+  for (const wrong of [{ key: "." }, { key: "../name()" }, { value: "../@b" }, { fields: { a: "." } }]) {
+    assert.throws(
+      () => parse(xml, { fields: { all: { ...all, ...wrong } } }),
+      /a key needs a path to elements.*name\(\)/s,
+    );
+  }
+});
+
 test("many keys stay apart, in a record and from one record to the next", () => {
   const keys = Array.from({ length: 3000 }, (_, index) => `k${index}`);
   const tags = keys.map((key) => `<t k="${key}" v="${key}"/>`).join("");

@@ -120,7 +120,10 @@ class Reference {
         if (path.take === "name") return { element, place: -2, text: element.name };
         if (path.take === "position") return { element, place: -2, text: String(positionOf(element)) };
         return this.attributesOf(element, path.attribute)
-          .map((attribute) => ({ element, place: element.attributes.indexOf(attribute), text: attribute[1] }));
+          .map((attribute) => {
+            const [name, text] = attribute;
+            return { element, place: element.attributes.indexOf(attribute), name, text };
+          });
       })
     );
     const order = (a, b) => a.element.start - b.element.start || a.place - b.place;
@@ -146,7 +149,7 @@ class Reference {
     const knownAt = ({ element, place }) => place === -1 && field.take !== "exists" ? element.end : element.start;
     return this.matches(paths.map(() => anchor), paths)
       .filter((match) => knownAt(match) >= since.start && knownAt(match) < until)
-      .sort((a, b) => knownAt(a) - knownAt(b)).slice(field.list ? 0 : -1);
+      .sort((a, b) => knownAt(a) - knownAt(b)).slice(field.list || field.entries ? 0 : -1);
   }
 
   /** `record` is the element that is being captured: the record, or a match outside it. */
@@ -168,19 +171,31 @@ class Reference {
       matchesOf(inside.filter((path) => path.alternative === alternative)).slice(0, 1)
     );
     const found = [
-      ...fromAncestors.flat().slice(field.list ? 0 : -1).map((match) => ({ ...match, record: match.element })),
+      ...fromAncestors.flat().slice(field.list || field.entries ? 0 : -1).map((match) => ({
+        ...match,
+        record: match.element,
+      })),
       ...field.first ? firsts.slice(0, 1) : matchesOf(inside),
     ];
+    const converted = ({ convert, lenient }, text) => {
+      try {
+        return convert ? convert.run(text) : text;
+      } catch ({ reason }) {
+        return lenient ? null : refuse(reason);
+      }
+    };
     const valueOf = (match) => {
       if (field.fields) return this.object(field.fields, match.element, match.record ?? record, below, `${name}/`);
       if (field.take === "object") return match.text ?? compactValue(match.element, this.shape);
-      const text = match.text ?? textOf(match.element);
-      try {
-        return field.convert ? field.convert.run(text) : text;
-      } catch ({ reason }) {
-        return field.lenient ? null : refuse(reason);
-      }
+      return converted(field, match.text ?? textOf(match.element));
     };
+    // Of the fields with a key, only those of attributes by their names are made up, and they take lists.
+    if (field.entries) {
+      const entries = found.map(({ name, text }) => [name, converted(field.fields[1], text)]);
+      return objectOf(
+        entries.map(([key]) => [key, entries.filter(([other]) => other === key).map(([, value]) => value)]),
+      );
+    }
     const path = JSON.stringify(field.path);
     if (found.length === 0 && field.required) refuse(`it is required, but ${path} matches nothing`);
     if (field.take === "exists") return found.length > 0;

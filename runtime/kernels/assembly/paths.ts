@@ -137,10 +137,28 @@ function matchAttributes(field: Field, slot: Slot, names: NameTest, capture: Cap
     const name = load<i32>(at, ATTRIBUTE_NAME * 4);
     if (only >= 0 ? name != only : !hasAnyName(names, name)) continue;
     const match = addMatch(field, slot, at);
-    if (match) takeAttribute(at);
-    if (match) keep(match, text + load<usize>(at, VALUE_FROM * 4), text + load<usize>(at, VALUE_TO * 4), capture);
+    if (match) {
+      takeAttribute(at);
+      const value = field.entries ? openEntry(field, match, name) : match;
+      keep(value, text + load<usize>(at, VALUE_FROM * 4), text + load<usize>(at, VALUE_TO * 4), capture);
+    }
     if (only >= 0) return;
   }
+}
+
+/** Makes an attribute's match an entry of a field with `key`, whose key is its name. Gives the match for its value. */
+function openEntry(field: Field, match: Match, name: i32): Match {
+  const keyField = field.group.fields;
+  const frame = newFrame(field.group.slotCount);
+  match.set(NESTED_FRAME, frame, 0);
+  setCopiedName(addMatch(keyField, slotAt(frame, 0), 0), name, field);
+  return addMatch(keyField.next, slotAt(frame, 1), 0);
+}
+
+// @inline
+function setCopiedName(match: Match, name: i32, field: Field): void {
+  setName(match, name, field.shape);
+  match.setCopiedText(match.from, match.to);
 }
 
 function matchFunction(field: Field, slot: Slot, kind: i32): void {
@@ -149,10 +167,7 @@ function matchFunction(field: Field, slot: Slot, kind: i32): void {
   if (kind == P.MATCH_ID) setId(match);
   else if (kind == P.MATCH_POSITION) setPosition(match);
   else if (kind == P.MATCH_SOURCE) host.sourceName(address(match));
-  else {
-    setName(match, innermost.name, field.shape);
-    match.setCopiedText(match.from, match.to);
-  }
+  else setCopiedName(match, innermost.name, field);
 }
 
 function matchElement(field: Field, slot: Slot, capture: Capture): void {
