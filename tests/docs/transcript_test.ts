@@ -33,10 +33,20 @@ test("the manual lists every dependency with its licence", () => {
     const file = /^SEE LICENSE IN (.+)/.exec(license)?.[1];
     const text = file && read(`node_modules/${name}/${file}`);
     // A licence that is a file has no short name, so the row must have those of its terms.
-    const terms = file ? ["LGPL", "MIT", "unRAR"].filter((term) => new RegExp(`\\b${term}\\b`).test(text)) : [license];
+    const terms = file
+      ? ["LGPL", "MIT", "unRAR"].filter((term) => new RegExp(`\\b${term}\\b`).test(text))
+      : license.replace(/[()]/g, "").split(" AND ");
     assert.notDeepEqual(terms, [], `${name} has a licence that this test doesn't know`);
     for (const term of terms) assert.ok(row?.split("|")[2].includes(term), `${name} (${term})`);
   }
+});
+
+test("the manual lists every development tool", () => {
+  const page = read("docs/dependencies.md");
+  const names = ["tests", "tools"].flatMap((folder) =>
+    Object.keys(JSON.parse(read(`${folder}/package.json`)).devDependencies)
+  );
+  assert.deepEqual(names.filter((name) => !page.includes(`\`${name}\``)), []);
 });
 
 test("withRealOutput replaces a wrong output, keeps a shortened one, and refuses a wrong exit code", async () => {
