@@ -45,7 +45,7 @@ function exampleText(name: string, { options, input, output, error }: TransformE
 
 function ruleSection({ name, summary, details = "", options, examples }: Transform, index: number): string {
   const isRepeat = transforms.findIndex((other) => other.options === options) < index;
-  const keys = isRepeat ? "" : keyTable(Object(options.schema.additionalProperties));
+  const keys = isRepeat ? "" : keyTable(options.schema) || keyTable(Object(options.schema.additionalProperties));
   const shown = `\`\`\`yaml\n${examples.map((example) => exampleText(name, example)).join("\n")}\n\`\`\``;
   return [`### ${name}`, `${summary} ${details}`.trim(), keys, shown].filter(Boolean).join("\n\n");
 }

@@ -7,7 +7,7 @@ import { refine, value } from "../runtime/spec/option.ts";
 
 export const defaults = defineTransform({
   name: "default",
-  summary: "Fills keys that are absent or null with constants.",
+  summary: "Gives a constant to each key that is absent or null.",
   options: byKeyPath(refine(value(), (fallback): Filling => ({
     absent: fallback,
     present: {

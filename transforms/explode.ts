@@ -7,8 +7,9 @@ import { defineTransform, type RulePass } from "../runtime/rules/transform.ts";
 
 export const explode = defineTransform({
   name: "explode",
-  summary: "Makes one record for each item of a list, so none for an empty list.",
-  details: "A key that holds no list leaves its record as it is. Every list along the path is exploded.",
+  summary: "Makes one record for each item of a list. An empty list gives no record.",
+  details: "If the key holds no list, the record stays as it is. With a path such as `a/b`, both `a` and `b` are " +
+    "exploded if they are lists.",
   options: keyPath,
   examples: [
     { options: "tag", input: { id: 7, tag: ["a", "b"] }, output: [{ id: 7, tag: "a" }, { id: 7, tag: "b" }] },

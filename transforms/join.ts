@@ -9,7 +9,8 @@ import { refine, text } from "../runtime/spec/option.ts";
 export const join = defineTransform({
   name: "join",
   summary: "Makes one text of a list, with a separator between its items.",
-  details: "An empty list gives empty text, and a null item an empty part. A single value becomes its text.",
+  details: "An empty list gives empty text, and a null item gives an empty part. A value that is no list becomes " +
+    "its text.",
   options: byKeyPath(refine(text({ empty: true }), joiner)),
   examples: [
     { options: { by: "; " }, input: { by: ["Ann", "Bo"] }, output: { by: "Ann; Bo" } },

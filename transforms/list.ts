@@ -13,7 +13,7 @@ const AS_LIST: Filling = {
 
 export const list = defineTransform({
   name: "list",
-  summary: "Makes keys lists in every record, however often their elements came.",
+  summary: "Makes a key's value a list in every record, even where its element came only once.",
   details: "An absent or null key becomes `[]`.",
   options: keyPaths,
   examples: [{ options: ["by", "tag"], input: { by: "x" }, output: { by: ["x"], tag: [] } }],

@@ -8,8 +8,9 @@ import { pairs, refine, value } from "../runtime/spec/option.ts";
 
 export const lookup = defineTransform({
   name: "lookup",
-  summary: "Exchanges values by a table.",
-  details: "A value is looked up by its text, so `1` finds the number too. Values that are not in the table stay.",
+  summary: "Replaces values by what a table gives for them.",
+  details:
+    "A value is looked up by its text, so `1` finds both text and a number. Values that are not in the table stay.",
   options: byKeyPath(refine(pairs(String, value()), exchanger)),
   examples: [
     { options: { kind: { 1: "question", 2: "answer" } }, input: { kind: "2" }, output: { kind: "answer" } },

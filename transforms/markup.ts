@@ -19,9 +19,12 @@ const READERS: Record<string, ValueStep> = {
 export const markup = defineTransform({
   name: "markup",
   summary: "Reads the HTML or XML held in a value, as plain `text`, a `tree` of nodes or its `links`.",
-  details: "Tags need not be closed, and a `<` that starts no tag is text. `text` decodes entities, breaks lines at " +
-    "blocks and `<br>`, puts tabs between cells, leaves out scripts and styles, and collapses whitespace outside " +
-    "`<pre>`. It spells superscripts and formulas as the type `prose` does. `links` gives every `href`, in order.",
+  details: "Tags need not be closed, and a `<` that starts no tag is text.\n\n" +
+    "- `text` decodes entities and leaves out scripts and styles. It breaks lines at blocks and `<br>`, " +
+    "puts tabs between cells, and collapses whitespace outside `<pre>`. It spells superscripts and formulas " +
+    "as the type `prose` does.\n" +
+    "- `tree` gives a list of nodes in the [tree shape](#shapes).\n" +
+    "- `links` gives every `href`, in order.",
   options: byKeyPath(refine(choice("form", Object.keys(READERS)), (form) => READERS[form])),
   examples: [
     {

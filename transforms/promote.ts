@@ -19,8 +19,8 @@ import { name, pairs, refine, shortOrLong } from "../runtime/spec/option.ts";
 export const promote = defineTransform({
   name: "promote",
   summary: "Moves nested keys to the top level.",
-  details: "Takes paths, which keep their last name without `@`, or a map from new names to paths. " +
-    "A path through a list gives a list. A parent that is left empty goes.",
+  details: "Give a list of paths, and each key keeps its last name, without `@`. Or give a map from new names to " +
+    "paths. A path through a list gives a list. A parent that is left empty is removed.",
   options: shortOrLong(
     refine(keyPaths, (paths) => paths.map((path): [string, KeyPath] => [path.at(-1)!.replace(/^@(?=.)/, ""), path])),
     pairs(name, keyPath),

@@ -13,7 +13,7 @@ const newName = refine(text(), (name, place) => {
 
 export const rename = defineTransform({
   name: "rename",
-  summary: "Gives keys new names, in place.",
+  summary: "Gives keys new names. They keep their places in the record.",
   details: "All the renames of one rule happen at once, so two keys can swap names.",
   options: byKeyPath(newName),
   examples: [

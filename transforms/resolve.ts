@@ -11,9 +11,10 @@ const RESOLVERS: Record<string, (base: string, text: string) => string> = { url:
 export const resolve = defineTransform({
   name: "resolve",
   summary: "Resolves a relative `url`, or the links in `html`, as `xml:base` asks.",
-  details: "The key holds an object, which is replaced by its resolved `value`. Its `base` is a URL, or a list with " +
-    "the outermost first, each resolved against those before it. Nothing is escaped or respelt. In HTML, the quoted " +
-    "`href`, `src`, `poster` and `cite` of each tag are resolved.",
+  details: "The key must hold an object with a `base` and a `value`, and the resolved value takes that object's " +
+    "place. `base` is a URL, or a list of URLs with the outermost first, of which each is resolved against " +
+    "those before it. Nothing is escaped or respelt. In HTML, the quoted `href`, `src`, `poster` and `cite` " +
+    "of each tag are resolved.",
   options: byKeyPath(refine(choice("form", Object.keys(RESOLVERS)), (form) => stepOf(RESOLVERS[form]))),
   examples: [
     {

@@ -25,9 +25,9 @@ type Setting = { constant: Value } | { template: TemplateParts };
 export const set = defineTransform({
   name: "set",
   summary: "Writes constants or templates, over whatever the keys held.",
-  details: "In text, `{a/b}` stands for that key's value, and `{{` and `}}` for braces. " +
-    "A template gives text, or null if one of its values is null; a key that is absent is a record error. " +
-    "The keys are written in order, so a template may use those before it.",
+  details: "Text is a template, in which `{a/b}` stands for that key's value. Write `{{` and `}}` for braces. A " +
+    "template gives text, or null if one of its values is null. If one of its keys is absent, that is a " +
+    "record error. The keys are written in order, so a template may use those before it.",
   options: byKeyPath(refine(value(), readSetting)),
   examples: [
     { options: { site: "dba", url: "/q/{id}" }, input: { id: 7 }, output: { id: 7, site: "dba", url: "/q/7" } },

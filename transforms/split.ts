@@ -9,7 +9,7 @@ import { list, refine, text } from "../runtime/spec/option.ts";
 export const split = defineTransform({
   name: "split",
   summary: "Cuts text into a list at a separator, or at any of several.",
-  details: "Empty parts are left out. Where two separators start at one place, the longer counts.",
+  details: "Empty parts are left out. Where two separators start at the same place, the longer one is used.",
   options: byKeyPath(refine(list(text(), { orOne: true }), splitter)),
   examples: [
     { options: { tags: "," }, input: { tags: "a,,b" }, output: { tags: ["a", "b"] } },

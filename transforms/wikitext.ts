@@ -10,8 +10,9 @@ let loading: Promise<{ readWikitext: typeof readWikitext }> | undefined;
 export const wikitext = defineTransform({
   name: "wikitext",
   summary: "Replaces MediaWiki markup by an object with its plain `text`, its `categories` and its `links`.",
-  details: "The text is [lossy](built-in-recipes.md#wikipedia-text), and a warning counts what it leaves out. Unlike " +
-    "the other rules, this one runs on the object path and is async, so `parse` can't use it.",
+  details: "The text is [lossy](built-in-recipes.md#wikipedia-text), and a warning counts what it leaves out. " +
+    "Unlike the other rules, this one runs on the [object path](#speed). It is also async, so `parse` can't " +
+    "use it.",
   options: map({
     key: required("The key that holds the markup.", text()),
     title: optional("The key that holds the page's title.", text()),

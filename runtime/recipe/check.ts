@@ -50,7 +50,11 @@ const shape: Option<Table["shape"]> = shortOrLong(
   refine(choice("shape", ["compact", "tree"]), (kind) => ({ ...COMPACT, kind })),
   refine(
     map({
-      attributes: optional("What goes before an attribute's name.", text({ empty: true }), COMPACT.attributes),
+      attributes: optional(
+        "What goes before an attribute's name in its key.",
+        text({ empty: true }),
+        COMPACT.attributes,
+      ),
       text: optional("The key of an element's own text.", text(), COMPACT.text),
     }),
     (keys) => ({ ...COMPACT, ...keys }),
@@ -64,10 +68,13 @@ const select = refine(text(), (path) => {
 
 const TABLE_ENTRIES = {
   select: optional("The path of the elements that are records.", select, "/*/*"),
-  nested: optional("Makes a match inside a match a record too.", boolean(), false),
-  fields: optional("Names, and their paths from the record. Without it a record is the whole element.", fields),
-  shape: optional("The form of a whole element: compact (the default), tree, or compact with other keys.", shape),
-  rules: optional("Applied to each record in order.", list(rule, { empty: true }), []),
+  nested: optional("Makes a match of select a record even if it lies inside another match.", boolean(), false),
+  fields: optional("Each key, and the path to its value. Without fields, a record is the whole element.", fields),
+  shape: optional(
+    "The form of a whole element: compact (the default), tree, or a map that changes compact's keys.",
+    shape,
+  ),
+  rules: optional("Changes that are made to each record, in order.", list(rule, { empty: true }), []),
 };
 
 const table = map({
@@ -83,16 +90,16 @@ type TableKeys = Omit<OptionValue<typeof table>, "key" | "references"> & Partial
 
 const limits = map({
   depth: optional("How deep elements may nest.", integer({ min: 1 }), DEFAULT_LIMITS.depth),
-  record: optional("The bytes of one record.", integer({ min: 1 }), DEFAULT_LIMITS.record),
+  record: optional("How many bytes one record may have.", integer({ min: 1 }), DEFAULT_LIMITS.record),
   expansion: optional(
-    "The bytes that entities may give, beyond 100 times the input.",
+    "How many bytes entities may expand to, on top of 100 times the input.",
     integer(),
     DEFAULT_LIMITS.expansion,
   ),
 });
 
 const input = map({
-  mode: optional("How much untidiness is read.", choice("mode", ["strict", "tolerant", "repair"]), "tolerant"),
+  mode: optional("Which faults in the XML are accepted.", choice("mode", ["strict", "tolerant", "repair"]), "tolerant"),
   encoding: optional("Overrides what the input says of its encoding.", text()),
   dtd: optional("A file with the entities and attribute defaults that the input needs.", text()),
   member: optional("A glob that picks the members of an archive.", text()),
@@ -121,10 +128,10 @@ const sink = single({ $ref: "#/definitions/sink" }, (value, place): SinkSpec => 
 
 const test = refine(
   map({
-    name: optional("Shown in the results.", text()),
-    xml: required("The input.", text({ empty: true })),
+    name: optional("The name by which the test's result is shown.", text()),
+    xml: required("The XML that the test reads.", text({ empty: true })),
     expect: optional(
-      "The records. With tables, each has its _table.",
+      "The records that the recipe must give. With tables, each has its _table.",
       list(pairs(String, value(), { empty: true }), { empty: true }),
     ),
     error: optional("In place of expect: part of the message that the run must fail with.", text()),

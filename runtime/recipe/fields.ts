@@ -26,20 +26,24 @@ const nestedField: option.Option<Field> = {
 };
 
 export const fieldSettings = option.map({
-  path: option.required("Where the value is, from the record.", option.text()),
+  path: option.required("The path from the record to the value.", option.text()),
   type: option.optional("What the text is turned into.", option.choice("type", TYPES), "string"),
   ...TYPE_ENTRIES,
   list: option.optional("Takes every match, as a list.", option.boolean(), false),
   required: option.optional("Makes a missing value a record error.", option.boolean(), false),
   default: option.optional("Stands in for a missing value. It is read as the field's type.", option.value()),
   fields: option.optional("Makes each match an object with these fields.", fieldMap(nestedField)),
-  first: option.optional("Takes the first match, of the first alternative that has one.", option.boolean(), false),
-  lenient: option.optional(
-    "Makes a value that doesn't fit the type null. A warning counts them.",
+  first: option.optional(
+    "Takes only the first match. With a|b, it takes a b only if there is no a.",
     option.boolean(),
     false,
   ),
-  key: option.optional("Makes one object of the matches. This path from each gives its key.", option.text()),
+  lenient: option.optional(
+    "Gives null for a value that doesn't fit the type. A warning counts such values.",
+    option.boolean(),
+    false,
+  ),
+  key: option.optional("Makes one object of all matches. This is the path from each match to its key.", option.text()),
   value: option.optional(
     "With key, the path from each match to its value. The default is the match itself.",
     option.text(),

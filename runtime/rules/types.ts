@@ -19,11 +19,11 @@ export interface TypeSettings extends DateSettings {
 /** The keys that go with a type, in a field and in `coerce`. */
 export const TYPE_ENTRIES = {
   format: optional(
-    "How a date is spelt, such as dd/MM/yyyy, unix or unix-ms. Those of a list are tried in order.",
+    "How a date is spelt, such as dd/MM/yyyy, unix or unix-ms. A list of formats is tried in order.",
     list(dateSetting("format"), { orOne: true }),
   ),
   zone: optional("The zone of times that name none, such as Europe/Paris or +02:00.", dateSetting("zone")),
-  scale: optional("The places of a decimal. More, unless they are zeros, are a record error.", integer()),
+  scale: optional("The most places that a decimal may have, not counting zeros at its end.", integer()),
 };
 
 /** Tries the setting by itself, so that its problem is shown at its own place. */
