@@ -21,6 +21,10 @@ const OPTIONS = {
   ...CONVERT_OPTIONS,
 } as const;
 
+const FILTER_HINT = "keep some records with a rule, as in --rule 'filter: {score: {gt: 10}}'";
+const REPLACE_HINT = "a file is replaced without asking; for a database's tables, give --with ifExists=replace";
+const SCHEMA_HINT = "save a recipe with `xmladle infer --xsd SCHEMA > recipe.yaml`, and run that";
+
 const COMMAND: Command<typeof OPTIONS> = {
   usage: `xmladle [RECIPE] [INPUT...] [options]
        xmladle SUBCOMMAND [--help]
@@ -38,6 +42,18 @@ Examples:
   xmladle statement.xml --infer -o statement.sqlite
   xmladle feed.xml -s item -f title=title -f when:datetime=pubDate -o items.csv
 `,
+  guesses: {
+    filter: FILTER_HINT,
+    where: FILTER_HINT,
+    force: REPLACE_HINT,
+    overwrite: REPLACE_HINT,
+    replace: REPLACE_HINT,
+    append: "to add to a database's tables, give --with ifExists=append",
+    table: "name a database's table with --with table=NAME, or align the records with --format table",
+    tables: "--infer converts to tables, and `xmladle infer --tables` prints their recipe",
+    schema: SCHEMA_HINT,
+    xsd: SCHEMA_HINT,
+  },
 };
 
 export async function convert(args: string[]): Promise<number> {
@@ -66,6 +82,11 @@ export async function convert(args: string[]): Promise<number> {
     const { withReportFile } = await import("./report_file.ts");
     return withReportFile(withShard(values.report, shard), { recipe, inputs }, run);
   });
+  // A misspelt key fails every test, which looks just like data without a match.
+  const isEmpty = report.records + report.skipped === 0 && values.limit !== 0 && !shard;
+  if (isEmpty && recipe.tables[0].rules.some(({ name, where }) => name === "filter" && where?.startsWith("--rule"))) {
+    log.say("warn", "no record passed the filter; to see the records' keys and values, give -n 3 in its place");
+  }
   log.say("info", summaryOf(report));
   return 0;
 }

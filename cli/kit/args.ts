@@ -23,6 +23,8 @@ export interface Command<O extends Options = Options> {
   options: O;
   /** Ends the help. */
   footer?: string;
+  /** Hints for options that it doesn't have but that people try, by name. The nearest option would mislead them. */
+  guesses?: Record<string, string>;
 }
 
 type ValueOf<O extends Option> = O extends { least: number } ? number
@@ -58,7 +60,9 @@ export function parseCommand<const O extends Options>(
   const values: Record<string, unknown> = {};
   for (const { name, rawName, value, isInline } of given) {
     if (!Object.hasOwn(options, name)) {
-      throw new UsageError(`unknown option ${rawName}`, { hint: suggestOption(rawName, options) });
+      const { guesses = {} } = command;
+      const hint = Object.hasOwn(guesses, name) ? guesses[name] : suggestOption(rawName, options);
+      throw new UsageError(`unknown option ${rawName}`, { hint });
     }
     const option = options[name];
     const tookAnOption = !isInline && /^--?[a-z]/i.test(value ?? "");

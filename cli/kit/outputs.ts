@@ -37,9 +37,15 @@ export async function sinksOf(
     const sink = keepsOwn ? onlySinkTaking(key, sinks) : sinks[Math.max(before - 1, 0)];
     if (givenKeys.get(sink)!.has(key)) throw new UsageError(`--with ${key}: one output is given it twice`);
     givenKeys.get(sink)!.add(key);
-    // The recipe's check reports a destination whose format is unknown.
+    // A destination whose format is unknown is reported later.
     if (typeof sink.to === "string" && !formatOf(sink)) continue;
     await setOption(sink, key, text, sinks);
+  }
+  // The recipe's check would name a place such as `sinks[0].to`, which the user never wrote.
+  for (const sink of keepsOwn ? [] : sinks) {
+    checkSink(sink, (_, reason, hint) => {
+      throw new UsageError(reason, { hint });
+    });
   }
   return sinks;
 }
@@ -99,9 +105,10 @@ async function setOption(sink: SinkSpec, key: string, text: string, sinks: SinkS
   if (type === "object" || (isList && text.startsWith("["))) {
     sink[key] = (await import("./yaml_arguments.ts")).readOptionValue(key, text);
   } else sink[key] = isList && text.includes(",") ? text.split(",").map((item) => item.trim()) : text;
-  // What is wrong with the destination itself is left to the recipe's check, as a later option may mend it.
+  // What is wrong with the destination itself is reported later, as another option may mend it.
   checkSink(sink, (at, reason, hint) => {
-    if (at === key) throw new UsageError(`--with ${key}: ${reason}`, { hint });
+    if (at !== key) return;
+    throw new UsageError(`--with ${reason.startsWith(`${key}: `) ? reason : `${key}: ${reason}`}`, { hint });
   });
 }
 

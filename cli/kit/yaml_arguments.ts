@@ -19,7 +19,10 @@ export function readRules(texts: string[], variables: Record<string, string>): u
   for (const [index, text] of texts.entries()) {
     const span = wholeOf(texts.length > 1 ? `--rule[${index + 1}]` : "--rule", text);
     const rule = readYamlValue(span.file);
-    if (!isPlainObject(rule) || keysOf(rule).length === 0) throw problemAt(span, "expected one rule", RULE_HINT);
+    // Without a space after its colon, a rule's name runs on into its options.
+    if (!isPlainObject(rule) || keysOf(rule).length === 0 || keysOf(rule)[0].includes(":")) {
+      throw problemAt(span, "expected one rule", RULE_HINT);
+    }
     if (keysOf(rule).length > 1) throw problemAt(span, "expected one rule", "give each rule its own --rule");
     rules.push(rule);
     setMark(rules, index, { value: span });

@@ -40,6 +40,9 @@ function reportUnknownFormat(to: string, format: unknown, problem: Problem): voi
     return problem("format", `unknown format ${quote(String(format))}`, suggest(String(format), FORMAT_NAMES));
   }
   const isUrl = schemeOf(to) !== undefined;
+  if (!isUrl && to.endsWith("/")) {
+    return problem("to", `the output ${to} is a folder`, `name a file, such as ${to}{table}.jsonl`);
+  }
   const signs = FORMAT_NAMES.filter((name) => (FORMATS[name].kind === "server") === isUrl).flatMap((n) =>
     FORMATS[n].signs
   );
