@@ -89,7 +89,25 @@ export async function replaceWithKeys(
 }
 
 async function ensureKey(database: Database, table: string, key: string[], isNew: boolean): Promise<void> {
-  if (key.length > 0 && !await database.hasKey(table, key)) await database.addKey(table, key, isNew);
+  if (key.length === 0 || await database.hasKey(table, key)) return;
+  if (!isNew) await refuseRepeatedKeys(database, table, key);
+  await database.addKey(table, key, isNew);
+}
+
+/** The database's own error would read as if this run's records were at fault, and not the rows that are there. */
+async function refuseRepeatedKeys(database: Database, table: string, key: string[]): Promise<void> {
+  const columns = key.map(identifier);
+  const [count] = await database.firstRow(
+    `SELECT CAST(count(*) AS text) AS repeats FROM (
+       SELECT 1 FROM ${database.qualify(table)} WHERE ${columns.map((name) => `${name} IS NOT NULL`).join(" AND ")}
+       GROUP BY ${columns} HAVING count(*) > 1
+     ) repeated`,
+  );
+  if (count === "0") return;
+  const found = `its rows already repeat ${count} ${count === "1" ? "value" : "values"} of the key (${key.join(", ")})`;
+  throw new SinkError(`can't append to the table ${quote(table)} in ${database.name}: ${found}`, {
+    hint: "delete the repeated rows, or start again with --with ifExists=replace",
+  });
 }
 
 /** Before a merge, refuses or warns if rows that are there would be replaced only because their generated ids recur. */

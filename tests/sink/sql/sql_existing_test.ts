@@ -172,6 +172,14 @@ databaseTest("makes a key again after the earlier table was renamed", async ({ t
   }
 });
 
+databaseTest("says so when the rows already in a table repeat a new key", async ({ to, rows }) => {
+  await load({ to }, [[{ n: 1 }, { n: 1 }, { n: 2 }, { n: null }, { n: null }]]);
+  await assert.rejects(append(to, [{ n: 3 }], { key: "n" }), /its rows already repeat 1 value of the key \(n\)/);
+  await rows("DELETE FROM t WHERE n = 1");
+  await append(to, [{ n: 2 }, { n: 3 }], { key: "n" });
+  assert.deepEqual(await rows("SELECT n FROM t WHERE n IS NOT NULL ORDER BY n"), [[2], [3]]);
+});
+
 sqliteTest("loads a table that a view waits for", async ({ to, rows }) => {
   await load(to, [[{ n: 1 }]]);
   await rows("CREATE VIEW v AS SELECT n FROM t");
