@@ -52,7 +52,7 @@ function decimalColumnOf(column: Column, values: Value[]): Column | undefined {
   return { ...column, scale };
 }
 
-/** The column with no promise about the shape of its objects. */
+/** The column with its objects as plain JSON, and no longer as structs or maps. */
 export function asJson({ isStruct: _isStruct, mapValues: _mapValues, ...column }: Column): Column {
   return column;
 }
@@ -71,7 +71,7 @@ export function holds(column: Column, value: Value): boolean {
   });
 }
 
-/** The column that holds these values too. */
+/** The column, changed as far as it must be to hold these values too. */
 export function widened(column: Column, values: Value[]): Column {
   const telling = values.filter((value) =>
     value !== null && !(column.list && Array.isArray(value) && value.length === 0)

@@ -38,7 +38,7 @@ type KernelName =
   | "findBounds"
   | "writePlain";
 
-/** An address comes back signed. */
+/** An address beyond 2 GB comes back as a negative number, so callers apply `>>> 0`. */
 export type Kernels = Record<KernelName, (...args: (number | boolean)[]) => number>;
 
 /** A `TextColumn` in a heap, by the addresses of its arrays. */
@@ -46,7 +46,7 @@ export interface HeapColumn {
   length: number;
   tags: number;
   offsets: number;
-  /** Where the offset 0 would be. */
+  /** The address that the offsets count from. It lies before the first cell if the first offset is not 0. */
   data: number;
   /** The bytes of all cells. */
   size: number;

@@ -29,7 +29,8 @@ export interface Column {
   /** If its values are all objects whose keys are data, what every key holds. It counts only beside the type `json`. */
   mapValues?: Column;
   /**
-   * In a table that generates ids, whether it holds those or values of the input. A rule that remakes it drops this.
+   * In a table with `generate-id()`, whether this column holds generated ids or values of the input. A rule that gives
+   * the column new values drops this.
    */
   origin?: "generated" | "input";
   /** The places of a decimal, if the recipe gives them. */

@@ -26,9 +26,9 @@ interface ScanningKernels {
 interface WritingKernels {
   /** Starts a new program. The last one's memory must have been freed. */
   beginProgram(settings: number, outerPathCount: number): void;
-  /** From the current arena. */
+  /** Gives memory from the current arena. */
   allocate(size: number): number;
-  /** Zeroed. */
+  /** Gives zeroed memory from a given arena. */
   allocateIn(arena: number, size: number): number;
   useArena(arena: number): void;
   /** Like `useArena`, and gives the one that was current. */
@@ -37,7 +37,7 @@ interface WritingKernels {
   /** The key whose name is this content of a JSON string. */
   internKey(from: number, to: number): number;
   keyCount(): number;
-  /** The keys so far are never forgotten. */
+  /** Makes the keys so far outlast `forgetKeys`. */
   pinKeys(): void;
   forgetKeys(): void;
   addToTable(table: number, from: number, to: number, word: number): void;
@@ -61,12 +61,12 @@ interface RunningKernels {
   addText(from: number, to: number): void;
   closeElement(): void;
   currentTagFrom(): number;
-  /** The least depth since `runTape` began or this was last called. */
+  /** The least depth that reading has been at since `runTape` began or this was last called. */
   takeLeastDepth(): number;
   /** Asks the host for the new id of each name that an open or kept element has. */
   renewNames(): void;
   finishCapture(capture: number): void;
-  /** Starts to look for repeating elements with records, above this depth. */
+  /** Starts to look for elements above this depth that repeat and hold records. The input can be cut before those. */
   watchRepeats(depth: number): void;
 
   /** Counts bytes that the host holds beside the record buffers, and gives the size of all. */
@@ -111,7 +111,10 @@ export const STATICS = [
   "countedPaths",
 ] as const;
 
-/** What a running program calls. All but the numbers of names, tables and depths are addresses. */
+/**
+ * The functions that a running program calls in JavaScript. Their numbers are addresses, except for the ids of names,
+ * the indexes of tables and depths.
+ */
 export interface Host {
   /** What a cache is to hold for the id of a name, or for a key. */
   resolve(cache: number, subject: number): number;
@@ -134,9 +137,12 @@ export interface Host {
   failField(field: number, why: number, detail: number): void;
   /** Writes the last failure to a value, for the records that turn out to need the field. */
   describeFailure(value: number): void;
-  /** An outer path has got a value after a record looked for one in vain. */
+  /** Warns that an outer path has got its value only after a record that needed it. */
   warnLate(outerPath: number): void;
-  /** A record takes an outer path's value that has replaced one which no record took. */
+  /**
+   * Warns that a record takes a value of an outer path, and that an earlier value was replaced before any record took
+   * it.
+   */
   warnReplaced(outerPath: number): void;
   /** A lenient field has made a value null. */
   noteNulled(field: number): void;
@@ -144,16 +150,16 @@ export interface Host {
   failId(): void;
   failUnmapped(path: number): void;
 
-  /** A capture's element is longer than the record limit. */
+  /** Called when a capture's element is longer than the record limit. Throws unless the capture keeps little of it. */
   checkSize(capture: number): void;
-  /** Calls `finishCapture`, and sees to a stack overflow. */
+  /** Calls `finishCapture` for a deeply nested record, and turns a stack overflow into a record error. */
   finishDeep(capture: number): void;
-  /** A table has its first record, or records repeat at a depth above 0. */
+  /** Called for a table's first record, and with a depth above 0 when the elements at that depth turn out to repeat. */
   noteRepeat(table: number, depth: number): void;
   refuseRecord(capture: number): void;
-  /** Takes a record whose rules the kernels haven't applied. */
+  /** Hands a record to the object path, with none of its rules applied. */
   deferRecord(capture: number, value: number): void;
-  /** A capture has given so many records. */
+  /** Says that a capture has given `count` records, so that the host can keep its XML for each. */
   reportRecord(capture: number, count: number): void;
   /** The next record is of another table than the last. */
   reportTable(): void;

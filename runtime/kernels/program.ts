@@ -9,7 +9,7 @@ export const INTEGER = 2;
 export const BIG_INTEGER = 4;
 export const FRACTION = 8;
 export const BOOLEAN = 16;
-/** In a cell's tag, also a list inside a list. */
+/** In a cell's tag, this also stands for a list inside a list. */
 export const OBJECT = 32;
 export const LIST = 64;
 /** An ancestor's value that didn't fit its field. Its text is the error, as JSON. */
@@ -44,7 +44,9 @@ export const REPEATED_KEY = 5;
 export const SPREAD_CLASH = 6;
 
 // What has happened to the values of an outer path, as bits.
-/** A record has looked in vain, or has taken the list so far. */
+/**
+ * `MISSED`: a record has found no value, or has taken a list that may yet grow. `TAKEN`: a record has used the value.
+ */
 export const MISSED = 1;
 export const TAKEN = 2;
 /** The value has replaced one that no record took. */
@@ -62,7 +64,7 @@ export const IS_NTH = 0;
 export const IS_LAST = 1;
 export const HAS_CONTENT = 2;
 
-// Actions at a start tag. The matches of one tag are ordered as those up to `MATCH_ATTRIBUTES` are.
+// Actions at a start tag. When one tag gives a field several matches, they come in the order of these numbers.
 export const MATCH_NAME = 0;
 export const MATCH_POSITION = 1;
 export const MATCH_ID = 2;

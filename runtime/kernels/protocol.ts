@@ -5,7 +5,7 @@ export const REGISTERS = 0x3000;
 export const TAPE = 0x3100;
 export const TAPE_END = 0x1a100;
 export const NAME_CACHE = 0x20000;
-/** Also a cache of names: for each, what came after it last. */
+/** A second cache of names. For each name, it has the attribute that followed it last time. */
 export const FOLLOWERS = 0x60200;
 export const NAME_CACHE_END = 0x64200;
 /** From here on the host hands out the memory. */

@@ -135,7 +135,7 @@ export class ValueStore {
     return this.#intern(JSON.stringify(name).slice(1, -1));
   }
 
-  /** A key that stands for one that a later rule drops. No JSON spells a name with a bare line break. */
+  /** A stand-in for a key that a later rule drops. It starts with a bare line break, which no key in JSON can have. */
   droppedKey(name: string): number {
     const key = this.#intern(`\n${JSON.stringify(name)}`);
     this.#space.words[key / 4 + KEY_IS_DROPPED] = 1;

@@ -74,7 +74,7 @@ export class Workspace {
   readonly #memory: WebAssembly.Memory;
   readonly #allocator = new Allocator(P.HEAP);
 
-  /** A workspace is dear to make, so the last one released is used again. */
+  /** A workspace takes long to make, so the last one released is used again. */
   static acquire(): Workspace {
     const workspace = spare ?? new Workspace();
     spare = undefined;

@@ -1,4 +1,4 @@
-// Cells that hold JSON. It is xmladle's own, so it is valid and has no spaces.
+// Takes apart the cells that hold lists and objects as JSON. xmladle wrote that JSON, so it is valid and has no spaces.
 import {
   BACKSLASH,
   CLOSE_BRACE,

@@ -10,14 +10,14 @@ import type { OuterPath, PathGroup } from "./structures";
 import { allocateValues, type Value } from "./values";
 import { appendJson } from "./write_json";
 
-/** Each value has a comma before it. */
+/** The values of one outer path at one ancestor, as JSON with a comma before each. */
 @unmanaged
 export class Store extends Buffer {
-  /** Those before it are hidden. */
+  /** The values before this offset are hidden from records. `Hidden` says why. */
   visibleFrom: usize;
   status: i32;
   count: usize;
-  /** The `recordCount` that its status accounts for. */
+  /** The `recordCount` when its status was last brought up to date. */
   recordsSeen: u32;
 }
 
@@ -28,6 +28,7 @@ export class Store extends Buffer {
 @unmanaged
 export class Hidden {
   outerPath: OuterPath;
+  /** The depth of the ancestor whose store this was. */
   anchor: i32;
   visibleFrom: usize;
   status: i32;
@@ -44,7 +45,10 @@ export const hidden = changetype<Buffer>(memory.data(16, 16));
 let outerPathCount: usize = 0;
 let recordCount: u32 = 0;
 
-/** A record of any table may have had a use for the values so far, so the next ones replace them without a warning. */
+/**
+ * Notes that a record has ended. It may have used the stored values, whatever its table, so the next values replace
+ * them without a warning.
+ */
 export function countRecord(): void {
   recordCount++;
 }

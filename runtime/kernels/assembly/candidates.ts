@@ -16,10 +16,16 @@ export class Candidate {
   restFrame: usize;
   isJudged: i32;
   isPassing: i32;
-  /** The last one before it that is no deeper, and that one again if it is a sibling. */
+  /**
+   * `above` is the last earlier candidate that is no deeper. `sibling` is the same one, or null if it has another
+   * parent.
+   */
   above: Match;
   sibling: Candidate;
-  /** For the test in hand: how many of it and its earlier siblings were still passing, and the last of them. */
+  /**
+   * For the test being applied: how many of this candidate and its earlier siblings were still passing, and the last of
+   * those.
+   */
   rank: i32;
   lastPassing: Candidate;
 }

@@ -16,7 +16,7 @@ const CAPTURE_SIZE: usize = 128;
 @unmanaged
 export class Capture extends Arena {
   depth: i32;
-  /** One of these. */
+  /** A capture has either a table, if it is a record, or an outer path. */
   table: Table;
   outerPath: OuterPath;
   /** The depth of the ancestor that an outer path's value is kept for. */
@@ -68,13 +68,13 @@ export class Reading {
   offset: f64;
   /** The offset that stands for a tag that is not in the input as written, or -1. */
   pinnedOffset: f64;
-  /** The input's ids are so many, and come after this one. */
+  /** This input may use `idCount` ids for `generate-id()`, starting after `firstId`. */
   firstId: f64;
   idCount: f64;
 }
 
 export const reading = changetype<Reading>(memory.data(96, 16));
-/** Those that are open, outermost first, and behind them those that wait to be used again. */
+/** The open captures, outermost first. Behind them lie closed ones that wait to be used again. */
 export const captures = changetype<Buffer>(memory.data(16, 16));
 let madeLength: usize = 0;
 export let programSettings: i32 = 0;

@@ -58,7 +58,9 @@ function accepts(condition: Condition, order: i32): i32 {
   return i32((condition.orders & (order < 0 ? P.BELOW : order > 0 ? P.ABOVE : P.EQUAL)) != 0);
 }
 
-/** Without its `Z` and idle zeros, a datetime sorts by its bytes. */
+/**
+ * The end of a datetime without its `Z` and its fraction's trailing zeros. In that form datetimes sort by their bytes.
+ */
 function endOfInstant(instant: Value): usize {
   let end = instant.to - 1;
   if (end - instant.from == 19) return end;
@@ -70,7 +72,8 @@ function isOneOf(condition: Condition, item: Value): i32 {
   if (item.kind == P.INTEGER) return i32(condition.integers.find(item.from, item.to) != 0);
   if (item.kind == P.FRACTION || item.kind == P.BIG_INTEGER) return UNKNOWN;
   if (condition.strings.find(item.from, item.to)) return 1;
-  // The table has the plain spellings of what is wanted, so only the others are in doubt.
+  // The table has every plain spelling of the wanted values. Only text in another spelling, such as `007`, needs the
+  // host.
   const isPlain = item.kind == P.BOOLEAN || integerKind(item.from, item.to) == P.INTEGER;
   return !condition.readsText || isPlain ? 0 : UNKNOWN;
 }

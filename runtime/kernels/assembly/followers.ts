@@ -1,4 +1,5 @@
-// Rows repeat their attributes in order, so the bytes up to a value are mostly those that came after this name before.
+// Speeds up the lexing of attributes. Rows mostly have the same attributes in the same order, so for each name this
+// cache holds its follower: the bytes that came after it last time, up to the next value.
 import { FOLLOWERS } from "../protocol";
 
 // An entry: 32 bytes as written, from the blanks before an attribute's name to its `=`, and then these.

@@ -19,7 +19,7 @@ export class Match extends Value {
   parentNumber: i32;
 }
 
-/** That of a `Link` has the linked slot as its `first`. */
+/** The matches of one field. The slot of a `Link` has no matches of its own: its `first` points to the linked slot. */
 @unmanaged
 export class Slot {
   count: usize;

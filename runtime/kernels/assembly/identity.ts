@@ -55,7 +55,7 @@ export function renewCountedNames(): void {
   }
 }
 
-/** An ancestor that no record asks may not have been counted. */
+/** Gives 0 for an element that wasn't counted, which happens only to an ancestor whose position no record takes. */
 export function setPosition(value: Value): void {
   setDigits(value, countedTag == tagNumber ? position : 0);
 }

@@ -42,7 +42,10 @@ export function remove(value: Value, path: KeyPath): void {
   else value.to = address(top);
 }
 
-/** Gives an object members of its own and this key's among them, which is null and last if it is new. */
+/**
+ * Copies an object's members so that they may be changed, and gives the one with this key. A new one is null and goes
+ * last.
+ */
 export function ownMember(object: Value, key: Key): Value {
   object.ownItems(VALUE_SIZE);
   const known = object.member(key);

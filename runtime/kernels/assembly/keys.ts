@@ -66,13 +66,18 @@ export function addToTable(table: TextTable, from: usize, to: usize, word: usize
 
 const KEY_HEADER: usize = 32;
 
-/** There is one for each spelling, so keys are compared by address. `"key":` follows it. */
+/**
+ * A key of an object. There is one for each name, so keys are compared by address. Its JSON, `"key":`, lies right
+ * behind it.
+ */
 @unmanaged
 export class Key {
   id: i32;
   /** Of `"key":`. */
   length: usize;
-  /** The last object in which it was looked for twice, and its member there. */
+  /**
+   * For finding repeated keys: the number of the last object that had this key, and the key's member in that object.
+   */
   seenIn: u64;
   member: usize;
   previous: Key;

@@ -73,7 +73,8 @@ import { beginText, decodeText, end, hasRoom, NO_DELIMITER, plainLength, setText
 let token: usize = 0;
 let attributeTop: usize = 0;
 let stop: i32 = 0;
-// The last short text, which is mostly the line break between rows: as written with its `<`, and where it is decoded.
+// A cache for the last short text, which is mostly the line break between rows. `gap` is that text as written, with the
+// `<` after it, and `gapFrom` and `gapTo` are where it lies decoded.
 let gap: u64 = 0;
 let gapLength: usize = 0;
 let gapFrom: usize = 0;
@@ -182,7 +183,7 @@ function lexCdata(from: usize): usize {
   return isWhole ? emit(TEXT, from, at + 1, 0, start - text, textTop - text) : 0;
 }
 
-/** Gives up on a tag. At the end of the input nothing is wrong yet. */
+/** Gives up on a tag. If it stopped at the end of the input, the tag is only unfinished and not malformed. */
 function refuse(reason: i32, at: usize): usize {
   stop = at >= end ? NEEDS_INPUT : reason;
   setRegister(FAULT_AT, at - input);
@@ -216,7 +217,7 @@ function lexStartTag(from: usize): usize {
   if (name < 0) return 0;
   let kind = START_TAG;
   let top = attributeTop;
-  // One bit for each name met. Two names may share a bit, so the host has the last word on repeats.
+  // One bit for each attribute name met. Two names may share a bit, so the host checks whether one really repeats.
   let seen: u64 = 0;
   let at = nameEnd;
   let key = name;

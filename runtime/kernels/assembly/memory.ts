@@ -44,7 +44,7 @@ const BLOCK_HEADER: usize = 16;
 @unmanaged
 export class Block {
   next: Block;
-  /** Odd for a block that holds one large thing. */
+  /** The lowest bit is set for a block that holds a single large allocation. */
   size: usize;
 }
 
@@ -60,7 +60,10 @@ export class Arena {
 
 /** The one that `allocate` takes from. */
 export let arena: Arena = none<Arena>();
-/** For what lasts as long as the program, and for what depends on the input's names and may be forgotten. */
+/**
+ * `programArena` lasts as long as the program. `cacheArena` holds what depends on the input's names, and may be
+ * cleared.
+ */
 export const programArena = changetype<Arena>(memory.data(16, 16));
 export const cacheArena = changetype<Arena>(memory.data(16, 16));
 let spareBlocks: Block = none<Block>();
@@ -69,7 +72,7 @@ export function useArena(chosen: Arena): void {
   arena = chosen;
 }
 
-/** Also gives the one that was in use. */
+/** Like `useArena`, and gives the arena that was in use. */
 export function swapArena(chosen: Arena): Arena {
   const before = arena;
   arena = chosen;

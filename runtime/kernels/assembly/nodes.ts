@@ -13,7 +13,7 @@ export const ATTRIBUTE_BYTES: usize = ATTRIBUTE_SIZE * 4;
 
 @unmanaged
 export class Node {
-  /** Or `TEXT_NODE`. */
+  /** The id of an element's name, or `TEXT_NODE`. */
   name: i32;
   next: Node;
   /** Its text, or an element's attributes. */
@@ -38,7 +38,10 @@ export class SourceElement extends Element {
   innerFrom: f64;
   innerTo: f64;
   outerTo: f64;
-  /** -1 once it is known to differ from the input. */
+  /**
+   * The scanner's count of rewrites at the start tag, or -1 once the element is known to differ from the input as
+   * written.
+   */
   rewrites: f64;
   /** Set if a field takes its markup. */
   isWanted: i32;

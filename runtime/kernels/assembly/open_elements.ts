@@ -25,7 +25,7 @@ export class OpenElement {
 /** Paths that are under way inside an open element. */
 @unmanaged
 export class Cursor {
-  /** Null if no step is left, where the cursor stays only to be found by its group. */
+  /** Null if no step is left. Such a cursor stays only so that its group's frame can be found. */
   state: State;
   group: PathGroup;
   /** Where its matches go. For an ancestor's group, the ancestor's depth. */

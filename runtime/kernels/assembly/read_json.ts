@@ -22,7 +22,10 @@ import { address, allocate, type Buffer, copy, none } from "./memory";
 import { writeUtf8 } from "./text";
 import { isEscaped, type Value, VALUE_SIZE } from "./values";
 
-/** The items of the lists and objects that are open, each behind its parent. A parent's `from` is the one before's place. */
+/**
+ * The open lists and objects, each followed by its items so far. While one is open, its `from` is the offset of the one
+ * around it.
+ */
 const pending = changetype<Buffer>(memory.data(16, 16));
 let hasEscapes = false;
 

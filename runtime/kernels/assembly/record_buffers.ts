@@ -41,11 +41,14 @@ export class RecordBuffer extends Cache {
   /** The line, column and offset of each record, as doubles. */
   origins: Buffer;
   columns: Column;
-  /** Of the columns that have a cell. */
+  /** How many columns have a cell. */
   width: usize;
 }
 
-/** The kinds of a list's items lie this many bits above its own, and a cell's place in its record that many. */
+/**
+ * In a cell's tag, the kinds of a list's items start at the bit `ITEM_KINDS`, and its key's place in the record at
+ * `PLACE`.
+ */
 const ITEM_KINDS = 8;
 const PLACE = 16;
 /** What a column takes for each row, filled or not. */

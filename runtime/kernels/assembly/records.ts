@@ -14,13 +14,18 @@ import { compactObject, treeObject } from "./shapes";
 import type { Table } from "./structures";
 import { allocateValues, type Value, VALUE_SIZE } from "./values";
 
-/** Building recurses. From this depth on the host makes the call and takes the record, so that it can catch an overflow. */
+/**
+ * Building a record recurses. A record deeper than this is built through the host, which can catch a stack overflow.
+ */
 const DEEP = 256;
 
 /** The index of each record's table, in reading order. */
 export const tableOrder = changetype<Buffer>(memory.data(16, 16));
 let lastTable: Table = none<Table>();
-/** The least depth at which an element has opened since the last record, and the one at which records repeat. */
+/**
+ * `shallowest` is the least depth at which an element has opened since the last record. `repeatDepth` is the least
+ * depth at which elements with records are known to repeat.
+ */
 let shallowest: i32 = 0;
 let repeatDepth: i32 = 0;
 
@@ -29,7 +34,7 @@ export function resetRecords(): void {
   lastTable = none<Table>();
 }
 
-/** Starts to look for the outermost elements with records that repeat, above a depth at which some are known to. */
+/** Starts to look for elements with records that repeat, above the depth `known` at which some already do. */
 export function watchRepeats(known: i32): void {
   shallowest = 0;
   repeatDepth = known;
@@ -39,7 +44,10 @@ export function noteElement(): void {
   shallowest = min(shallowest, depth);
 }
 
-/** Writes the element as a record, and only then keeps it for the records that follow. */
+/**
+ * Finishes the captures from an offset on. Records come first, so that an element's record doesn't get the value that
+ * the same element stores for later ones.
+ */
 export function finishCaptures(from: usize): void {
   let hasOuterPaths = false;
   for (let at = from; at < captures.length; at += 4) {
@@ -154,14 +162,14 @@ function emit(capture: Capture, table: Table, record: Value): void {
   noteRecord(capture, table);
 }
 
-/** Comes before a table's records are appended. */
+/** Called before a table's records are appended. */
 // @inline
 export function beginBatch(table: Table): void {
   if (table != lastTable && programSettings & P.REPORTS_TABLES) host.reportTable();
   lastTable = table;
 }
 
-/** Comes after each. */
+/** Called after each record is appended. */
 // @inline
 export function noteRecord(capture: Capture, table: Table): void {
   store<i32>(tableOrder.push(4), table.index);

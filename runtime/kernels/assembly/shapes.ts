@@ -63,7 +63,10 @@ export function compactObject(element: Element, shape: Shape, value: Value): voi
   gatherRepeats(value);
 }
 
-/** It leaves in each key the size that a list of its values would have. */
+/**
+ * Whether an object has a key twice. As a side effect, each key's `member` gets the size that a list of its values
+ * needs.
+ */
 function hasRepeats(object: Value): bool {
   const serial = nextObject();
   let isFound = false;

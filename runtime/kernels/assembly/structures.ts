@@ -23,13 +23,13 @@ export class Transition {
   actions: Action;
 }
 
-/** It caches the host's answers, each with the namespaces that it holds for. */
+/** A name in a path. For each name of the input it caches whether that matches, and under which namespaces. */
 @unmanaged
 export class NameTest extends Cache {
-  /** Of the one name that matches, or -1. */
+  /** The id of the one name that matches, or -1 if several may. */
   id: i32;
   isByUri: i32;
-  /** An alternative. */
+  /** The test of an alternative name. */
   next: NameTest;
 }
 
@@ -59,7 +59,7 @@ export class Action {
 @unmanaged
 export class PathGroup {
   slotCount: usize;
-  /** For the element itself. */
+  /** The state inside the element at which the paths start, and the actions for that element itself. */
   state: State;
   actions: Action;
   fields: Field;
@@ -132,7 +132,7 @@ export class Field {
   /** Null if its entries are spread. */
   key: Key;
   takes: i32;
-  /** Whether a lone match that is a string is its value. */
+  /** Whether a single match that is a string needs no more work to be the field's value. */
   isPlain: i32;
   isList: i32;
   isRequired: i32;
@@ -143,7 +143,9 @@ export class Field {
   isLenient: i32;
   /** The host makes the text of a match that holds an element with one of these names. Null for most types. */
   renderedNames: NameTest;
-  /** False for a test, which goes by the text alone, and for the matches of `key`, which stay entries. */
+  /**
+   * Whether `xsi:nil` makes a match null. It doesn't in a test, which looks only at the text, or in a field with `key`.
+   */
   readsNil: i32;
   first: i32;
   entries: i32;
@@ -173,7 +175,7 @@ export class Table {
   /** If its records can be rows: what is done to each attribute, by its name, and the rules that are then left. */
   row: KeyRule;
   rowRules: Instruction;
-  /** Until then the host hears of its records. */
+  /** Set once the host has been told of the table's first record. */
   hasMatched: i32;
   isNested: i32;
 }
@@ -189,7 +191,7 @@ export class ValueStep {
   textKey: Key;
 }
 
-/** 256 flags for the bytes that a separator starts with follow it. */
+/** The separators of `split`. Behind it lie 256 flags, one for each byte, set if a separator starts with that byte. */
 @unmanaged
 export class Separators {
   /** A list of strings, the longest first. */
@@ -201,7 +203,7 @@ export class Separators {
 export class KeyRule extends Cache {
   /** Set once any key is renamed or added. */
   checksKeys: i32;
-  /** An object. */
+  /** An object with the members to add where their keys are absent. */
   additions: Value;
 }
 
@@ -240,7 +242,7 @@ export class Move {
 @unmanaged
 export class TemplatePart {
   next: TemplatePart;
-  /** One of these. */
+  /** A part has either text or a path. */
   text: Value;
   path: KeyPath;
 }

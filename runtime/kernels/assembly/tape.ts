@@ -62,7 +62,7 @@ export function renewNames(): void {
   renewCountedNames();
 }
 
-/** Opens an element again, with no path in it yet. */
+/** For restoring a state: opens an element without following any path into it. */
 export function openBare(name: i32, namespaces: u32, taken: i32): void {
   setAttributes(0, 0);
   pushElement(name, namespaces, captures.length, hidden.length);

@@ -29,7 +29,7 @@ import { textEnd } from "./regions";
 export const NO_DELIMITER: u32 = 0x100;
 
 export let settings: u32 = 0;
-/** The end of the input, where a `<` stands guard so that no loop has to count. */
+/** The end of the input. The lexer puts a `<` there as a sentinel, so that no loop has to check its bounds. */
 export let end: usize = 0;
 export let textTop: usize = 0;
 let spellings: usize = 0;
@@ -115,7 +115,10 @@ export function setTextTop(top: usize): void {
   textTop = top;
 }
 
-/** Whether the rest of the input fits. Only a raw control character more than doubles, and each asks again. */
+/**
+ * Whether the rest of the input fits the text region even if it doubles. Only a raw control character grows more than
+ * that, so this is checked again at each of those.
+ */
 export function hasRoom(at: usize, top: usize): bool {
   return u64(top) + 2 * u64(end - at) + 8 <= u64(textEnd);
 }

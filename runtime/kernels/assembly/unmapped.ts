@@ -12,19 +12,19 @@ import type { NameTest } from "./structures";
 export const TEXT_IS_TAKEN: i32 = 1;
 export const ALL_IS_TAKEN: i32 = 2 | TEXT_IS_TAKEN;
 const TEXT_IS_COUNTED: i32 = 4;
-/** Stands in an attribute for its place in the input, which is no longer needed. */
+/** Marks an attribute as taken. It overwrites the attribute's `NAME_AT`, which is no longer needed. */
 const TAKEN: i32 = -1;
 
 /** A path in the document. It caches the paths below it: an element's at twice its name's id, an attribute's after that. */
 @unmanaged
 export class CountedPath extends Cache {
-  /** Since the host last asked. */
+  /** How many values with this path were left out since the host last asked. */
   total: usize;
 }
 
 /** The paths whose total is not 0. */
 export const countedPaths = changetype<Buffer>(memory.data(16, 16));
-/** Null unless the recipe minds unmapped values. */
+/** The path of the document. Null if the recipe ignores unmapped values. */
 export let documentPath: CountedPath = none<CountedPath>();
 let schemaNames: NameTest = none<NameTest>();
 let failsAtOnce = false;
@@ -54,7 +54,7 @@ export function inheritTaken(): void {
   for (let at = attributesFrom; at < attributesTo; at += ATTRIBUTE_BYTES) store<i32>(at, 0, NAME_AT * 4);
 }
 
-/** Comes after that. */
+/** Counts the attributes that no path took. It comes after the paths are followed into the element. */
 export function countAttributes(): void {
   if ((innermost.taken & ALL_IS_TAKEN) == ALL_IS_TAKEN) return;
   for (let at = attributesFrom; at < attributesTo; at += ATTRIBUTE_BYTES) {
