@@ -1,3 +1,4 @@
+/** The errors that xmladle throws, and helpers for wording their messages. */
 import type { ErrorCode } from "./error_codes.ts";
 
 /** A place in an input or a recipe. */

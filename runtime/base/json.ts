@@ -21,7 +21,7 @@ export function toJson(value: unknown): string {
 
 // These walks use loops and no callbacks, so that each level of a deep record takes one frame of the stack.
 
-/** Whether `JSON.stringify` writes it right. */
+/** Whether `JSON.stringify` writes a value exactly as `toJson` must. */
 function isPlain(value: unknown): boolean {
   if (typeof value === "string") return true;
   if (typeof value === "number") return Math.abs(value) <= Number.MAX_SAFE_INTEGER;
@@ -79,7 +79,8 @@ function needsExactParse(json: string): boolean {
   return !json.startsWith('"') && (/(?:^|[:,[\s])-?\d{16}|"\d+":/.test(json) || BACKSLASH_KEY.test(json));
 }
 
-// No key holds these, as XML names and the recipe's never hold a lone surrogate.
+// `parseMarked` puts these marks into the JSON to hide from `JSON.parse` what it would misread. No real key holds one,
+// since neither an XML name nor a recipe's may hold a lone surrogate.
 const MARK = "\ud800";
 const BACKSLASH_MARK = "\ud801";
 /** The flag `u` keeps the first half of a whole character from matching. */

@@ -1,7 +1,7 @@
 /** Finds the name that a misspelt one stands for, for hints. */
 import { quote } from "./errors.ts";
 
-/** The edits, a swap of neighbours among them, that turn one word into the other. */
+/** How many edits turn one word into the other. Swapping two neighbouring letters counts as one edit. */
 function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 1; i <= a.length; i++) {

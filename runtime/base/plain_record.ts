@@ -2,7 +2,7 @@
 import { quote, reasonOf, ValueError } from "./errors.ts";
 import { hasKeyOrder, isDigits, isObject, keysOf, setKeyOrder, type Value, type XmlRecord } from "./value.ts";
 
-/** Twice what a record at the default depth limit has in the shape `tree`. */
+/** The depth limit. It is twice the depth that a record has in the shape `tree` at the default limit of the input. */
 const DEEPEST = 4096;
 const BOXES = [String, Number, Boolean, BigInt];
 const BROKEN_TEXT = "the text holds half of a surrogate pair, which UTF-8 can't store";
@@ -12,8 +12,9 @@ const NO_KEYS: string[] = [];
 type Path = (string | number)[];
 
 /**
- * A copy that holds only what JSON can, so that every sink and thread sees the same. Throws a `ValueError` where something
- * would be lost. `keysBefore` are the keys of the record that it was made of, for the place of those that are digits.
+ * Copies a record as data that JSON can hold, so that every sink and thread sees the same. Throws a `ValueError` where
+ * something would be lost. `keysBefore` are the keys of the record that the user's function was given. They say where
+ * keys of digits belong, which JavaScript has moved to the front.
  */
 export function plainRecord(record: object, keysBefore: string[] = NO_KEYS): XmlRecord {
   const plain = plainValue(record, [], keysBefore);

@@ -1,2 +1,2 @@
-/** A test holds this equal to the manifests' version. */
+/** xmladle's version. A test checks that both manifests have the same. */
 export const VERSION = "0.2.0";

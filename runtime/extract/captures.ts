@@ -35,7 +35,7 @@ export function captureAt({ words, doubles }: Workspace, address: number): Captu
   };
 }
 
-/** The outermost first. */
+/** The open captures, the outermost first. */
 export function openCaptures(space: Workspace): Capture[] {
   const [start, end] = bufferAt(space, space.statics.captures);
   return Array.from(space.words.subarray(start / 4, end / 4), (address) => captureAt(space, address));

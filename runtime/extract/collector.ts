@@ -1,3 +1,4 @@
+/** Turns the kernels' output into events. */
 import { sliceRows } from "../columns/batch.ts";
 import { bufferAt } from "../kernels/value_store.ts";
 import type { Program } from "../plan/program.ts";
@@ -14,13 +15,13 @@ interface Progress {
 
 /** Makes events of the records that the kernels write, and keeps them in reading order with all other events. */
 export class Collector {
-  /** The name of the root element, which is that of a table without one. */
+  /** The name of the root element. It also names the table of a recipe without `tables`. */
   root = "";
   readonly #program: Program;
   readonly #source: string;
   readonly #progress: Progress[];
   #events: ReadEvent[] = [];
-  /** The batches whose bytes are still to be found, since a buffer may move until the last record is written. */
+  /** The events that don't point to their bytes yet, because a buffer may move until the last record is written. */
   #unfilled: { event: BatchEvent; progress: Progress; firstRow: number; jsonFrom: number; jsonTo: number }[] = [];
   /** How many records of all buffers have gone into events. */
   #count = 0;
@@ -34,7 +35,7 @@ export class Collector {
     ));
   }
 
-  /** Reuses the memory of the events so far. */
+  /** Starts a new list of events. The earlier ones are no longer valid, since their memory is used again. */
   begin(): void {
     const { kernels, statics } = this.#program.space;
     for (const progress of this.#progress) {

@@ -13,7 +13,7 @@ export interface BatchEvent {
   name: string;
   source: string;
   length: number;
-  /** These two are valid until the next bytes are read. */
+  /** `json` and `columns` are valid only until the next bytes are read. */
   json?: Uint8Array;
   columns?: ColumnBatch;
   objects?: XmlRecord[];
@@ -57,7 +57,7 @@ export interface Unmatched {
   kind: "unmatched";
   source: string;
   tables: number[];
-  /** Some that the input does have. */
+  /** Some paths that the input does have, for the warning. */
   paths: string[];
 }
 

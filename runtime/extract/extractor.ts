@@ -1,3 +1,4 @@
+/** Ties the scanner to a recipe's program, for one input. */
 import { InputError, type Position } from "../base/errors.ts";
 import { type IdRange, idsOfInput } from "../base/ids.ts";
 import { INPUT_FROM } from "../kernels/protocol.ts";
@@ -33,7 +34,7 @@ import { Tallies } from "./tallies.ts";
 export interface ExtractorState {
   scanner: ScannerState;
   paths: PathState;
-  /** The last id given, if it is beyond those that the offsets so far would give. */
+  /** The last id that `generate-id()` gave. It is left out if it follows from the offset, as it usually does. */
   lastId?: number;
   /** Set if the root is a record. What it has taken is not in the state, but stays with the extractor that opened it. */
   isInRoot?: true;
@@ -48,7 +49,7 @@ export type InputFacts = Pick<Source, "name"> & Partial<Pick<Source, "ids" | "ch
 const [BASE, EXPANDED, REWRITES, RECORD_LIMIT, INDEX, LINE, COLUMN, OFFSET] = [0, 1, 2, 3, 4, 5, 6, 7];
 const [PINNED_OFFSET, FIRST_ID] = [8, 9];
 const LARGEST_INT = 2 ** 31 - 1;
-/** More keys than this are data, and must not pile up. */
+/** With more keys than this, the keys are probably data. They are then forgotten, so that they don't pile up. */
 const MANY_KEYS = 2 ** 17;
 
 /** A number for each set of namespaces, by which the kernels tell whether a name's test still holds. */
@@ -78,9 +79,9 @@ export class Extractor implements Handler {
   /** Whether the kernels are taking tokens off the tape, so that the scanner's nesting may be behind. */
   #isAbsorbing = false;
   #mustForgetKeys = false;
-  /** Where the root is a record that another extractor has: whether it is still open. */
+  /** Set if the root is a record whose capture another extractor holds. It says whether the root has ended. */
   #foreignRoot: "open" | "closed" | undefined;
-  /** Where the elements opened that were open at the last state given or restored. */
+  /** The positions of the start tags of the elements that were open in the last state that was given or restored. */
   #places: Position[] = [];
 
   constructor(job: Job, { name: source, ids = idsOfInput(0, 1), charset }: InputFacts) {
@@ -138,7 +139,10 @@ export class Extractor implements Handler {
     }
   }
 
-  /** Also takes what the document has used off its ids, which leaves those for an archive's next member. */
+  /**
+   * Ends the document. It also takes the ids that the document has used off the input's range, and so leaves the rest
+   * for an archive's next member.
+   */
   end(): Generator<ReadEvent[]> {
     return this.#chunkEvents(this.scanner.scanEnd(), () => {
       const unmatched = this.survey.unmatched();
@@ -150,7 +154,7 @@ export class Extractor implements Handler {
     });
   }
 
-  /** Ends an input that couldn't be read on, and gives an error without a position the one reached. */
+  /** Ends an input that can't be read any further. An error without a position gets the position reached. */
   interrupt(error: unknown): Iterable<ReadEvent[]> {
     if (!(error instanceof InputError) || error.line !== undefined) return [[{ kind: "failure", error }]];
     const { code, reason, hint, notes, cause } = error;
@@ -176,7 +180,10 @@ export class Extractor implements Handler {
     });
   }
 
-  /** Whether all captures are the root's, and need nothing of the input in which none of their paths match. */
+  /**
+   * Whether the open captures can stay open while other threads read. They must all be the root's, and must not be in
+   * the middle of keeping an element.
+   */
   #canWait(captures: Capture[]): boolean {
     return captures.every(({ depth, table, isKeeping }) => depth === 1 && table !== undefined && !isKeeping) &&
       openFrames(this.#program) !== undefined;
@@ -288,7 +295,10 @@ export class Extractor implements Handler {
     return scopeNumbers.get(scope)!;
   }
 
-  /** A tag may be made up by a repair, or stand in an entity's text. */
+  /**
+   * Tells the kernels where the current tag stands in the input. It stands nowhere if a repair made it up or an entity
+   * gave it.
+   */
   #describeTag(isStart: boolean): void {
     const { input: { tokenFrom, tokenTo, filled }, faults } = this.scanner;
     const isInInput = tokenTo !== MADE_UP && tokenTo <= filled;

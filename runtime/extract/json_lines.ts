@@ -10,7 +10,10 @@ import { type BatchEvent, originOf } from "./events.ts";
 import { columnsOfLines } from "./json_columns.ts";
 import { LineEncoder } from "./line_encoder.ts";
 
-/** Lines that are longer in all, because one record is, are parsed one by one. */
+/**
+ * Lines are parsed as one array up to this many bytes. More means that a record is large, and then each is parsed by
+ * itself.
+ */
 const LONGEST_ARRAY = 2 ** 21;
 
 const NEWLINE = 0x0a;
@@ -32,7 +35,7 @@ function asArray(lines: Uint8Array): string {
   return array;
 }
 
-/** Each line's record, or what kept it from being made. */
+/** For each line, its record, or the error that kept it from being parsed. */
 export function parseLines({ json, needsExactParse }: BatchEvent, hasDecimals = false): (XmlRecord | ValueError)[] {
   const parse = hasDecimals ? parseKeepingDigits : (text: string) => parseJson(text, needsExactParse);
   if (json!.length < LONGEST_ARRAY) return parse(asArray(json!)) as XmlRecord[];

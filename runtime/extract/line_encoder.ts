@@ -1,3 +1,4 @@
+/** Turns records that are objects back into JSON lines. */
 import { toJson } from "../base/json.ts";
 import { keysOf, setKey, type XmlRecord } from "../base/value.ts";
 import { Workspace } from "../kernels/workspace.ts";
@@ -23,7 +24,7 @@ function hasLongString(record: XmlRecord): boolean {
 /** Makes JSON lines of objects, byte for byte as `toJson` would. */
 export class LineEncoder {
   #bytes = new Uint8Array();
-  /** Of the lines that `finish` has yet to give. */
+  /** The start of the lines that `finish` has not given yet. */
   #start = 0;
   #length = 0;
   #pending = "";

@@ -9,7 +9,10 @@ import { type BatchEvent, originOf, PART_SIZE, type ReadEvent, RECORD_OVERHEAD, 
 import { parseLines } from "./json_lines.ts";
 import { LineEncoder } from "./line_encoder.ts";
 
-/** Events of a bounded size in all. It must be used up, each promise awaited, before the next is asked for. */
+/**
+ * A series of events whose total size is bounded. The caller must use it up, and await each promise in it, before
+ * asking for the next series.
+ */
 export type ChunkEvents = Iterable<ReadEvent | Promise<void>>;
 
 /** Ends a `ChunkEvents` that has grown large. */
@@ -80,8 +83,8 @@ function lazily(rules: Rule[], records: Iterable<XmlRecord>): Iterable<XmlRecord
 }
 
 /**
- * The same, but throws at once if a rule refuses any of them, since a record is kept whole or not at all. If they are
- * too many to hold until that is known, they are made a second time.
+ * Like `lazily`, but throws at once if a rule refuses any of the results, since a record is kept whole or not at all.
+ * If the results are too large to hold until that is known, they are made a second time.
  */
 function checkedFirst(rules: Rule[], records: XmlRecord[]): Iterable<XmlRecord> {
   const held: XmlRecord[] = [];
@@ -113,7 +116,10 @@ export function* finishRules(parts: Iterable<ReadEvent[]>, job: Job, wanted: () 
   }
 }
 
-/** Not a closure: V8 frees a generator function late, and with it all the records that it can reach. */
+/**
+ * Yields events until they fill one `ChunkEvents`. It is not a closure in `finishRules`, because V8 frees a generator
+ * function late, and with it all the records that it can reach.
+ */
 function* untilFull(work: { finished: Generator<Finished>; isDone: boolean }, results: Results): ChunkEvents {
   results.clear();
   for (let next = work.finished.next(); !next.done; next = work.finished.next()) {
@@ -137,7 +143,7 @@ function* finishRecords(event: BatchEvent, rules: Rule[], results: Results, want
   const firstLazy = rules.findIndex((rule, index) => rule.each && index > lastCode && index >= event.rulesDone);
   const [eager, lazy] = firstLazy < 0 ? [rules, []] : [rules.slice(0, firstLazy), rules.slice(firstLazy)];
   const inputs = parseLines(event);
-  // Any that are left belong to a range that a worker gave up.
+  // Drops any counts that are left. They belong to a range that a worker gave up.
   takeOmissions(rules);
   let most = wanted();
   for (let index = 0; index < inputs.length; index++) {
@@ -146,7 +152,7 @@ function* finishRecords(event: BatchEvent, rules: Rule[], results: Results, want
     try {
       const input = inputs[index];
       if (input instanceof ValueError) throw input;
-      // Rules may put much into the record itself, which must not stay until the event is done.
+      // Rules may add much to the record in place, so it is let go now and not when the whole event is done.
       inputs[index] = NO_RECORD;
       const made: XmlRecord[] = [];
       waiting = applyRules(eager, event.rulesDone, input, made);
@@ -189,7 +195,10 @@ function refusalOf(event: BatchEvent, index: number, error: unknown): ReadEvent 
   }
 }
 
-/** A job's `ChunkEvents` is used up before it is given another, so one buffer serves them all. Fresh memory is slow. */
+/**
+ * One encoder for each job, since fresh memory is slow. That is safe because each `ChunkEvents` is used up before the
+ * next is made.
+ */
 const encoders = new WeakMap<Job, LineEncoder>();
 
 /** Gathers the records that rules have made. */

@@ -8,11 +8,14 @@ import { openCaptures } from "./captures.ts";
 export type PathState = LevelState[];
 
 interface LevelState {
-  /** A cursor without an `anchor` works for the root as a record. */
+  /**
+   * `anchor` is the depth at which the cursor's group starts. A cursor without one belongs to the fields of a root that
+   * is a record.
+   */
   cursors: { group: number; items: number[]; anchor?: number; counters: number[] }[];
   /** How many children of each name it has had, where a `position()` needs that. */
   children: [name: string, count: number][];
-  /** What the counting of unmapped values knows of its content. */
+  /** Bits that say how much of its content a field takes, for counting unmapped values. */
   taken: number;
   /** The values that it holds as an ancestor, for each outer path that starts at it. */
   held: Held[];
@@ -25,7 +28,7 @@ interface Held {
   /** Each value with a comma before it. */
   json: string;
   count: number;
-  /** What records have made of the values. It bears only on warnings. */
+  /** Whether records have missed or taken the values. It only affects warnings. */
   status: number;
 }
 
@@ -47,14 +50,20 @@ export function initialState({ outermost, groups }: Program): PathState {
   return [{ cursors, children: [], taken: 0, held: [], hidden: [] }];
 }
 
-/** It leaves out what the open records have taken, so it can be restored only where none is open but the root. */
+/**
+ * The program's state now. It leaves out what open records have taken, so it can be restored only if no record but the
+ * root is open.
+ */
 export function snapshot(program: Program): PathState {
   const { space, groups, tools } = program;
   const [elementsFrom, elementsTo] = bufferAt(space, space.statics.elements);
   const [cursorsFrom, cursorsTo] = bufferAt(space, space.statics.cursors);
   const [hiddenFrom, hiddenTo] = bufferAt(space, space.statics.hidden);
   const [counters] = bufferAt(space, space.statics.counters);
-  /** Where the values end that are not yet in the state. The innermost are the last, so it goes outwards. */
+  /**
+   * For each store, the end of the values that are not in the state yet. The innermost element's values come last, so
+   * they are copied first.
+   */
   const ends = new Map<number, number>();
   function held(outerPath: number, anchor: number, entry?: number): Held {
     const store = space.kernels.storeOf(outerPath, anchor) >>> 0;
@@ -118,9 +127,9 @@ export function openFrames({ space }: Program): Map<number, [frame: number, capt
 }
 
 /**
- * `elements` has the ids of the open elements' names and namespaces, with the document first. `sameDepth` is how many
- * of them are the very elements that are open now. If the root is, its captures stay open. Otherwise its paths only note
- * whether they match.
+ * Puts a program into a state. `elements` has the ids of the open elements' names and namespaces, with the document
+ * first. `sameDepth` is how many of them are the very elements that the program has open now. If the root is among
+ * those, its captures stay open. Otherwise the root's paths take nothing, and only note whether they match.
  */
 export function restore(
   program: Program,

@@ -34,7 +34,7 @@ const NEWLINE = 0x0a;
 export class ProgramHost implements Host {
   readonly #context: HostContext;
   readonly #program: Program;
-  /** Why the last step failed, and then why its field did. */
+  /** The error of the last step that failed. `failField` then replaces it by one that names the field. */
   #failure!: ValueError;
   #renew: ((id: number) => number) | undefined;
 
@@ -230,7 +230,7 @@ export class ProgramHost implements Host {
     }
   }
 
-  /** Throws again what is no fault of the record's. */
+  /** Keeps an error as the record's failure. An error that is not the record's fault is thrown again. */
   #noteFailure(error: unknown): false {
     if (error instanceof OutOfMemory) throw error;
     this.#failure = asValueError(error);

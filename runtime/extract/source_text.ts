@@ -28,7 +28,7 @@ export class SourceText {
     return written?.replace(/\r\n?/g, "\n") ?? this.#writeContent(element);
   }
 
-  /** Empty for a root that was too large to keep, whose address is then 0. */
+  /** An element's markup with its own tags. Empty for a root that was too large to keep, whose address is then 0. */
   outer(element: number): string {
     if (element === 0) return "";
     return this.#asWritten(element, OUTER_FROM, OUTER_TO) ?? this.#enclose(element, this.#writeContent(element));

@@ -1,9 +1,10 @@
+/** Watches an input's layout while it is read. */
 import type { Scanner } from "../xml/scanner.ts";
 import type { Unmatched } from "./events.ts";
 
 const MOST_PATHS = 200;
 const PATHS_SHOWN = 12;
-/** For how much input after the first record paths are still noted, for the sake of tables that have none. */
+/** Paths are still noted for this many bytes after the first record, to explain why other tables have none. */
 const BYTES_AFTER_RECORD = 2 ** 20;
 
 /** Elements of one name at one depth. */
@@ -37,7 +38,7 @@ export class Survey {
     this.matched = new Array(tables).fill(false);
   }
 
-  /** While this is so, it must hear of every element. */
+  /** Whether paths are still being noted. While they are, `noteElement` must be called for every element. */
   get wantsPaths(): boolean {
     const { input } = this.#scanner;
     return input.base + input.tokenFrom < this.#end;
@@ -54,7 +55,10 @@ export class Survey {
     if (this.wantsPaths) this.#notePath(this.#scanner.nesting.nameAt(depth), depth);
   }
 
-  /** Hears of a table's first record, and of one that shows elements at a depth above 0 to repeat. It is about to end. */
+  /**
+   * Called just before a record ends, if it is its table's first or shows that elements repeat. `depth` is the depth of
+   * those elements, or 0.
+   */
   noteRecord(table: number, depth: number): void {
     const { input, nesting } = this.#scanner;
     if (!this.matched[table]) {
@@ -65,7 +69,10 @@ export class Survey {
     if (depth > 0) this.repeating = { depth, name: nesting.nameAt(depth) };
   }
 
-  /** The tables without a record, if any, with the shallowest paths, since records usually are. */
+  /**
+   * The tables that have had no record, if any. The event lists the input's shallowest paths, since records usually lie
+   * there.
+   */
   unmatched(): Unmatched | undefined {
     const tables = this.matched.flatMap((isMatched, table) => isMatched ? [] : [table]);
     if (tables.length === 0) return undefined;

@@ -27,16 +27,18 @@ export function parseSelect(text: string): Step[][] {
   });
 }
 
-/** How far below the record the matches of the fields around a field lie. */
+/** For a nested field: how far below the record its parent field's matches lie. */
 export interface Surroundings {
   leastDepth: number;
-  /** False if they may lie deeper, or if they are outside the record, so that no path may leave them. */
+  /**
+   * False if they may lie deeper than `leastDepth`, or outside the record. A `..` then can't lead out of the record.
+   */
   isExact: boolean;
 }
 
 export const AT_RECORD: Surroundings = { leastDepth: 0, isExact: true };
 
-/** As much of a field as bears on its path. */
+/** The parts of a field that decide whether its path is valid. */
 export interface PathUse {
   path: string;
   /** What is taken from a match. With nested `fields` it is unused. */
@@ -51,7 +53,7 @@ export interface FieldPaths {
   inside: Path[];
   /** Those that start at an ancestor, with `up` counted from the record. */
   outside: Path[];
-  /** For nested fields. */
+  /** The surroundings of the fields that are nested in this one. */
   below: Surroundings;
 }
 

@@ -7,13 +7,13 @@ import * as P from "../kernels/program.ts";
 import type { NameTests } from "./name_tests.ts";
 import type { ProgramWriter, Words } from "./writer.ts";
 
-/** A place in a path: before one of its steps, or without a step at its end. */
+/** A place in a path: just before the step `step`, or at the path's end if that is undefined. */
 export interface Item<Target> {
   target: Target;
   step: Step | undefined;
 }
 
-/** What the paths have come to in an element. */
+/** How far the paths have got in one element. */
 export interface Progress<Target> {
   /** The items behind the steps that the element has passed. */
   reached: Item<Target>[];
@@ -22,7 +22,7 @@ export interface Progress<Target> {
 }
 
 export interface Paths<Target> {
-  /** A start tag must decide all their tests. */
+  /** Each test in these paths must be one that a start tag decides. */
   paths: { steps: Step[]; target: Target }[];
   /** Writes the actions for an element, and gives the first. It may take items out of `waiting`. */
   actions(progress: Progress<Target>): number;
@@ -32,7 +32,7 @@ export interface Paths<Target> {
 export interface Tools {
   writer: ProgramWriter;
   nameTests: NameTests;
-  /** For each transition that is a test, what makes the transition behind an outcome. */
+  /** By the address of each transition that has a test: a function that makes the next transition for an outcome. */
   branches: Map<number, (passed: boolean) => number>;
   /** The items of each state, by its address. */
   states: Map<number, number[]>;
@@ -65,7 +65,7 @@ export class Automaton<Target> {
     });
   }
 
-  /** The state with these items, which are in rising order. Null if there is none. */
+  /** The address of the state with these items, whose indexes must be in rising order. Gives 0 for no items. */
   state(indexes: number[]): number {
     if (indexes.length === 0) return 0;
     let address = this.#states.get(indexes.join());
@@ -88,7 +88,10 @@ export class Automaton<Target> {
     return indexes.flatMap((index) => this.#items[index].step!.predicates).filter(isPosition).length;
   }
 
-  /** Goes through the candidates' tests with the outcomes known so far, and stops at the first test that has none. */
+  /**
+   * Writes the transition for a name that the items `candidates` may match. `outcomes` are those of their first tests.
+   * If a test is left, the transition is that test. Otherwise it is the result.
+   */
   #transition(indexes: number[], candidates: number[], outcomes: boolean[]): number {
     const { writer, branches } = this.#tools;
     const passed: number[] = [];

@@ -1,4 +1,4 @@
-/** Writes the structures of fields and of their outer paths. */
+/** Writes the kernels' structures for fields and for their outer paths. */
 import * as P from "../kernels/program.ts";
 import { streams } from "../paths/path.ts";
 import { type FieldPlan, type OuterPath, pathsOf } from "./fields.ts";
@@ -10,7 +10,7 @@ import type { ProgramWriter } from "./writer.ts";
 const TAKES = { text: P.TAKES_TEXT, exists: P.TAKES_EXISTENCE, xml: P.TAKES_XML, object: P.TAKES_OBJECT };
 
 export class FieldWriter {
-  /** By address. */
+  /** Each field, by the address of its structure. */
   readonly fields = new Map<number, FieldPlan>();
   readonly groups: PathGroups;
   readonly #tools: Tools;
@@ -18,7 +18,9 @@ export class FieldWriter {
   readonly #addresses: Addresses;
   readonly #conversions: RuleWriter;
 
-  /** `plainShape` serves the tests in paths, which take no object. */
+  /**
+   * `plainShape` is the shape for the fields that stand for tests in paths. Any will do, since those take no object.
+   */
   constructor(tools: Tools, addresses: Addresses, conversions: RuleWriter, plainShape: number) {
     this.groups = new PathGroups(tools, addresses, (fields) => this.writeFields(fields, plainShape));
     this.#tools = tools;
@@ -62,7 +64,7 @@ export class FieldWriter {
     });
   }
 
-  /** Gives them in groups that start at the same ancestor. */
+  /** Writes the outer paths, and returns them in groups that start at the same ancestor. */
   writeOuterPaths(outerPaths: OuterPath[]): OuterPath[][] {
     const groups = new Map<string, OuterPath[]>();
     for (const outerPath of outerPaths) {

@@ -5,11 +5,11 @@ import type { Field } from "../recipe/checked.ts";
 
 /** A field's alternatives that start at one ancestor of the record. */
 export interface OuterPath {
-  /** Among all of the recipe's. */
+  /** Its index among all of the recipe's outer paths. */
   index: number;
   table: number;
   field: FieldPlan;
-  /** Infinity for the document. */
+  /** How many levels above the record it starts, or Infinity for the document. */
   up: number;
   paths: Path[];
 }
@@ -24,7 +24,7 @@ export interface Link {
 }
 
 export interface FieldPlan extends Omit<Field, "fields"> {
-  /** With the names of the fields around it. */
+  /** Its name after those of the fields that it is nested in, such as `by/name`. */
   fullName: string;
   /** The alternatives that start at its object's element. */
   own: Path[];
@@ -38,17 +38,20 @@ export interface FieldPlan extends Omit<Field, "fields"> {
   isTest?: boolean;
 }
 
-/** What the planning of all of a recipe's fields adds to. */
+/** What the fields of all tables need, which planning each of them adds to. */
 export interface FieldNeeds {
   outerPaths: OuterPath[];
   /** Whether a `position()` is needed of elements that no one step names. */
   countsAll: boolean;
 }
 
-/** Sees to it that the element so many levels above some element is counted among its siblings. */
+/**
+ * Has an element counted among its siblings, for `position()`. That element lies `up` levels above the one that this
+ * function was made for.
+ */
 type Counter = (up: number) => void;
 
-/** What the fields of one object are planned in. */
+/** The record or the field whose nested fields are being planned. */
 interface Parent {
   around: Surroundings;
   /** The full name of the field that they are nested in, if any. */
@@ -56,7 +59,7 @@ interface Parent {
   /** False if their own names are not the recipe's, but stand for a key and a value. */
   namesFields: boolean;
   count: Counter;
-  /** The same for the element from which links are opened: the record, or a match outside it. */
+  /** Like `count`, for the element from which links are opened: the record, or a match outside it. */
   countOutermost: Counter;
 }
 
@@ -105,7 +108,7 @@ export function planFields(fields: Field[], table: number, select: Step[][], nee
   function plansOf(field: Field, parent: Parent): FieldPlan[] {
     const { inside, outside, below } = parseField(field, parent.around);
     if (field.entries?.isNextSibling) {
-      // The values are a field of their own, right behind, that takes all the keys' siblings.
+      // The values become a second field, right after the keys' field, that takes all the keys' siblings.
       const [key, value] = field.fields!;
       const siblings = inside.map((path) => ({
         ...path,
@@ -135,7 +138,10 @@ function byUp(paths: Path[]): [up: number, paths: Path[]][] {
   return ups.map((up) => [up, paths.filter((path) => path.up === up)]);
 }
 
-/** The links of these fields and of those nested in them. A field that may lie outside the record keeps its own. */
+/**
+ * The links of these fields and of those nested in them. It leaves out those below a field that may match outside the
+ * record, since that field opens them itself.
+ */
 export function linksBelow(fields: FieldPlan[]): Link[] {
   return fields.flatMap((
     field,
@@ -151,7 +157,9 @@ export function someField(fields: Field[] | undefined, test: (field: Field) => b
   return fields?.some((field) => test(field) || someField(field.fields, test)) ?? false;
 }
 
-/** The attribute of its own element that a field takes, if the field is just its value, or null without it. */
+/**
+ * The attribute's name, if the field is simply one attribute of its object's element: no list, default or other path.
+ */
 export function onlyAttribute(field: FieldPlan): string | undefined {
   const [path, ...others] = pathsOf(field);
   const { take, list, required, first } = field;

@@ -19,9 +19,10 @@ export interface Job {
   /** Whether the program writes columns, which it does if all sinks are tabular, or else JSON lines. */
   writesColumns: boolean;
   /**
-   * How the records of several tables are handed on. With `runs` a batch ends wherever the table changes, which suits
-   * any sink. If all sinks share one destination among the tables, records are `labelled` with `_table` and stay
-   * together. If all have one for each table, the tables' records are gathered `apart`.
+   * How the records of several tables are handed on. With `runs`, a batch ends wherever the table changes, which suits
+   * any sink. With `labelled`, each record has `_table` and the tables stay mixed; that is for sinks in which all
+   * tables share a destination. With `apart`, each table has batches of its own; that is for sinks with a destination
+   * for each table.
    */
   order: "runs" | "labelled" | "apart";
 }
@@ -59,7 +60,7 @@ export function jobForSinks(recipe: CheckedRecipe, isSpooled = false): Job {
   const hasTables = recipe.tables[0].name !== undefined;
   const orders = new Set(sinks.map((sink) => isJson(sink) || isTabular(sink) ? orderFor(sink) : "runs"));
   const order = isDirect && hasTables && orders.size === 1 ? [...orders][0] : "runs";
-  // JSON refuses no record, unless it has to name a file after one or find room for `_table`.
+  // A JSON sink refuses a record only if it must name a file after it, or add `_table` to it.
   const takesAll = sinks.every((sink) => isJson(sink) && !String(sink.to).includes("{")) &&
     (!hasTables || order === "labelled");
   return {

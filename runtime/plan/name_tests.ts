@@ -66,7 +66,7 @@ export class NameTests {
     return this.#schemaTest ||= this.#writer.cache(() => 0, { id: -1, isByUri: true, next: 0 });
   }
 
-  /** The answer to the test at an address. `scope` is asked only if the answer depends on it. */
+  /** Whether a name passes the test at an address. `scope` is called only if the answer depends on namespaces. */
   matches(address: number, id: number, scope: () => Scope): boolean {
     const name = this.#writer.space.names.byId[id];
     if (address === this.#schemaTest) {
@@ -81,7 +81,10 @@ export class NameTests {
     return pattern.uri === (isAttribute && !name.prefix ? "" : this.#meantUri(name.prefix, scope()));
   }
 
-  /** Outside `strict`, a prefix that the input leaves undeclared, or a URI that it misspells, means the recipe's. */
+  /**
+   * The URI that a prefix of the input stands for. Outside `strict` mode, an undeclared prefix or a slightly misspelt
+   * URI is taken to mean the recipe's.
+   */
   #meantUri(prefix: string, scope: Scope): string {
     const declared = uriOf(prefix, scope);
     if (this.#isStrict || declared === "") return declared ?? "";

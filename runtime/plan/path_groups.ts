@@ -14,7 +14,10 @@ interface Action {
   detail?: number;
 }
 
-/** Where a field's path ends or has a test that must wait, or where the paths of a link start. */
+/**
+ * What a path in a group of fields leads to: a match of a field, a candidate whose `guard` is tested later, or the
+ * element at which a link's paths start.
+ */
 type FieldTarget = { field: FieldPlan; slot: number; path: Path; guard?: number } | { link: Link };
 
 const MATCHES = {
@@ -103,7 +106,10 @@ export class PathGroups {
     return group;
   }
 
-  /** The group of every table's `select`. `ancestors` are opened wherever their table's is under way. */
+  /**
+   * The group of all tables' `select` paths. Each of `ancestors` is opened in every element that may still hold a
+   * record of its table.
+   */
   ofSelects(tables: Table[], selects: Step[][][], ancestors: PathGroup[], countsAll: boolean): PathGroup {
     return this.#add<number>({
       paths: [
@@ -139,7 +145,10 @@ export class PathGroups {
     return this.#add({ paths: routes, actions: ({ reached }) => this.#fieldActions(reached) }, {}).address;
   }
 
-  /** A path as far as start tags decide it. At a test that must wait, it ends in a guard that takes over the rest. */
+  /**
+   * A path, up to its first test that a start tag can't decide. There it ends in a guard, which has that test and the
+   * rest of the path.
+   */
   #route(field: FieldPlan, slot: number, path: Path): Paths<FieldTarget>["paths"][0] {
     const index = path.steps.findIndex((step) => !streams({ steps: [step] }));
     if (index < 0) return { steps: path.steps, target: { field, slot, path } };
@@ -221,7 +230,9 @@ export class PathGroups {
     ]);
   }
 
-  /** What several alternatives take from one element, each thing once and in reading order. */
+  /**
+   * The actions for the alternatives of a field that end at one element. Each thing is taken once, in reading order.
+   */
   #matchActions(field: FieldPlan, slot: number, paths: Path[]): Action[] {
     const subject = this.#addresses.of(field);
     const attributes = [...new Set(paths.flatMap(({ attribute }) => attribute ?? []))];

@@ -36,11 +36,11 @@ export class Program {
   readonly outermost: PathGroup[];
   /** For each table, how many of its rules the kernels apply. */
   readonly rulesDone: number[];
-  /** One for each table if their records are kept apart, or else one for all. */
+  /** The addresses of the record buffers: one for each table if their records are kept apart, or else one for all. */
   readonly recordBuffers: number[];
   /** A buffer for JSON that is no part of an output. */
   readonly scratch: number;
-  /** How many names have ids that the program holds. */
+  /** How many names the program itself refers to. Their ids must never change. */
   readonly pinnedNames: number;
   readonly notesOrigins: boolean;
   /** Absent if the recipe ignores unmapped values. */
@@ -55,7 +55,10 @@ export class Program {
   readonly #addresses = new Map<object, number>();
   readonly #fieldWriter: FieldWriter;
 
-  /** Small inputs take less time than compiling, so the last program released is used again for the same job. */
+  /**
+   * A small input takes less time to read than a program to compile, so the last program released is used again for the
+   * same job.
+   */
   static acquire(job: Job): Program {
     const last = spare;
     spare = undefined;
@@ -104,7 +107,7 @@ export class Program {
     this.#writeRules();
   }
 
-  /** Of the structure of a table, a field or an outer path. */
+  /** The address of the structure for a table, a field or an outer path. The first call reserves it. */
   addressOf(part: object): number {
     if (!this.#addresses.has(part)) this.#addresses.set(part, this.#writer.reserve());
     return this.#addresses.get(part)!;
@@ -134,7 +137,7 @@ export class Program {
     this.space.words[this.addressOf(this.job.recipe.tables[table]) / 4 + TABLE_HAS_MATCHED] = Number(hasMatched);
   }
 
-  /** Nothing that points into its memory may be used afterwards. */
+  /** Keeps the program for the next input. Nothing that points into its memory may be used afterwards. */
   release(): void {
     if (!this.space.isWorthKeeping) return;
     this.space.clearText();

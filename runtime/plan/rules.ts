@@ -20,7 +20,10 @@ const TABLE_SIZE = 12;
 
 type Group = Exclude<Instruction, { kind: "keys" }> | KeyRule[];
 
-/** Rules that work key by key are run as one, up to one that adds keys, which the next must see. */
+/**
+ * Joins neighbouring rules that work key by key, so that they run as one pass. A rule that adds keys ends its group,
+ * since the next rule must see those keys.
+ */
 function grouped(instructions: Instruction[]): Group[] {
   const groups: Group[] = [];
   for (const instruction of instructions) {
@@ -33,11 +36,11 @@ function grouped(instructions: Instruction[]): Group[] {
 }
 
 export class RuleWriter {
-  /** By address, for the values that the kernels leave to them. */
+  /** The steps and conditions by their addresses. The host runs them on the values that the kernels can't handle. */
   readonly steps = new Map<number, ValueStep>();
   readonly conditions = new Map<number, Condition>();
   readonly #writer: ProgramWriter;
-  /** A rule may be its own inner rule, to any depth. */
+  /** Each inner rule is written once, since a rule such as `case` is its own inner rule. */
   readonly #innerRules = new Map<KeyRule, number>();
   readonly #operands = new Map<ValueStep, Words>();
 
@@ -49,7 +52,10 @@ export class RuleWriter {
     return this.#groups(grouped(instructions));
   }
 
-  /** For a record in the compact shape that has only attributes: its first rules by their names, and then the others. */
+  /**
+   * Writes the rules for rows in the compact shape. `row` applies the first key rules as the attributes are read, and
+   * `rules` are the others.
+   */
   rowOfAttributes(prefix: string, instructions: Instruction[]): [row: number, rules: number] {
     const groups = grouped(instructions);
     const first = Array.isArray(groups[0]) ? groups.shift() as KeyRule[] : [];
@@ -57,7 +63,7 @@ export class RuleWriter {
     return [this.#keyRules(first, (id) => prefix + names.byId[id].text), this.#groups(groups)];
   }
 
-  /** The same for fields that each take an attribute of their own. */
+  /** Like `rowOfAttributes`, for a table whose fields each take a different attribute of the record. */
   rowOfFields(fields: FieldPlan[], instructions: Instruction[]): [row: number, rules: number] {
     const writer = this.#writer;
     const row = writer.cache((id) => {

@@ -1,12 +1,12 @@
 /** The paths by which the kernels count unmapped values. Each is made when the input first has such a value. */
 import type { ProgramWriter } from "./writer.ts";
 
-/** More paths than this are data, and are counted as one. */
+/** With more paths than this, the names are probably data, such as `<id123>`. The rest are counted as one path. */
 const MOST_PATHS = 10_000;
 const OTHER_PATHS = "other paths";
 
 export class UnmappedPaths {
-  /** The address of the document's. */
+  /** The address of the document's path, which all others lie below. */
   readonly root: number;
   readonly #writer: ProgramWriter;
   readonly #addresses = new Map<string, number>();

@@ -66,7 +66,7 @@ export class ProgramWriter {
     return this.#resolvers.get(cache)?.(id);
   }
 
-  /** Empties the caches, since the ids in them are about to change. */
+  /** Empties the caches. It is called when the ids of names or keys are about to change. */
   clearCaches(): void {
     for (const address of this.#resolvers.keys()) this.space.words.fill(0, address / 4, address / 4 + 2);
   }

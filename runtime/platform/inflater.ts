@@ -2,7 +2,7 @@
 import { createGunzip, type Gunzip } from "node:zlib";
 import { SyncGunzip } from "./sync_gunzip.ts";
 
-/** It may stop for good at the end of any member, and then uses fewer bytes than it is fed. */
+/** An inflater may stop for good at the end of any gzip member. It then uses fewer bytes than it is fed. */
 export type Inflater = SyncGunzip | StreamGunzip;
 
 export function createInflater(chunkSize: number): Inflater {

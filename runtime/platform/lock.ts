@@ -25,7 +25,8 @@ export async function tryLock(path: string): Promise<Attempt> {
   }
   const attempt = lockFile(path, sqlite.DatabaseSync);
   if (attempt.kind === "taken") return attempt;
-  // SQLite fails alike where a file system has no locks. A file that nobody else knows tells the two apart.
+  // SQLite fails in the same way when the lock is taken and when the file system has no locks. Trying to lock a file
+  // that nobody else knows tells the two apart.
   const sparePath = `${path}.${crypto.randomUUID().slice(-8)}`;
   const spare = lockFile(sparePath, sqlite.DatabaseSync);
   if (spare.kind !== "taken") {
@@ -53,7 +54,10 @@ function lockFile(path: string, Database: typeof DatabaseSync): Attempt {
   }
 }
 
-/** The file goes while it is still locked, so that it is never taken from the next holder. Windows forbids that. */
+/**
+ * The file is removed before it is unlocked, or this might remove a file that the next holder has just locked. Windows
+ * forbids removing an open file, so there the order is reversed.
+ */
 function unlock(path: string, database: DatabaseSync): void {
   const steps = [() => rmSync(path, { force: true }), () => database.close()];
   for (const step of process.platform === "win32" ? steps.reverse() : steps) step();

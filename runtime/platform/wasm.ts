@@ -1,4 +1,4 @@
-/** Compiles a module that `deno task generate` has inlined as base64. */
+/** Compiles a Wasm module that `deno task generate` has inlined as base64. */
 export function compileWasm(base64: string): WebAssembly.Module {
   const { fromBase64 = decodeBase64 } = Uint8Array as { fromBase64?: typeof decodeBase64 };
   return new WebAssembly.Module(fromBase64(base64));

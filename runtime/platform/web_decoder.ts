@@ -14,7 +14,10 @@ function needsPackage(name: string): boolean {
   return !(IN_BROWSER || "Deno" in globalThis || "Bun" in globalThis) && UNLIKE_IN_ICU.test(name);
 }
 
-/** Whoever can wait calls this first: unlike `require`, `import` also works in a bundle and before Node 20.19. */
+/**
+ * A caller that can wait calls this first, because `import` also works in a bundle and before Node 20.19, where
+ * `require` doesn't.
+ */
 export async function loadWebDecoder(name: string): Promise<void> {
   if (!needsPackage(name)) return;
   PackageDecoder ??= (await import("@exodus/bytes/encoding.js")).TextDecoder as typeof TextDecoder;

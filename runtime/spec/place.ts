@@ -12,7 +12,7 @@ export class Place {
   readonly key: string | number;
   /** The whole recipe's problems so far. */
   readonly problems: UsageError[];
-  /** The hint for problems here that have none of their own. */
+  /** The hint for those problems at this place that have no hint of their own. */
   usage?: () => string;
   readonly #parent?: Place;
   readonly #depth: number;
