@@ -5,10 +5,10 @@ import { type Feed, FileFeed, type StoredChunk, StreamFeed } from "./feed.ts";
 import { asSeekable, openFeed, START } from "./seekable.ts";
 import type { Part } from "./shards.ts";
 
-/** A plain file up to this size is over before a worker could have a range of it. */
+/** The main thread finishes a plain file of this size before a worker could be given a range of it. */
 const ONE_RANGE = 256 * 1024;
 
-/** Why ranges may be wanted, beside a shard's bounds. */
+/** The reasons to read by ranges, other than being one shard of a file. */
 export interface RangeUses {
   forResuming: boolean;
   /** Workers can start, and the input is no pipe, whose records must not wait for a range to fill. */

@@ -8,7 +8,7 @@ import type { Seek } from "./feed.ts";
 export interface Cut {
   seek: Seek;
   state: ExtractorState;
-  /** Inside a root that is a record: an earlier cut, before which lies all that the root has taken. */
+  /** Set if the root is a record: an earlier place, before which the root has taken all its values so far. */
   rootEnd?: Seek;
 }
 
@@ -18,7 +18,7 @@ export interface CutLevel {
   tag: Uint8Array;
   /** How many elements are open before it. */
   open: number;
-  /** True where the tag is an XML declaration, behind which the document before no longer matters. */
+  /** True if the tag is an XML declaration. A new document starts there, so the last one's DOCTYPE doesn't matter. */
   startsDocument: boolean;
 }
 
@@ -45,14 +45,17 @@ export function leadAlike(a: ExtractorState, b: ExtractorState, level: CutLevel,
 /** Stands for the line of an element that opened before a cut. */
 const BEFORE_CUT = 0;
 
-/** A state moved to an offset at which nothing is known of the lines before. They are then counted from there. */
+/**
+ * A guess at the state at an offset, made from the state at an earlier cut. The lines before the offset are unknown, so
+ * lines are counted from there.
+ */
 export function guessAt(state: ExtractorState, offset: number, expanded: number): ExtractorState {
   const places = state.scanner.places.map((place) => ({ ...place, line: BEFORE_CUT }));
   const point = { line: 1, column: 1, offset };
   return { ...state, scanner: { ...state.scanner, places, point, expanded, isRelative: true } };
 }
 
-/** A point counted from a cut, as counted from wherever the cut's own point is. */
+/** Turns a line and column that were counted from a cut into ones that are counted as the cut's own are. */
 export function shift<P extends Point>(point: P, cut: Point): P {
   const column = point.line === 1 ? point.column + cut.column - 1 : point.column;
   return { ...point, line: point.line + cut.line - 1, column };

@@ -16,7 +16,7 @@ export interface Range {
   path?: string;
   /** Whether the tag follows. It is only a guess that records do, since it may stand in CDATA or a comment. */
   endsAtTag: boolean;
-  /** Of its end. */
+  /** The place of its end in the stored file. */
   seek: Seek;
 }
 
@@ -24,11 +24,13 @@ export interface Feed {
   /** Whether ranges come with their bytes, which the main thread has to wait for. */
   readonly isUnpacked: boolean;
   /**
-   * At least `size` bytes unless the input ends, and then on to the tag if that is near. Undefined at the end. Without a
-   * tag, the bytes are valid only until the next call.
+   * The next range, or undefined at the end. It has at least `size` bytes unless the input ends, and goes on up to the
+   * next `tag` if that is near. Without a `tag`, its bytes are valid only until the next call.
    */
   next(size: number, tag?: Uint8Array): Range | undefined | Promise<Range | undefined>;
-  /** How many bytes lie before the first that is stored at or after a place in the file. */
+  /**
+   * How many unpacked bytes are left before the first that comes from the byte `stored` of the file, or a later one.
+   */
   distanceTo(stored: number): number | Promise<number>;
   close(): void | Promise<unknown>;
 }
@@ -131,7 +133,7 @@ export class StreamFeed implements Feed {
   #length = 0;
   /** The offset of the buffer's first byte. */
   #at: number;
-  /** The offset of the next chunk, and those between which bytes are wanted. */
+  /** The offset of the next chunk, and the offset at which the wanted bytes end. */
   #offset: number;
   #endOffset = Infinity;
   #ending: { error?: unknown } | undefined;

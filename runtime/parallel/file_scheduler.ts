@@ -1,6 +1,7 @@
 /**
- * Sends whole files to workers, ahead of the one whose records are being handed on: small files in groups, and packed
- * ones while their records promise to fit a worker's `READ_AHEAD`. Between the groups it leaves the main thread a part.
+ * Sends whole files to workers, ahead of the file whose records are being written. Small files go in groups. A
+ * compressed file goes only if its records are likely to fit a worker's `READ_AHEAD`. Some files between the groups are
+ * left to the main thread.
  */
 import type { InputError } from "../base/errors.ts";
 import type { Entry } from "../source/listing.ts";
@@ -11,7 +12,7 @@ import { seemsPacked, weightOf } from "./worker_policy.ts";
 
 /** Larger plain files are read by ranges, and larger bzip2 files by blocks, which needs no reading ahead. */
 const SMALL_FILE = 2 * 2 ** 20;
-/** A group of this weight takes long enough to repay its messages. */
+/** The weight (see `weightOf`) at which a group takes long enough to be worth its messages. */
 const GROUP_WEIGHT = 8e6;
 
 /** The parts from `from` up to `to`, which a worker has been sent. */
@@ -24,14 +25,19 @@ export interface Group {
 export class FileScheduler {
   readonly #parts: Part[];
   readonly #pool: Pool;
-  /** A larger file would leave the other threads idle for too much of the run. */
+  /**
+   * The size of the largest file that one worker gets. A larger one would leave the other threads idle for too long.
+   */
   readonly #largest: number;
   readonly #groups: Group[] = [];
   /** The first part that is neither in a group nor left to the main thread. */
   #next = 0;
-  /** The weight that the main thread is owed. */
+  /** The weight of files that the main thread should read next, to do its share. */
   #ownWeight = 0;
-  /** Sums over the groups so far: stored bytes, bytes of parcels, and each side's milliseconds. */
+  /**
+   * Sums over the groups so far: stored bytes, bytes of parcels, and the milliseconds of the workers and of the main
+   * thread.
+   */
   readonly #seen = { stored: 1, output: 2, busy: 1, handingOn: 0 };
 
   constructor(parts: Part[], pool: Pool, jobs: number) {
@@ -55,8 +61,8 @@ export class FileScheduler {
   }
 
   /**
-   * Sends parts from `first` on, while the workers have room. It stops at one that doesn't suit: that may need the
-   * workers for its ranges, so none of them may then be waiting for its parcels to be taken.
+   * Sends parts from `first` on, while the workers have room. It stops at a part that is not best read whole. That part
+   * may need the workers for its ranges, so no worker may then be waiting with the records of a later file.
    */
   send(first: number): void {
     const pool = this.#pool;

@@ -1,6 +1,7 @@
 /**
- * A worker's reading of whole files. It sends what it finds in parcels, and waits while `READ_AHEAD` bytes of them are
- * out. At an error it just ends the task: the main thread reads that file again itself, and so meets the error.
+ * A worker's reading of whole files. It sends what it finds in messages called parcels. The main thread returns each
+ * parcel once it is used, and the worker waits while `READ_AHEAD` bytes are not yet returned. At an error the worker
+ * just ends the task. The main thread then reads that file again itself, and so meets the error.
  */
 import { XmladleError } from "../base/errors.ts";
 import { type ReadEvent, sizeOfEvent } from "../extract/events.ts";

@@ -1,11 +1,17 @@
-/** The workers that read ranges and files. They start only once the input promises to repay them, and by degrees. */
+/**
+ * The workers that read ranges and files. They start a few at a time, and only once the input looks large enough for
+ * them.
+ */
 import type { InputError } from "../base/errors.ts";
 import type { ReadEvent } from "../extract/events.ts";
 import { type Job, needsObjects } from "../plan/job.ts";
 import { noteFailedStart, spawn, type Thread } from "../platform/thread.ts";
 import type { Answer, FilesTask, Parcel, RangeOutcome, RangeTask, Request } from "./protocol.ts";
 
-/** An event that has waited is old to the garbage collector, and would hold on to the objects that a sink makes of it. */
+/**
+ * Shallow copies of events. An event that has waited in a queue is in the garbage collector's old generation, and would
+ * keep the objects that a sink adds to it alive for long.
+ */
 export function copiesOf(events: ReadEvent[]): ReadEvent[] {
   return events.map((event) => ({ ...event }));
 }
@@ -28,7 +34,7 @@ interface Worker {
   filesDone?: Promise<void>;
 }
 
-/** A worker has its next tasks at hand while the main thread is busy. */
+/** How many tasks a worker may have queued, so that it has work while the main thread is busy. */
 export const TASKS_PER_WORKER = 3;
 const FIRST_TASK = 256 * 1024;
 /** Milliseconds between looks at whether a worker has started. */
@@ -80,7 +86,7 @@ export class Pool {
     return this.#ready.length;
   }
 
-  /** Whether the workers fill every job, so that the main thread only sends ranges and serves the sinks. */
+  /** Whether there are as many workers as `jobs`, so that the main thread only sends ranges and serves the sinks. */
   get isFull(): boolean {
     return this.size === this.#jobs;
   }
@@ -89,7 +95,9 @@ export class Pool {
     return this.#ready.some((worker) => worker.waiting.length < TASKS_PER_WORKER);
   }
 
-  /** The most bytes for the next task. A new worker is slow at first, and all would wait for a long task of its. */
+  /**
+   * The most bytes for the next task. It starts small, because a new worker is slow and all threads would wait for it.
+   */
   get chunkSize(): number {
     return FIRST_TASK + this.#leastBusy.given;
   }
@@ -98,7 +106,10 @@ export class Pool {
     return this.#ready.reduce((best, next) => next.waiting.length < best.waiting.length ? next : best);
   }
 
-  /** Lets word come in that a worker is ready or has room again. On Deno that takes a timer, not just an immediate. */
+  /**
+   * Yields to the event loop, so that a worker's message that it is ready or has room can arrive. On Deno that takes a
+   * timer, not just an immediate.
+   */
   listen(): Promise<void> | undefined {
     return this.#alive > 0 && !this.hasRoom ? new Promise((resolve) => setTimeout(resolve)) : undefined;
   }
@@ -110,7 +121,7 @@ export class Pool {
     return new Promise((resolve) => setTimeout(resolve));
   }
 
-  /** Doubles the workers, once all so far are ready. Where one can't start, there will thus be no more. */
+  /** Doubles the workers, once all so far are ready. So if one can't start, no more are tried. */
   grow(): void {
     if (!this.canGrow) return;
     const wanted = Math.min(this.#most, 2 * this.#threads.length + 1);

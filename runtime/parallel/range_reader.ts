@@ -27,7 +27,10 @@ export class RangeBytes {
   }
 }
 
-/** What a range gives, a part at a time. `onChunk` hears the length of each chunk as it is begun. */
+/**
+ * Reads a range, and gives its events a part at a time. `onChunk` is called with the length of each chunk before it is
+ * read.
+ */
 export function* readRange(
   extractor: Extractor,
   range: RangeSpan,

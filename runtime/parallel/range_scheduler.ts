@@ -21,13 +21,13 @@ export interface RunContext {
   counts: RunCounts;
   pool: Pool;
   policy: WorkerPolicy;
-  /** Hears how far into the stored file the records have been handed on. */
+  /** Called with the byte of the stored file up to which the records have been handed on. */
   onRange(stored: number): void;
-  /** If set, hears of each cut up to which they have. */
+  /** If set, called with each cut up to which the records have been handed on. */
   onCut?(cut: Cut): void;
 }
 
-/** A range waiting for its turn. Without an outcome it is the main thread's. */
+/** A range in the queue. If it has no `outcome`, no worker was sent it, and the main thread reads it. */
 interface Turn {
   range: Range;
   guess?: ExtractorState;
@@ -51,9 +51,9 @@ export class RangeScheduler {
   readonly #context: RunContext;
   readonly #extractor: Extractor;
   readonly #turns: Turn[] = [];
-  /** The state after the turns so far, if they end between records. */
+  /** The state after the ranges so far, if they end between records. */
   #state: ExtractorState | undefined;
-  /** Whether the extractor has yet to catch up with it. */
+  /** Whether the main thread's extractor has yet to be put into that state. */
   #isBehind: boolean;
   #guess: ExtractorState | undefined;
   /** Where the root is a record: the first cut after the last value that it has taken. */
@@ -120,7 +120,10 @@ export class RangeScheduler {
     extractor.release();
   }
 
-  /** Fills the queue, with one range for the main thread, if it has a job, after each round. Gives its head. */
+  /**
+   * Fills the queue, and gives its first range. After one range for each worker comes one for the main thread, unless
+   * the workers fill all jobs.
+   */
   async #nextTurn(): Promise<Turn | undefined> {
     const { pool, job, policy } = this.#context;
     const turns = this.#turns;
@@ -141,7 +144,8 @@ export class RangeScheduler {
         turns.push({ range });
         continue;
       }
-      // The guess is that entities have used up all but half the fixed allowance. Beyond that the main thread decides.
+      // The worker assumes that entities have already used up their whole limit, but for half of its fixed part. If a
+      // range needs more than that, the main thread reads it again with the true count.
       const expanded = job.recipe.input.limits.expansion / 2 + 100 * range.from;
       const guess = guessAt(withSiblingsIn(turns.map((turn) => turn.range), this.#guess!), range.from, expanded);
       const { name: source, ids } = this.#source;
@@ -221,7 +225,7 @@ export class RangeScheduler {
     this.#isBehind = false;
   }
 
-  /** Learns from the end of a turn where to cut and what to guess. */
+  /** Learns from the end of a range where to cut and what to guess. */
   #noteEnd({ seek }: Range): void {
     const { pool, onRange, onCut } = this.#context;
     const extractor = this.#extractor;

@@ -33,7 +33,7 @@ export class RangeTasks {
       await this.#gather(extractor.pause(onState), output, outcome) && outcome.state !== undefined;
     if (!isSound) {
       outcome.eventsByChunk = undefined;
-      // After an error or a false cut, an extractor may be in the middle of anything.
+      // After an error or a false cut the extractor's state is unknown, so it is not used again.
       this.release();
     }
     outcome.idle = started - this.#lastEnd;

@@ -6,13 +6,13 @@ import type { Seek } from "./feed.ts";
 
 /** A place from which a run can be read again, with the counts at the start of that document. */
 export interface ResumePoint extends Mark {
-  /** Among the run's parts. */
+  /** The index of the part among the run's parts. */
   part: number;
-  /** Among the documents in that part, as an archive has several. */
+  /** The index of the document in that part. An archive has several. */
   member: number;
   /** Where the part starts, if that is inside a file. */
   start?: Seek;
-  /** What the members before this one have left. */
+  /** The ids for `generate-id()` that the documents before this one have left unused. */
   ids?: IdRange;
   /** A later place in the document. It only saves time, so a release that can't use it may drop it. */
   cut?: Cut & Partial<Mark>;

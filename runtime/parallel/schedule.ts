@@ -39,7 +39,10 @@ export class Schedule implements Reading {
   readonly #files: FileScheduler;
   /** The part that this attempt began with, which is the first entry of `#sources`. */
   readonly #firstPart: number;
-  /** The stored bytes before this shard and after it, and those of the current file that `#sources` has not seen. */
+  /**
+   * For the progress: the stored bytes before this shard and after it. `#stored` are those read of the current file
+   * without `#sources` seeing them.
+   */
   readonly #outside: [before: number, after: number];
   #stored = 0;
   /** How many warnings about the current file a worker has already given, before it met an error. */
@@ -201,7 +204,7 @@ export class Schedule implements Reading {
     if (index > 0 && name === this.parts[0].entry.name) this.#context.counts.relocate = (at) => at;
   }
 
-  /** Reads by ranges where that gains anything. */
+  /** Reads one document, by ranges if those are of any use. */
   async *#readDocument(source: Source, part: Part, from: Cut | undefined): AsyncGenerator<ChunkEvents> {
     const { job, counts, pool } = this.#context;
     const { resume, shard } = this.#options;

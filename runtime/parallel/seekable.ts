@@ -35,7 +35,10 @@ async function headOf(chunks: AsyncIterator<Uint8Array>): Promise<Uint8Array> {
   return await new ByteReader(chunks).peek(SNIFF_LENGTH);
 }
 
-/** Undefined for any other input, and for one too damaged to tell, whose reading will then say so. */
+/**
+ * The input as a seekable file. Undefined if it is none, or is too damaged to tell. Reading it will then report the
+ * damage.
+ */
 export async function asSeekable({ path, size }: Entry, settings: SourceSettings): Promise<SeekableFile | undefined> {
   if (path === undefined || !size) return undefined;
   const file = openFile(path);

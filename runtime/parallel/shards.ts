@@ -70,6 +70,7 @@ export async function partsOf(entries: Entry[], shard: Shard, job: Job, settings
   return parts;
 }
 
+/** Finds the cuts in one file. */
 class Cutter {
   readonly #file: SeekableFile;
   readonly #job: Job;
@@ -101,7 +102,7 @@ class Cutter {
     this.#entry = entry;
   }
 
-  /** What lies between the cuts for two stored bytes, unless that is nothing. */
+  /** The part between the first cuts at or after two stored bytes. There is none if that is empty. */
   async between(from: number, to: number): Promise<Part[]> {
     const start = from > 0 ? await this.#cutAt(from) : undefined;
     if (from > 0 && !start) return [];
@@ -163,7 +164,10 @@ class Cutter {
     });
   }
 
-  /** An error in the file makes for no cut, so that one shard meets it in its turn and says where it is. */
+  /**
+   * Runs `read` on the file from its start. An error in the file gives no cut, so that one shard reads up to the error
+   * and reports its position.
+   */
   async #scan<T>(read: (feed: Feed, extractor: Extractor) => Promise<T | undefined>): Promise<T | undefined> {
     const feed = openFeed(this.#file, START, 0, undefined, 1);
     const extractor = new Extractor(this.#job, this.#entry);

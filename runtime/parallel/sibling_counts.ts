@@ -7,14 +7,14 @@ import { Workspace } from "../kernels/workspace.ts";
 import { CHUNK_SIZE } from "../xml/scanner.ts";
 import { RangeBytes, type RangeSpan } from "./range_reader.ts";
 
-/** Whether a `position()` counts the elements before which a state lies. */
+/** Whether a `position()` counts the elements between which this state lies. */
 export function countsSiblings({ paths }: ExtractorState): boolean {
   return paths.at(-1)!.children.length > 0;
 }
 
 const known = new WeakMap<RangeSpan, Map<string, number>>();
 
-/** The state with the siblings added that the ranges after it seem to hold. */
+/** The state with its counts of siblings raised by the start tags in `ranges`, which follow it. */
 export function withSiblingsIn(ranges: RangeSpan[], state: ExtractorState): ExtractorState {
   const level = state.paths.at(-1)!;
   const children = level.children.map(([name, count]): [string, number] => {

@@ -26,7 +26,10 @@ function pointAt(path: string, offset: number): Point {
   }
 }
 
-/** Plain files are counted through on the first message. That would take too long for bzip2, so its name says where. */
+/**
+ * Gives a function that corrects a position. For a plain file it counts the lines before the shard, at the first
+ * message. That would take too long for bzip2, so there it adds to the source's name where the lines count from.
+ */
 export function relocator({ source, start, relativeIn: file }: PartBounds): (at: Position) => Position {
   let point: Point | undefined;
   return (at) => {

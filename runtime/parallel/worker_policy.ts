@@ -1,11 +1,16 @@
-/** Decides whether a run's input repays the start of workers: by its size, or by the pace at which it is being read. */
+/**
+ * Decides whether a run's input is worth starting workers for: by its size, or by the speed at which it is being read.
+ */
 import type { RunCounts } from "../read/counts.ts";
 import type { Entry } from "../source/listing.ts";
 import type { Sources } from "../source/source.ts";
 
-/** The weight that repays workers at once, when they were asked for and when not. */
+/** From this weight on (see `weightOf`) workers start at once. It is lower if the user gave `jobs`. */
 const WORTH_WORKERS = { asked: 4e6, unasked: 1e9 };
-/** Milliseconds of reading after which it has shown its pace, and that must be left to repay a worker's start. */
+/**
+ * In milliseconds: how long reading must have run for its speed to be known, and how much must be left to start
+ * workers.
+ */
 const [PACE_SHOWN, LEAST_TIME_LEFT] = [150, 600];
 /** Opening a file takes as long as reading this many bytes. */
 const WEIGHT_OF_OPENING = 40_000;

@@ -8,7 +8,10 @@ import type { Batch } from "../sink/core/sink.ts";
 
 const NEWLINE = 0x0a;
 
-/** The batches for an event's records from `first` up to `end`. `turn` is how many events the run had before it. */
+/**
+ * The batches for an event's records from `first` up to `end`. `turn` is the number of the event's first record among
+ * all of the run's records and notices.
+ */
 export function batchesOf(
   event: BatchEvent | TablesEvent,
   first: number,

@@ -34,7 +34,7 @@ export interface Totals extends Omit<Report, "seconds"> {
   unmatched: UnmatchedTotals;
   /** The names of the root elements. Version 0.1.0 didn't store them. */
   roots?: string[];
-  /** It is replaced and never changed, so a resume point may share it. */
+  /** This object is replaced and never changed in place, so a resume point may share it. */
   tallies?: Tallies;
 }
 
@@ -57,7 +57,9 @@ export class RunCounts {
   sinkTime = 0;
   readonly #job: Job;
   readonly #limit: number;
-  /** The events still to come that have been handled before, by an earlier attempt or from a worker. */
+  /**
+   * How many of the coming events were already handled, by an earlier attempt or from a worker. They are passed over.
+   */
   #repeated = 0;
   /** What a sink has refused during the current `inReadingOrder`. */
   #held: Refusal[] | undefined;
@@ -92,7 +94,7 @@ export class RunCounts {
     return this.#repeated > 0;
   }
 
-  /** Takes up an earlier attempt's totals, for input that is read again from where they had the counts `from`. */
+  /** Takes over an earlier attempt's totals. Reading starts again at an earlier place, where the counts were `from`. */
   resume(totals: Totals, from: Mark): void {
     this.totals = { ...totals };
     this.rewind(from);

@@ -2,7 +2,7 @@
 import { quote } from "../base/errors.ts";
 import type { Tally } from "../extract/events.ts";
 
-/** As lists of a name and its count, since a checkpoint stores them. */
+/** The counts are lists of pairs and not maps, since a checkpoint stores them as JSON. */
 export type Tallies = Omit<Tally, "kind">;
 
 const PATHS_SHOWN = 40;
@@ -21,7 +21,7 @@ function addCounts(a: [string, number][] = [], b: [string, number][] = []): [str
   return [...sums];
 }
 
-/** The greatest first. The order in which they were met would depend on the threads. */
+/** Sorts by count, the greatest first. The order in which they were met would depend on the threads. */
 function sorted(counts: [string, number][]): [string, number][] {
   return counts.toSorted(([a, aCount], [b, bCount]) => bCount - aCount || (a < b ? -1 : 1));
 }

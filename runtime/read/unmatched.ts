@@ -9,7 +9,7 @@ const MOST_TOLD = 5;
 /** For each table, in how many inputs it had no record, and paths that the first of those had. */
 export type UnmatchedTotals = { count: number; paths: string[] }[];
 
-/** Adds an input to the totals. It is worth warnings of its own only if no table had a record in it. */
+/** Adds an input to the totals. Gives warnings about that input only if no table had a record in it. */
 export function noteUnmatched(
   { source, tables: indexes, paths }: Unmatched,
   totals: UnmatchedTotals,

@@ -14,7 +14,10 @@ import { changeBetween, type Identity, identityOf, type Opening, stemFor } from 
 const VERSION = 1;
 /** Goes up whenever `ExtractorState` changes its form or meaning. A cut of another version is dropped. */
 const CUT_VERSION = 3;
-/** A chunk or a range may come on top of these. */
+/**
+ * The most bytes and time between two checkpoints. They are below what the manual says, since a chunk or a range may
+ * come on top.
+ */
 const MOST_BYTES_BETWEEN = 55e6;
 const MOST_MILLISECONDS_BETWEEN = 900;
 
@@ -46,7 +49,7 @@ export class Checkpoint {
   readonly #header: Header;
   #lastBytes = 0;
   #lastTime = performance.now();
-  /** Gives the error, if any, since nothing is waiting when it comes. */
+  /** The save under way. It resolves to its error, if any, since nothing would be waiting to catch a rejection. */
   #saving: Promise<unknown> = Promise.resolve();
 
   /** Throws a `UsageError`, and leaves the file as it is, if that is of another recipe or other inputs. */
@@ -94,7 +97,7 @@ export class Checkpoint {
     if (error) throw error;
   }
 
-  /** Waits for it in a run that has an error of its own. */
+  /** Like `flush`, but ignores the save's error. It is for a run that has already failed. */
   async close(): Promise<void> {
     await this.#saving;
   }

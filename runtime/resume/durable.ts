@@ -22,7 +22,10 @@ export function removeJson(path: string): void {
   writing(path, () => [`${path}.new`, path].forEach((name) => rmSync(name, { force: true })));
 }
 
-/** Waits for the disk without keeping the thread. The first files are begun at once, since turns may be rare. */
+/**
+ * Syncs files to disk without blocking the thread. The first syncs start before this returns, since a busy run seldom
+ * yields to the event loop.
+ */
 export async function syncFiles(paths: string[]): Promise<void> {
   for (let at = 0; at < paths.length;) await Promise.all(paths.slice(at, at += SYNCS_AT_ONCE).map(syncFile));
 }

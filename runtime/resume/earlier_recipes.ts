@@ -13,7 +13,7 @@ import { recipeDigest } from "./identity.ts";
 
 export const EARLIER_RECIPE = "the built-in recipe has changed since release 0.1.0, so the run goes on with that one's";
 
-/** The job's recipe with its options over an earlier built-in one, if that has the digest `begun`. */
+/** Finds the earlier built-in recipe that, with this job's options, has the digest `begun`. */
 export async function earlierRecipeOf({ recipe, dtd }: Job, begun: string): Promise<CheckedRecipe | undefined> {
   const now = await decode((recipe.portable as Portable).ordered, recipes) as Recipe;
   for (const [name, earlier] of Object.entries(earlierRecipes)) {

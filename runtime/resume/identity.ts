@@ -1,4 +1,4 @@
-/** Tells whether work that an earlier attempt left is of the same recipe and inputs, and names the place for it. */
+/** Tells whether an earlier attempt had the same recipe and inputs, and chooses the name of a run's checkpoint. */
 import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { dirname, join } from "node:path";
@@ -10,7 +10,7 @@ import type { SinkSpec } from "../sink/core/sink.ts";
 import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
 
-/** Digests only, since a recipe or a URL may hold a password. */
+/** What a run is known by. It has only digests, since a recipe or a URL may hold a password. */
 export interface Identity {
   recipe: string;
   inputCount: number;
@@ -94,7 +94,10 @@ export function fixedFolder(name: string): string {
   return dirname(name.replace(/[{}].*/s, "_"));
 }
 
-/** The first output that is a file, to be given an ending. A name is made up for a pattern, and if all are servers. */
+/**
+ * The checkpoint's path without its ending: that of the first output that is a file. If that name has `{...}` in it, or
+ * all outputs are servers, a name is made from a digest.
+ */
 export function stemFor(sinks: SinkSpec[]): string | undefined {
   const named = sinks.filter((sink) => typeof sink.to === "string" && sink.to !== "-");
   if (named.length === 0) return undefined;

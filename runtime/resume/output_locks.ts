@@ -1,4 +1,7 @@
-/** Keeps a second resumable run from a checkpoint and from staged files, whose names are the same in every run. */
+/**
+ * Locks a resumable run's checkpoint and staged files. Their names are the same in every run, so a second run would
+ * overwrite them.
+ */
 import { accessSync, constants } from "node:fs";
 import { dirname } from "node:path";
 import { UsageError } from "../base/errors.ts";
@@ -12,8 +15,8 @@ import { placeOfPattern } from "../sink/file/file_names.ts";
 import { stemFor } from "./identity.ts";
 
 /**
- * Throws a `UsageError` if a living run holds the checkpoint or an output. The result releases the locks. With
- * `hostStem` the outputs are the host's affair.
+ * Takes the locks, and gives a function that releases them. Throws a `UsageError` if a living run holds one.
+ * `storeStem` is the stem of a `ShardStore`, and with it only the checkpoint is locked.
  */
 export async function lockResumable(
   recipe: CheckedRecipe,
@@ -29,7 +32,7 @@ export async function lockResumable(
   return await lockAll(places, warn);
 }
 
-/** What the work files of a resumable run are named after, by the name that messages give. */
+/** For each output, by the name that messages give it, the path that its work files are named after. */
 function stagedOutputs({ sinks, errors }: CheckedRecipe, shard: Shard | undefined): Map<string, string> {
   const places = new Map<string, string>();
   for (const sink of sinks) {

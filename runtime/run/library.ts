@@ -19,8 +19,8 @@ import { type ReadOptions, type RunOptions, warnerOf } from "./options.ts";
 import { sinkContext } from "./sink_setup.ts";
 
 /**
- * Gives a function that gives a chunk's records, and the promises among them. The caller is like a sink that all
- * tables share.
+ * Makes a function that turns a chunk's events into lists of records, and passes on the promises among them. The
+ * records of all tables are mixed, as in a sink that they share.
  */
 function objectReader(
   recipe: CheckedRecipe,

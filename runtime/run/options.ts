@@ -36,13 +36,16 @@ export interface RunOptions extends ReadOptions {
   onProgress?(progress: Progress): void;
 }
 
-/** Keeps a resumable shard's work in a place of its own, from which the shards are joined later. */
+/** Where `xmladle slurm` keeps a resumable shard's work, from which the shards are joined later. */
 export interface Host {
   /** The checkpoint's path, without its ending. */
   stem: string;
   /** Stands in for the recipe's sinks. */
   openSinks(context: SinkContext): Promise<Sink>;
-  /** Called while the checkpoint is still there, so that a crash leaves that or what this saves. */
+  /**
+   * Called after the commit and before the checkpoint is removed. So a crash leaves either the checkpoint or what this
+   * saves.
+   */
   onCommit(totals: RunCounts["totals"], parts: Part[]): void;
 }
 

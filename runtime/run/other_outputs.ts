@@ -1,4 +1,4 @@
-/** What a sink can't tell about the files around its own: which are the run's other outputs, or other shards'. */
+/** Tells which files are a run's own outputs, and warns of those that a run with other shards has left. */
 import type { Shard } from "../parallel/shards.ts";
 import type { CheckedRecipe } from "../recipe/checked.ts";
 import { formatOf, FORMATS } from "../sink/core/formats.ts";

@@ -4,7 +4,10 @@ import { Checkpoint, RecipeChanged } from "../resume/checkpoint.ts";
 import type { Entry } from "../source/listing.ts";
 import { type Host, type RunOptions, warnerOf } from "./options.ts";
 
-/** Also gives the job to go on with, which is another if an earlier release began it with its own built-in recipe. */
+/**
+ * Also gives the job to go on with. That differs from `job` if an earlier release began the run with its version of a
+ * built-in recipe.
+ */
 export async function openCheckpoint(
   job: Job,
   entries: Entry[],
