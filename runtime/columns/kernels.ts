@@ -39,7 +39,7 @@ type KernelName =
   | "writePlain";
 
 /** An address beyond 2 GB comes back as a negative number, so callers apply `>>> 0`. */
-export type Kernels = Record<KernelName, (...args: (number | boolean)[]) => number>;
+export type ColumnKernels = Record<KernelName, (...args: (number | boolean)[]) => number>;
 
 /** A `TextColumn` in a heap, by the addresses of its arrays. */
 export interface HeapColumn {
@@ -75,7 +75,7 @@ export function withHeap<T>(work: (heap: Heap) => T): T {
 
 /** Memory that is handed out in order and taken back all at once. Any allocation may end the views made before it. */
 export class Heap {
-  readonly kernels: Kernels;
+  readonly kernels: ColumnKernels;
   readonly #memory: WebAssembly.Memory;
   #buffer: ArrayBuffer;
   #top = 0;
@@ -84,7 +84,7 @@ export class Heap {
     const decoder = new TextDecoder();
     const parseDouble = (from: number, to: number) => Number(decoder.decode(this.span(from, to)));
     const { exports } = new WebAssembly.Instance(module ??= compileWasm(binary), { host: { parseDouble } });
-    this.kernels = exports as unknown as Kernels;
+    this.kernels = exports as unknown as ColumnKernels;
     this.#memory = exports.memory as WebAssembly.Memory;
     this.#buffer = this.#memory.buffer as ArrayBuffer;
     this.empty();

@@ -6,7 +6,7 @@ import { type BatchEvent, type ReadEvent, sizeOfEvent } from "./events.ts";
 import { RecordBuffer } from "./record_buffer.ts";
 
 /** How much of a record buffer has gone into events, and the XML of the records that haven't. */
-interface Progress {
+interface BufferProgress {
   buffer: RecordBuffer;
   rows: number;
   jsonLength: number;
@@ -19,10 +19,10 @@ export class Collector {
   root = "";
   readonly #program: Program;
   readonly #source: string;
-  readonly #progress: Progress[];
+  readonly #progress: BufferProgress[];
   #events: ReadEvent[] = [];
   /** The events that don't point to their bytes yet, because a buffer may move until the last record is written. */
-  #unfilled: { event: BatchEvent; progress: Progress; firstRow: number; jsonFrom: number; jsonTo: number }[] = [];
+  #unfilled: { event: BatchEvent; progress: BufferProgress; firstRow: number; jsonFrom: number; jsonTo: number }[] = [];
   /** How many records of all buffers have gone into events. */
   #count = 0;
 
@@ -92,7 +92,7 @@ export class Collector {
     return this.#events;
   }
 
-  #take(progress: Progress, table: number): BatchEvent[] {
+  #take(progress: BufferProgress, table: number): BatchEvent[] {
     const { rows, jsonLength } = progress.buffer;
     if (rows === progress.rows) return [];
     const points = progress.buffer.points(progress.rows, rows);

@@ -28,7 +28,7 @@ import {
 } from "./path_state.ts";
 import { ProgramHost } from "./program_host.ts";
 import { type Level, Survey } from "./survey.ts";
-import { Tallies } from "./tallies.ts";
+import { TallyCounter } from "./tallies.ts";
 
 /** An extractor between two records, as plain data. */
 export interface ExtractorState {
@@ -45,7 +45,7 @@ export interface ExtractorState {
 /** What an extractor is told of its input. */
 export type InputFacts = Pick<Source, "name"> & Partial<Pick<Source, "ids" | "charset">>;
 
-// The doubles of the kernels' `Reading`.
+// The doubles of the kernels' `InputState`.
 const [BASE, EXPANDED, REWRITES, RECORD_LIMIT, INDEX, LINE, COLUMN, OFFSET] = [0, 1, 2, 3, 4, 5, 6, 7];
 const [PINNED_OFFSET, FIRST_ID] = [8, 9];
 const LARGEST_INT = 2 ** 31 - 1;
@@ -73,7 +73,7 @@ export class Extractor implements Handler {
   readonly #program: Program;
   readonly #space: Workspace;
   readonly #collector: Collector;
-  readonly #tallies: Tallies;
+  readonly #tallies: TallyCounter;
   readonly #host: ProgramHost;
   readonly #ids: IdRange;
   /** Whether the kernels are taking tokens off the tape, so that the scanner's nesting may be behind. */
@@ -100,7 +100,7 @@ export class Extractor implements Handler {
       onRepair: ({ reason, at }) => collector.add({ kind: "repair", reason, at }),
     });
     this.scanner.prolog.state.charset = charset;
-    this.#tallies = new Tallies(program);
+    this.#tallies = new TallyCounter(program);
     this.#ids = ids;
     space.doubles.set([ids.first, ids.count], space.statics.reading / 8 + FIRST_ID);
     const survey = this.survey = new Survey(this.scanner, tables.length);

@@ -15,7 +15,7 @@ import { refusal } from "./events.ts";
 import { rendered } from "./kept_elements.ts";
 import { SourceText } from "./source_text.ts";
 import type { Survey } from "./survey.ts";
-import type { Tallies } from "./tallies.ts";
+import type { TallyCounter } from "./tallies.ts";
 
 /** What a host works with. */
 export interface HostContext {
@@ -24,7 +24,7 @@ export interface HostContext {
   source: string;
   collector: Collector;
   survey: Survey;
-  tallies: Tallies;
+  tallies: TallyCounter;
   /** Gives the scanner, once it knows of the elements that the kernels have opened and closed by themselves. */
   scanner(): Scanner;
 }

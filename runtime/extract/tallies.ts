@@ -6,7 +6,7 @@ import type { Tally } from "./events.ts";
 /** The word of the kernels' `CountedPath` that holds its count. */
 const TOTAL = 2;
 
-export class Tallies {
+export class TallyCounter {
   readonly #program: Program;
   #nulled = new Map<string, number>();
 

@@ -32,14 +32,14 @@ export function isAtLevel(state: ExtractorState | undefined, level: CutLevel): s
 }
 
 /** Whether the same bytes give the same records after either state and, with `andWarnings`, the same warnings. */
-export function leadAlike(a: ExtractorState, b: ExtractorState, level: CutLevel, andWarnings: boolean): boolean {
+export function areEquivalent(a: ExtractorState, b: ExtractorState, level: CutLevel, andWarnings: boolean): boolean {
   const ignored = [...level.startsDocument ? ["doctype"] : [], ...andWarnings ? [] : ["status", "taken"]];
-  const essence = ({ scanner: { prolog, elements }, paths, lastId, isInRoot }: ExtractorState): string =>
+  const comparable = ({ scanner: { prolog, elements }, paths, lastId, isInRoot }: ExtractorState): string =>
     JSON.stringify(
       [prolog, elements, paths, lastId, isInRoot],
       (key, value) => ignored.includes(key) ? undefined : value,
     );
-  return essence(a) === essence(b);
+  return comparable(a) === comparable(b);
 }
 
 /** Stands for the line of an element that opened before a cut. */

@@ -16,7 +16,7 @@ const SMALL_FILE = 2 * 2 ** 20;
 const GROUP_WEIGHT = 8e6;
 
 /** The parts from `from` up to `to`, which a worker has been sent. */
-export interface Group {
+export interface FileGroup {
   from: number;
   to: number;
   parcels: Parcels;
@@ -29,7 +29,7 @@ export class FileScheduler {
    * The size of the largest file that one worker gets. A larger one would leave the other threads idle for too long.
    */
   readonly #largest: number;
-  readonly #groups: Group[] = [];
+  readonly #groups: FileGroup[] = [];
   /** The first part that is neither in a group nor left to the main thread. */
   #next = 0;
   /** The weight of files that the main thread should read next, to do its share. */
@@ -91,12 +91,12 @@ export class FileScheduler {
   }
 
   /** The group that starts at a part, unless that part is the main thread's. */
-  groupAt(index: number): Group | undefined {
+  groupAt(index: number): FileGroup | undefined {
     return this.#groups[0]?.from === index ? this.#groups[0] : undefined;
   }
 
   /** The parcels of the first group. Each is valid until the next is asked for. It ends at a worker's death. */
-  async *parcelsOf({ from, to, parcels }: Group): AsyncGenerator<Parcel | InputError> {
+  async *parcelsOf({ from, to, parcels }: FileGroup): AsyncGenerator<Parcel | InputError> {
     const seen = this.#seen;
     let output = 0;
     for (let hasMore = true; hasMore;) {

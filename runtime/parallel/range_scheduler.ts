@@ -7,7 +7,7 @@ import type { Job } from "../plan/job.ts";
 import type { RunCounts } from "../read/counts.ts";
 import type { ChunkEvents } from "../read/reading.ts";
 import type { Source } from "../source/source.ts";
-import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt, shiftEvent, stateAfter } from "./cuts.ts";
+import { areEquivalent, type Cut, type CutLevel, guessAt, isAtLevel, levelAt, shiftEvent, stateAfter } from "./cuts.ts";
 import { type Feed, LARGEST_RANGE, type Range, type Seek } from "./feed.ts";
 import { copiesOf, type Pool, TASKS_PER_WORKER } from "./pool.ts";
 import { LARGEST_OUTPUT, type RangeOutcome } from "./protocol.ts";
@@ -28,7 +28,7 @@ export interface RunContext {
 }
 
 /** A range in the queue. If it has no `outcome`, no worker was sent it, and the main thread reads it. */
-interface Turn {
+interface QueuedRange {
   range: Range;
   guess?: ExtractorState;
   outcome?: Promise<RangeOutcome | InputError>;
@@ -50,7 +50,7 @@ export class RangeScheduler {
   readonly #source: Source;
   readonly #context: RunContext;
   readonly #extractor: Extractor;
-  readonly #turns: Turn[] = [];
+  readonly #queue: QueuedRange[] = [];
   /** The state after the ranges so far, if they end between records. */
   #state: ExtractorState | undefined;
   /** Whether the main thread's extractor has yet to be put into that state. */
@@ -100,11 +100,11 @@ export class RangeScheduler {
     const { job, pool, counts } = this.#context;
     const extractor = this.#extractor;
     try {
-      for (let turn; (turn = await this.#nextTurn());) {
-        const outcome = await this.#usableOutcome(turn);
-        if (outcome) yield* this.#takeOver(turn, outcome);
-        else yield* this.#readHere(turn.range);
-        this.#noteEnd(turn.range);
+      for (let queued; (queued = await this.#nextInQueue());) {
+        const outcome = await this.#usableOutcome(queued);
+        if (outcome) yield* this.#takeOver(queued, outcome);
+        else yield* this.#readHere(queued.range);
+        this.#noteEnd(queued.range);
       }
       if (this.#feedEnd?.error ?? pool.failure) throw this.#feedEnd?.error ?? pool.failure;
       this.#catchUp();
@@ -124,16 +124,16 @@ export class RangeScheduler {
    * Fills the queue, and gives its first range. After one range for each worker comes one for the main thread, unless
    * the workers fill all jobs.
    */
-  async #nextTurn(): Promise<Turn | undefined> {
+  async #nextInQueue(): Promise<QueuedRange | undefined> {
     const { pool, job, policy } = this.#context;
-    const turns = this.#turns;
-    if (pool.failure && !turns.some((turn) => turn.outcome)) return undefined;
+    const queue = this.#queue;
+    if (pool.failure && !queue.some((queued) => queued.outcome)) return undefined;
     if (pool.canGrow && this.#ownFraction > 0.25 && policy.wantsWorkers(this.#feed.isUnpacked)) pool.grow();
-    if (turns.length === 0) await pool.listen();
-    while (!this.#feedEnd && turns.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) : 0)) {
-      if (turns.length > 0 && !pool.hasRoom) break;
-      const isOwnTurn = !pool.isFull && this.#sentSinceOwn >= pool.size;
-      const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || isOwnTurn;
+    if (queue.length === 0) await pool.listen();
+    while (!this.#feedEnd && queue.length < Math.max(1, this.#guess ? TASKS_PER_WORKER * (pool.size + 1) : 0)) {
+      if (queue.length > 0 && !pool.hasRoom) break;
+      const isOwnDue = !pool.isFull && this.#sentSinceOwn >= pool.size;
+      const isOwn = !this.#guess || !this.#lastEndsAtTag || !pool.hasRoom || isOwnDue;
       const range = await this.#nextRange(
         isOwn ? this.#size * this.#ownFraction : Math.min(this.#size, pool.chunkSize),
       );
@@ -141,17 +141,17 @@ export class RangeScheduler {
       this.#lastEndsAtTag = range.endsAtTag;
       this.#sentSinceOwn = isOwn ? 0 : this.#sentSinceOwn + 1;
       if (isOwn || !range.endsAtTag || !pool.hasRoom) {
-        turns.push({ range });
+        queue.push({ range });
         continue;
       }
       // The worker assumes that entities have already used up their whole limit, but for half of its fixed part. If a
       // range needs more than that, the main thread reads it again with the true count.
       const expanded = job.recipe.input.limits.expansion / 2 + 100 * range.from;
-      const guess = guessAt(withSiblingsIn(turns.map((turn) => turn.range), this.#guess!), range.from, expanded);
+      const guess = guessAt(withSiblingsIn(queue.map((queued) => queued.range), this.#guess!), range.from, expanded);
       const { name: source, ids } = this.#source;
-      turns.push({ range, guess, outcome: pool.submitRange({ source, ids, range, guess }) });
+      queue.push({ range, guess, outcome: pool.submitRange({ source, ids, range, guess }) });
     }
-    return turns.shift();
+    return queue.shift();
   }
 
   async #nextRange(size: number): Promise<Range | undefined> {
@@ -170,8 +170,8 @@ export class RangeScheduler {
     }
   }
 
-  async #usableOutcome({ range, guess, outcome: coming }: Turn): Promise<RangeOutcome | undefined> {
-    if (!coming || !this.#state || !leadAlike(this.#state, guess!, this.#level!, true)) return undefined;
+  async #usableOutcome({ range, guess, outcome: coming }: QueuedRange): Promise<RangeOutcome | undefined> {
+    if (!coming || !this.#state || !areEquivalent(this.#state, guess!, this.#level!, true)) return undefined;
     if (this.#state.scanner.expanded > guess!.scanner.expanded) return undefined;
     const asked = performance.now();
     const outcome = await coming;
@@ -187,7 +187,7 @@ export class RangeScheduler {
     return outcome.eventsByChunk && outcome;
   }
 
-  *#takeOver({ range, guess }: Turn, outcome: RangeOutcome): Generator<ChunkEvents> {
+  *#takeOver({ range, guess }: QueuedRange, outcome: RangeOutcome): Generator<ChunkEvents> {
     const before = this.#state!;
     this.#context.counts.totals.bytes += range.to - range.from;
     for (const events of outcome.eventsByChunk!) {

@@ -10,7 +10,7 @@ import { EntrySources } from "../source/mod.ts";
 import type { Source, SourceSettings } from "../source/source.ts";
 import { chooseFeed } from "./choose_feed.ts";
 import type { Cut } from "./cuts.ts";
-import { FileScheduler, type Group } from "./file_scheduler.ts";
+import { type FileGroup, FileScheduler } from "./file_scheduler.ts";
 import { copiesOf, Pool } from "./pool.ts";
 import { RangeScheduler, type RunContext } from "./range_scheduler.ts";
 import type { ResumePoint } from "./resume_point.ts";
@@ -152,7 +152,7 @@ export class Schedule implements Reading {
   }
 
   /** Hands on what a worker has found in a group of files. Gives the index of the first part that it didn't finish. */
-  async *#takeOver(group: Group): AsyncGenerator<ChunkEvents, number> {
+  async *#takeOver(group: FileGroup): AsyncGenerator<ChunkEvents, number> {
     const { counts, pool } = this.#context;
     const { signal, warn } = this.#settings;
     let [index, member, warnings, fileStart] = [group.from, 0, 0, counts.mark()];

@@ -10,7 +10,7 @@ import type { Job } from "../plan/job.ts";
 import { generatesIds } from "../recipe/fields.ts";
 import type { Entry } from "../source/listing.ts";
 import type { SourceSettings } from "../source/source.ts";
-import { type Cut, type CutLevel, guessAt, isAtLevel, leadAlike, levelAt } from "./cuts.ts";
+import { areEquivalent, type Cut, type CutLevel, guessAt, isAtLevel, levelAt } from "./cuts.ts";
 import type { Feed, Range, Seek } from "./feed.ts";
 import { passOver, readRange } from "./range_reader.ts";
 import { asSeekable, isSameSeek, openFeed, type SeekableFile, START } from "./seekable.ts";
@@ -184,7 +184,7 @@ class Cutter {
 
 /** Throws unless the state that a shard has reached at its end is the one that the next shard has started from. */
 export function checkEnd({ end, level }: Part, { index, count }: Shard, state: ExtractorState | undefined): void {
-  if (state && leadAlike(state, end!.state, level!, false)) return;
+  if (state && areEquivalent(state, end!.state, level!, false)) return;
   const why = state
     ? "the open elements, their namespaces or the values that records take from them differ from the file's start"
     : "it lies inside a record, CDATA or a comment";

@@ -14,7 +14,7 @@ export interface Item<Target> {
 }
 
 /** How far the paths have got in one element. */
-export interface Progress<Target> {
+export interface PathProgress<Target> {
   /** The items behind the steps that the element has passed. */
   reached: Item<Target>[];
   /** The items that wait for its children. */
@@ -25,11 +25,11 @@ export interface Paths<Target> {
   /** Each test in these paths must be one that a start tag decides. */
   paths: { steps: Step[]; target: Target }[];
   /** Writes the actions for an element, and gives the first. It may take items out of `waiting`. */
-  actions(progress: Progress<Target>): number;
+  actions(progress: PathProgress<Target>): number;
 }
 
 /** What all automata of a program share. */
-export interface Tools {
+export interface AutomatonTools {
   writer: ProgramWriter;
   nameTests: NameTests;
   /** By the address of each transition that has a test: a function that makes the next transition for an outcome. */
@@ -47,12 +47,12 @@ export class Automaton<Target> {
   /** The indexes of the items that wait at the start, and the actions for the paths that have no step. */
   readonly start: number[];
   readonly startActions: number;
-  readonly #tools: Tools;
+  readonly #tools: AutomatonTools;
   readonly #actions: Paths<Target>["actions"];
   readonly #items: Item<Target>[] = [];
   readonly #states = new Map<string, number>();
 
-  constructor({ paths, actions }: Paths<Target>, tools: Tools) {
+  constructor({ paths, actions }: Paths<Target>, tools: AutomatonTools) {
     this.#tools = tools;
     this.#actions = actions;
     const firsts = paths.map(({ steps, target }) =>

@@ -2,7 +2,7 @@
 import * as P from "../kernels/program.ts";
 import { streams } from "../paths/path.ts";
 import { type FieldPlan, type OuterPath, pathsOf } from "./fields.ts";
-import type { Tools } from "./automaton.ts";
+import type { AutomatonTools } from "./automaton.ts";
 import { type Addresses, PathGroups } from "./path_groups.ts";
 import type { RuleWriter } from "./rules.ts";
 import type { ProgramWriter } from "./writer.ts";
@@ -13,7 +13,7 @@ export class FieldWriter {
   /** Each field, by the address of its structure. */
   readonly fields = new Map<number, FieldPlan>();
   readonly groups: PathGroups;
-  readonly #tools: Tools;
+  readonly #tools: AutomatonTools;
   readonly #writer: ProgramWriter;
   readonly #addresses: Addresses;
   readonly #conversions: RuleWriter;
@@ -21,7 +21,7 @@ export class FieldWriter {
   /**
    * `plainShape` is the shape for the fields that stand for tests in paths. Any will do, since those take no object.
    */
-  constructor(tools: Tools, addresses: Addresses, conversions: RuleWriter, plainShape: number) {
+  constructor(tools: AutomatonTools, addresses: Addresses, conversions: RuleWriter, plainShape: number) {
     this.groups = new PathGroups(tools, addresses, (fields) => this.writeFields(fields, plainShape));
     this.#tools = tools;
     this.#writer = tools.writer;

@@ -49,7 +49,7 @@ export interface FieldNeeds {
  * Has an element counted among its siblings, for `position()`. That element lies `up` levels above the one that this
  * function was made for.
  */
-type Counter = (up: number) => void;
+type CountRequest = (up: number) => void;
 
 /** The record or the field whose nested fields are being planned. */
 interface Parent {
@@ -58,28 +58,28 @@ interface Parent {
   name?: string;
   /** False if their own names are not the recipe's, but stand for a key and a value. */
   namesFields: boolean;
-  count: Counter;
+  count: CountRequest;
   /** Like `count`, for the element from which links are opened: the record, or a match outside it. */
-  countOutermost: Counter;
+  countOutermost: CountRequest;
 }
 
 const anyChild = (isDescendant = false): Step => ({ name: "*", isDescendant, predicates: [] });
 
 export function planFields(fields: Field[], table: number, select: Step[][], needs: FieldNeeds): FieldPlan[] {
-  function countAlong(steps: Step[], up: number, countStart: Counter): void {
+  function countAlong(steps: Step[], up: number, countStart: CountRequest): void {
     const passed = steps.slice(Math.max(0, steps.length - up));
     if (up > 0 && passed.some((step) => step.isDescendant)) needs.countsAll = true;
     else if (up < steps.length) steps[steps.length - 1 - up].isCounted = true;
     else countStart(up - steps.length);
   }
-  const countRecord: Counter = (up) => select.forEach((steps) => countAlong(steps, up, () => {}));
+  const countRecord: CountRequest = (up) => select.forEach((steps) => countAlong(steps, up, () => {}));
 
   function plan(field: Field, inside: Path[], outside: Path[], below: Surroundings, parent: Parent): FieldPlan {
     const { name, around } = parent;
     const fullName = name === undefined ? field.name : parent.namesFields ? `${name}/${field.name}` : name;
     const own = inside.filter(({ up }) => up === 0);
     const planned: FieldPlan = { ...field, fullName, own, links: [], outerPaths: [], fields: undefined };
-    const starts: [Path[], Counter][] = [[own, parent.count]];
+    const starts: [Path[], CountRequest][] = [[own, parent.count]];
     for (const [up, paths] of byUp(inside.filter(({ up }) => up > 0))) {
       const ways = around.isExact
         ? [Array.from({ length: around.leastDepth - up }, () => anyChild())]
@@ -98,7 +98,7 @@ export function planFields(fields: Field[], table: number, select: Step[][], nee
         paths.filter(isWanted).forEach(({ steps }) => countAlong(steps, up, countStart))
       );
     countMatches(0, ({ take }) => take === "position");
-    const count: Counter = (up) => countMatches(up, () => true);
+    const count: CountRequest = (up) => countMatches(up, () => true);
     const countOutermost = outside.length > 0 ? count : parent.countOutermost;
     const inner = { around: below, name: fullName, namesFields: !field.entries, count, countOutermost };
     planned.fields = field.fields?.flatMap((nested) => plansOf(nested, inner));

@@ -91,7 +91,7 @@ export class NameTests {
     if (declared === undefined) return Object.hasOwn(this.#namespaces, prefix) ? this.#namespaces[prefix] : "";
     const known = Object.values(this.#namespaces);
     if (known.includes(declared)) return declared;
-    return known.find((uri) => withoutSlips(uri) === withoutSlips(declared)) ?? declared;
+    return known.find((uri) => normalizedUri(uri) === normalizedUri(declared)) ?? declared;
   }
 
   #write(test: string, isAttribute: boolean, next: number): number {
@@ -113,7 +113,7 @@ export class NameTests {
 }
 
 /** A web address without the parts that people get wrong: the s of https, and a last slash. */
-function withoutSlips(uri: string): string {
+function normalizedUri(uri: string): string {
   return uri.replace(/^https?(:.*?)\/?$/, "http$1");
 }
 

@@ -3,7 +3,7 @@ import * as P from "../kernels/program.ts";
 import { isTagPredicate, type Path, type Predicate, type Step } from "../paths/parser.ts";
 import { streams } from "../paths/path.ts";
 import type { Table } from "../recipe/checked.ts";
-import { Automaton, type Item, type Paths, type Tools } from "./automaton.ts";
+import { Automaton, type AutomatonTools, type Item, type Paths } from "./automaton.ts";
 import { type FieldPlan, type Link, linksBelow, type OuterPath } from "./fields.ts";
 import type { ProgramWriter } from "./writer.ts";
 
@@ -44,13 +44,13 @@ export interface Addresses {
 export class PathGroups {
   /** In an order that is the same for every program of a recipe, so that an index names a group to another thread. */
   readonly all: PathGroup[] = [];
-  readonly #tools: Tools;
+  readonly #tools: AutomatonTools;
   readonly #writer: ProgramWriter;
   readonly #addresses: Addresses;
   readonly #linkGroups = new Map<Link, number>();
   readonly #writeFields: (fields: FieldPlan[]) => void;
 
-  constructor(tools: Tools, addresses: Addresses, writeFields: (fields: FieldPlan[]) => void) {
+  constructor(tools: AutomatonTools, addresses: Addresses, writeFields: (fields: FieldPlan[]) => void) {
     this.#writeFields = writeFields;
     this.#tools = tools;
     this.#writer = tools.writer;

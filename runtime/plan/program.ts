@@ -6,7 +6,7 @@ import { ValueStore } from "../kernels/value_store.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import type { Table } from "../recipe/checked.ts";
 import type { Condition, Instruction, ValueStep } from "../rules/rule.ts";
-import type { Tools } from "./automaton.ts";
+import type { AutomatonTools } from "./automaton.ts";
 import { FieldWriter } from "./field_writer.ts";
 import { type FieldPlan, onlyAttribute, type OuterPath, planFields, someField } from "./fields.ts";
 import { firstFunction, type Job, needsObjects } from "./job.ts";
@@ -28,7 +28,7 @@ export class Program {
   readonly job: Job;
   readonly space: Workspace;
   readonly values: ValueStore;
-  readonly tools: Tools;
+  readonly tools: AutomatonTools;
   readonly selects: Step[][][];
   readonly outerPaths: OuterPath[] = [];
   readonly groups: PathGroup[];

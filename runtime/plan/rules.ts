@@ -18,14 +18,14 @@ const ANY_SCALE = 2 ** 31 - 1;
 const CHECKS_KEYS = 2;
 const TABLE_SIZE = 12;
 
-type Group = Exclude<Instruction, { kind: "keys" }> | KeyRule[];
+type InstructionGroup = Exclude<Instruction, { kind: "keys" }> | KeyRule[];
 
 /**
  * Joins neighbouring rules that work key by key, so that they run as one pass. A rule that adds keys ends its group,
  * since the next rule must see those keys.
  */
-function grouped(instructions: Instruction[]): Group[] {
-  const groups: Group[] = [];
+function grouped(instructions: Instruction[]): InstructionGroup[] {
+  const groups: InstructionGroup[] = [];
   for (const instruction of instructions) {
     const last = groups.at(-1);
     if (instruction.kind !== "keys") groups.push(instruction);
@@ -78,7 +78,7 @@ export class RuleWriter {
     return [row, this.instructions(instructions)];
   }
 
-  #groups(groups: Group[]): number {
+  #groups(groups: InstructionGroup[]): number {
     return this.#writer.chain(groups, (group, next) => {
       const { kind, ...rest } = Array.isArray(group)
         ? { kind: P.APPLY_KEY_RULE, operand: this.#keyRules(group) }
@@ -131,7 +131,7 @@ export class RuleWriter {
     const adds = rules.at(-1)?.adds ?? [];
     const address: number = writer.cache((key) => {
       const name = nameOf(key);
-      const { finalName, droppedBy, steps } = follow(name, rules);
+      const { finalName, droppedBy, steps } = combinedEffect(name, rules);
       // A key that is dropped later could still clash with one that an earlier rule renames.
       const isKept = droppedBy !== 0;
       if (isKept && (finalName !== name || droppedBy)) writer.space.words[address / 4 + CHECKS_KEYS] = 1;
@@ -254,7 +254,7 @@ export class RuleWriter {
 }
 
 /** What several rules make of a key: its last name, the index of the rule that drops it, and what its value goes through. */
-function follow(
+function combinedEffect(
   name: string,
   rules: KeyRule[],
 ): { finalName: string; droppedBy?: number; steps: (ValueStep | KeyRule)[] } {

@@ -9,13 +9,13 @@ import type { DatabaseSync } from "node:sqlite";
 import { reasonOf } from "../base/errors.ts";
 import { codeOf } from "./descriptor.ts";
 
-export type Attempt =
+export type LockAttempt =
   | { kind: "taken"; release(): void }
   | { kind: "busy" }
   | { kind: "unsupported"; reason: string };
 
 /** Takes the lock at `path` without waiting. Its folder must be there. */
-export async function tryLock(path: string): Promise<Attempt> {
+export async function tryLock(path: string): Promise<LockAttempt> {
   let sqlite;
   try {
     sqlite = await import("node:sqlite");
@@ -37,7 +37,7 @@ export async function tryLock(path: string): Promise<Attempt> {
   return { kind: "busy" };
 }
 
-function lockFile(path: string, Database: typeof DatabaseSync): Attempt {
+function lockFile(path: string, Database: typeof DatabaseSync): LockAttempt {
   const inode = () => statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
   for (;;) {
     const before = inode();
@@ -64,7 +64,7 @@ function unlock(path: string, database: DatabaseSync): void {
 }
 
 /** Only one process on a machine can listen under a name. These names are no files, and go with the process. */
-async function lockByListening(path: string): Promise<Attempt> {
+async function lockByListening(path: string): Promise<LockAttempt> {
   const name = `xmladle-${createHash("sha256").update(path).digest("hex")}`;
   const server = (await import("node:net")).createServer((socket) => socket.destroy()).unref();
   return new Promise((resolve) => {

@@ -39,7 +39,7 @@ export interface Totals extends Omit<Report, "seconds"> {
 }
 
 /** The counts that go back when input is read again. */
-export type Mark = Pick<Totals, "events" | "bytes" | "sources" | "tallies">;
+export type CountsMark = Pick<Totals, "events" | "bytes" | "sources" | "tallies">;
 
 /** After this many, skipped records are only counted. */
 const SKIPS_SHOWN = 10;
@@ -95,18 +95,18 @@ export class RunCounts {
   }
 
   /** Takes over an earlier attempt's totals. Reading starts again at an earlier place, where the counts were `from`. */
-  resume(totals: Totals, from: Mark): void {
+  resume(totals: Totals, from: CountsMark): void {
     this.totals = { ...totals };
     this.rewind(from);
   }
 
-  mark(): Mark {
+  mark(): CountsMark {
     const { events, bytes, sources, tallies } = this.totals;
     return { events, bytes, sources, tallies };
   }
 
   /** Prepares for input to be read again from where the run had these counts. Events are not handled twice. */
-  rewind({ events, bytes, sources, tallies }: Mark): void {
+  rewind({ events, bytes, sources, tallies }: CountsMark): void {
     this.#repeated += this.totals.events - events;
     Object.assign(this.totals, { events, bytes, sources, tallies });
   }
@@ -154,7 +154,7 @@ export class RunCounts {
   }
 
   /** Notes that a sink has refused a record it was given. */
-  takeBack(refusal: Refusal): void {
+  noteSinkRefusal(refusal: Refusal): void {
     this.totals.records--;
     if (this.#held) this.#held.push(refusal);
     else this.#refuse(refusal);

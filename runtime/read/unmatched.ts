@@ -4,7 +4,7 @@ import type { Unmatched } from "../extract/events.ts";
 import type { Table } from "../recipe/checked.ts";
 
 /** More empty tables than this share one warning. A recipe from a schema has many that an input has no use for. */
-const MOST_TOLD = 5;
+const MOST_WARNINGS = 5;
 
 /** For each table, in how many inputs it had no record, and paths that the first of those had. */
 export type UnmatchedTotals = { count: number; paths: string[] }[];
@@ -17,7 +17,7 @@ export function noteUnmatched(
 ): string[] {
   for (const index of indexes) totals[index].count++;
   if (indexes.length === tables.length) {
-    return tables.length > MOST_TOLD
+    return tables.length > MOST_WARNINGS
       ? [`${source}: in all ${tables.length} tables, as in the first, ${noMatch(tables[0], paths)}`]
       : tables.map((table) => `${source}: ${noMatch(table, paths)}`);
   }
@@ -30,11 +30,11 @@ export function emptyTables(totals: UnmatchedTotals, inputs: number, tables: Tab
   const empty = totals.flatMap(({ count, paths }, index) =>
     count === inputs && paths.length > 0 ? [{ table: tables[index], paths }] : []
   );
-  if (empty.length <= MOST_TOLD) {
+  if (empty.length <= MOST_WARNINGS) {
     return empty.map(({ table, paths }) => `table ${table.name}: ${noMatch(table, paths)}`);
   }
-  const names = empty.slice(0, MOST_TOLD).map(({ table }) => table.name).join(", ");
-  return [`the select of ${empty.length} tables matches nothing: ${names} and ${empty.length - MOST_TOLD} more`];
+  const names = empty.slice(0, MOST_WARNINGS).map(({ table }) => table.name).join(", ");
+  return [`the select of ${empty.length} tables matches nothing: ${names} and ${empty.length - MOST_WARNINGS} more`];
 }
 
 function noMatch({ select }: Table, paths: string[]): string {

@@ -8,7 +8,7 @@ import type { Totals } from "../read/counts.ts";
 import { ofShard } from "../sink/file/destination.ts";
 import type { Entry } from "../source/listing.ts";
 import { removeJson, saveJson, syncFiles } from "./durable.ts";
-import { changeBetween, type Identity, identityOf, type Opening, stemFor } from "./identity.ts";
+import { changeBetween, type Identity, identityOf, type OpenOptions, stemFor } from "./identity.ts";
 
 /** Every later release must read this format. */
 const VERSION = 1;
@@ -22,7 +22,7 @@ const MOST_BYTES_BETWEEN = 55e6;
 const MOST_MILLISECONDS_BETWEEN = 900;
 
 /** How far a run has got. The events between the resume point and the totals are read again, and passed over. */
-export interface Progress {
+export interface SavedProgress {
   /** This key and the next are named as stored checkpoints have them. */
   foothold: ResumePoint;
   ledger: Totals;
@@ -45,7 +45,7 @@ export class RecipeChanged extends UsageError {
 export class Checkpoint {
   readonly path: string;
   /** What an earlier attempt left. */
-  readonly saved: Progress | undefined;
+  readonly saved: SavedProgress | undefined;
   readonly #header: Header;
   #lastBytes = 0;
   #lastTime = performance.now();
@@ -56,12 +56,12 @@ export class Checkpoint {
   static async open(
     job: Job,
     entries: Entry[],
-    { shard, limit, ...opening }: { shard?: Shard; limit?: number } & Opening,
+    { shard, limit, ...openOptions }: { shard?: Shard; limit?: number } & OpenOptions,
     stem = stemFor(job.recipe.sinks),
   ): Promise<Checkpoint> {
     if (stem === undefined) throw new UsageError("--resume needs an output to go on with", { hint: "give -o FILE" });
     const path = `${ofShard(stem, shard)}.checkpoint`;
-    const header = { version: VERSION, cutVersion: CUT_VERSION, ...await identityOf(job, entries, opening), limit };
+    const header = { version: VERSION, cutVersion: CUT_VERSION, ...await identityOf(job, entries, openOptions), limit };
     return new Checkpoint(path, header, entries);
   }
 
@@ -84,7 +84,7 @@ export class Checkpoint {
   }
 
   /** Saves in the background, once the files that the progress refers to are durable. The last save must have ended. */
-  save(progress: Progress, unsynced: string[]): void {
+  save(progress: SavedProgress, unsynced: string[]): void {
     const content = structuredClone({ ...this.#header, ...progress });
     this.#lastBytes = progress.ledger.bytes;
     this.#lastTime = performance.now();
@@ -106,8 +106,8 @@ export class Checkpoint {
     removeJson(this.path);
   }
 
-  #read(): Header & Progress {
-    let file: (Header & Progress) | null;
+  #read(): Header & SavedProgress {
+    let file: (Header & SavedProgress) | null;
     try {
       file = JSON.parse(readFileSync(this.path, "utf8"));
     } catch (error) {

@@ -21,7 +21,7 @@ export interface Identity {
 }
 
 /** For the first request to a URL, which may have to wait. */
-export type Opening = Partial<Pick<SourceSettings, "signal" | "warn">>;
+export type OpenOptions = Partial<Pick<SourceSettings, "signal" | "warn">>;
 
 const MOST_DIGESTS = 1000;
 
@@ -35,7 +35,7 @@ export function recipeDigest(portable: Portable, dtd: Job["dtd"]): string {
   return digest([portable.recipe, dtd?.text]);
 }
 
-async function versionOf(entry: Entry, { signal, warn }: Opening): Promise<{ version: unknown; etag?: string }> {
+async function versionOf(entry: Entry, { signal, warn }: OpenOptions): Promise<{ version: unknown; etag?: string }> {
   // The runtimes differ in the fraction of a millisecond that they report.
   if (entry.path !== undefined) return { version: [entry.size, Math.floor(statSync(entry.path).mtimeMs)] };
   if (!/^https?:/i.test(entry.name)) {
@@ -50,7 +50,11 @@ async function versionOf(entry: Entry, { signal, warn }: Opening): Promise<{ ver
   }
 }
 
-export async function identityOf({ recipe, dtd }: Job, entries: Entry[], opening: Opening = {}): Promise<Identity> {
+export async function identityOf(
+  { recipe, dtd }: Job,
+  entries: Entry[],
+  openOptions: OpenOptions = {},
+): Promise<Identity> {
   const portable = recipe.portable as Portable | undefined;
   if (!portable) {
     const hint = "put the recipe in a module of its own, and get it with loadRecipe";
@@ -59,7 +63,7 @@ export async function identityOf({ recipe, dtd }: Job, entries: Entry[], opening
   const versions: unknown[] = [];
   const tags: unknown[] = [];
   for (const entry of entries) {
-    const { version, etag } = await versionOf(entry, opening);
+    const { version, etag } = await versionOf(entry, openOptions);
     versions.push([entry.name, version]);
     tags.push(etag);
   }

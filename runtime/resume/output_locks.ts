@@ -21,11 +21,11 @@ import { stemFor } from "./identity.ts";
 export async function lockResumable(
   recipe: CheckedRecipe,
   shard: Shard | undefined,
-  hostStem: string | undefined,
+  storeStem: string | undefined,
   warn: (message: string) => void,
 ): Promise<() => void> {
-  const places = hostStem === undefined ? [...stagedOutputs(recipe, shard)] : [];
-  const stem = hostStem ?? stemFor(recipe.sinks);
+  const places = storeStem === undefined ? [...stagedOutputs(recipe, shard)] : [];
+  const stem = storeStem ?? stemFor(recipe.sinks);
   if (stem !== undefined && !locate(stem).inPlace) {
     places.push([`${ofShard(stem, shard)}.checkpoint`, ofShard(stem, shard)]);
   }

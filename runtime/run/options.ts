@@ -37,7 +37,7 @@ export interface RunOptions extends ReadOptions {
 }
 
 /** Where `xmladle slurm` keeps a resumable shard's work, from which the shards are joined later. */
-export interface Host {
+export interface ShardStore {
   /** The checkpoint's path, without its ending. */
   stem: string;
   /** Stands in for the recipe's sinks. */

@@ -2,7 +2,7 @@
 import { type Job, jobForSinks } from "../plan/job.ts";
 import { Checkpoint, RecipeChanged } from "../resume/checkpoint.ts";
 import type { Entry } from "../source/listing.ts";
-import { type Host, type RunOptions, warnerOf } from "./options.ts";
+import { type RunOptions, type ShardStore, warnerOf } from "./options.ts";
 
 /**
  * Also gives the job to go on with. That differs from `job` if an earlier release began the run with its version of a
@@ -12,11 +12,11 @@ export async function openCheckpoint(
   job: Job,
   entries: Entry[],
   options: RunOptions,
-  host: Host | undefined,
+  store: ShardStore | undefined,
 ): Promise<{ job: Job; checkpoint: Checkpoint }> {
   const warn = warnerOf(options);
   const open = async (job: Job) => (
-    { job, checkpoint: await Checkpoint.open(job, entries, { ...options, warn }, host?.stem) }
+    { job, checkpoint: await Checkpoint.open(job, entries, { ...options, warn }, store?.stem) }
   );
   try {
     return await open(job);
@@ -26,6 +26,6 @@ export async function openCheckpoint(
     const earlier = await earlierRecipeOf(job, error.begunWith);
     if (!earlier) throw error;
     warn(EARLIER_RECIPE);
-    return await open(jobForSinks(earlier, host !== undefined));
+    return await open(jobForSinks(earlier, store !== undefined));
   }
 }

@@ -12,7 +12,7 @@ import { nextTurn } from "../source/io/turn.ts";
 import { type Entry, listInputs } from "../source/listing.ts";
 import type { Input } from "../source/source.ts";
 import { beginReading } from "./begin_reading.ts";
-import { checkCounts, type Host, type Progress, type ReadOptions, type RunOptions, warnerOf } from "./options.ts";
+import { checkCounts, type Progress, type ReadOptions, type RunOptions, type ShardStore, warnerOf } from "./options.ts";
 import { fileOutputs, warnOfOtherShards } from "./other_outputs.ts";
 import { refuseReplacing, sinkContext, withShardNames } from "./sink_setup.ts";
 
@@ -26,23 +26,23 @@ export async function execute(
   recipe: CheckedRecipe,
   inputs: Input[],
   options: RunOptions = {},
-  host?: Host,
+  store?: ShardStore,
 ): Promise<Report> {
   const started = performance.now();
   const { shard } = options;
   const warn = warnerOf(options);
   checkCounts(options);
-  if (shard && shard.index > 1 && !host) refuseReplacing(recipe);
-  const job = jobForSinks(shard ? withShardNames(recipe, shard) : recipe, host !== undefined);
+  if (shard && shard.index > 1 && !store) refuseReplacing(recipe);
+  const job = jobForSinks(shard ? withShardNames(recipe, shard) : recipe, store !== undefined);
   // Listing a folder opens its files, and closing a lock file would release the lock. So the inputs come first.
   const entries = await listInputs(inputs, { warn });
   const unlock = options.resume
-    ? await (await import("../resume/output_locks.ts")).lockResumable(job.recipe, shard, host?.stem, warn)
+    ? await (await import("../resume/output_locks.ts")).lockResumable(job.recipe, shard, store?.stem, warn)
     : undefined;
   try {
     if (shard?.index === 1) await warnOfOtherShards(recipe, shard, warn);
     const hasOwnName = (to: string) => !recipe.sinks.some((sink) => sink.to === to);
-    const counts = await convert(job, entries, options, host, shard && { ...shard, hasOwnName });
+    const counts = await convert(job, entries, options, store, shard && { ...shard, hasOwnName });
     return { ...counts, seconds: (performance.now() - started) / 1000 };
   } finally {
     unlock?.();
@@ -53,11 +53,11 @@ async function convert(
   asked: Job,
   entries: Entry[],
   options: RunOptions,
-  host: Host | undefined,
+  store: ShardStore | undefined,
   shard: SinkContext["shard"],
 ): Promise<Omit<Report, "seconds">> {
   const { job, checkpoint } = options.resume
-    ? await (await import("./resuming.ts")).openCheckpoint(asked, entries, options, host)
+    ? await (await import("./resuming.ts")).openCheckpoint(asked, entries, options, store)
     : { job: asked, checkpoint: undefined };
   const [{ recipe }, { signal }] = [job, options];
   const warn = warnerOf(options);
@@ -100,7 +100,7 @@ async function convert(
       resume,
       warn,
     });
-    sink = await (host?.openSinks(context) ?? openSinks(recipe.sinks, context));
+    sink = await (store?.openSinks(context) ?? openSinks(recipe.sinks, context));
     if (checkpoint && !saved) await save().then(() => checkpoint.flush());
     let turnEnd: number | undefined;
     for await (const chunkEvents of counts.isFull ? [] : reading) {
@@ -130,10 +130,10 @@ async function convert(
     rejects?.abort();
     throw error;
   }
-  host?.onCommit(counts.totals, (reading as Schedule).parts);
+  store?.onCommit(counts.totals, (reading as Schedule).parts);
   checkpoint?.remove();
   if (checkpoint) await sink.forget?.();
-  if (!host) counts.close();
+  if (!store) counts.close();
   const { records, skipped, repairs, bytes } = counts.totals;
   return { records, skipped, repairs, bytes };
 }

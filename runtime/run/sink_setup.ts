@@ -18,7 +18,7 @@ export function sinkContext(
     ),
     columns: tables[0].name === undefined ? tables[0].columns : undefined,
     roots: () => tables[0].name === undefined ? counts.totals.roots ?? [] : [],
-    refuse: (origin, why) => counts.takeBack(refusal(origin, why)),
+    refuse: (origin, why) => counts.noteSinkRefusal(refusal(origin, why)),
     ...rest,
   };
 }

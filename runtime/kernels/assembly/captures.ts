@@ -53,7 +53,7 @@ export class Capture extends Arena {
 
 /** What the host tells about the input before each call. */
 @unmanaged
-export class Reading {
+export class InputState {
   /** The offset of the input's index 0. */
   base: f64;
   /** The bytes that entities have given so far. */
@@ -73,7 +73,7 @@ export class Reading {
   idCount: f64;
 }
 
-export const reading = changetype<Reading>(memory.data(96, 16));
+export const reading = changetype<InputState>(memory.data(96, 16));
 /** The open captures, outermost first. Behind them lie closed ones that wait to be used again. */
 export const captures = changetype<Buffer>(memory.data(16, 16));
 let madeLength: usize = 0;

@@ -3,7 +3,7 @@ import { BACKSLASH, byteAt, COLON, QUOTE, ZERO } from "./ascii";
 import { address, allocateIn, type Arena, cacheArena, isSameBytes, none, programArena } from "./memory";
 
 @unmanaged
-export class Entry {
+export class TableEntry {
   from: usize;
   to: usize;
   word: usize;
@@ -39,10 +39,10 @@ export class TextTable {
     entry.word = word;
   }
 
-  private entryFor(from: usize, to: usize): Entry {
+  private entryFor(from: usize, to: usize): TableEntry {
     let index = usize(hash(from, to));
     while (true) {
-      const entry = changetype<Entry>(this.entries + (index++ & this.capacity - 1) * ENTRY_SIZE);
+      const entry = changetype<TableEntry>(this.entries + (index++ & this.capacity - 1) * ENTRY_SIZE);
       if (!entry.word || isSameBytes(entry.from, entry.to, from, to)) return entry;
     }
   }
@@ -54,7 +54,7 @@ export class TextTable {
     this.entries = allocateIn(cacheArena, this.capacity * ENTRY_SIZE);
     this.count = 0;
     for (let at = start; at < end; at += ENTRY_SIZE) {
-      const entry = changetype<Entry>(at);
+      const entry = changetype<TableEntry>(at);
       if (entry.word) this.add(entry.from, entry.to, entry.word);
     }
   }

@@ -86,10 +86,10 @@ export function lex(from: usize, to: usize, flags: u32): i32 {
   attributeTop = attributes + register(ATTRIBUTE_TOP) * 4;
   token = TAPE;
   gapLength = 0;
-  const hidden = byteAt(end);
+  const byteAtEnd = byteAt(end);
   store<u8>(end, LESS);
   setRegister(RESUME_AT, lexTokens(input + from) - input);
-  store<u8>(end, hidden);
+  store<u8>(end, byteAtEnd);
   setRegister(TEXT_TOP, textTop - text);
   setRegister(ATTRIBUTE_TOP, (attributeTop - attributes) / 4);
   setRegister(TAPE_LENGTH, (token - TAPE) / 4);

@@ -118,9 +118,9 @@ export function perform(first: Action, frame: usize, capture: Capture): void {
   }
 }
 
-/** `isSought` keeps a cursor even where no step is left, so that the group's frame can be found. */
-function startGroup(group: PathGroup, frame: usize, capture: Capture, isSought: bool): void {
-  if (!isLeaf && (isSought || address(group.state) != 0)) pushCursor(group.state, group, frame, address(capture));
+/** `keepsCursor` keeps a cursor even where no step is left, so that the group's frame can be found. */
+function startGroup(group: PathGroup, frame: usize, capture: Capture, keepsCursor: bool): void {
+  if (!isLeaf && (keepsCursor || address(group.state) != 0)) pushCursor(group.state, group, frame, address(capture));
   if (group.actions) perform(group.actions, frame, capture);
 }
 
