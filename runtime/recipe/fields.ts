@@ -34,7 +34,7 @@ export const fieldSettings = option.map({
   default: option.optional("Stands in for a missing value. It is read as the field's type.", option.value()),
   fields: option.optional("Makes each match an object with these fields.", fieldMap(nestedField)),
   first: option.optional(
-    "Takes only the first match. With a|b, it takes a b only if there is no a.",
+    "Takes only the first match. With the path x|y, it takes y only if no x matches.",
     option.boolean(),
     false,
   ),
