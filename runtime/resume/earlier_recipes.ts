@@ -1,6 +1,7 @@
 /** Finds the version of a built-in recipe with which an earlier release began a run, so that all its records are alike. */
 import { isDeepStrictEqual } from "node:util";
-import earlierRecipes from "../../recipes/earlier/release_0_1_0.ts";
+import release010 from "../../recipes/earlier/release_0_1_0.ts";
+import release020 from "../../recipes/earlier/release_0_2_0.ts";
 import { recipes } from "../../recipes/mod.ts";
 import { isPlainObject } from "../base/describe.ts";
 import type { Job } from "../plan/job.ts";
@@ -11,12 +12,13 @@ import { decode, holdsCode, type Portable, toPortable } from "../recipe/portable
 import type { Recipe } from "../recipe/recipe.ts";
 import { recipeDigest } from "./identity.ts";
 
-export const EARLIER_RECIPE = "the built-in recipe has changed since release 0.1.0, so the run goes on with that one's";
+export const EARLIER_RECIPE =
+  "an earlier release began this run, so it goes on with the built-in recipe as that release had it";
 
 /** Finds the earlier built-in recipe that, with this job's options, has the digest `begun`. */
 export async function earlierRecipeOf({ recipe, dtd }: Job, begun: string): Promise<CheckedRecipe | undefined> {
   const now = await decode((recipe.portable as Portable).ordered, recipes) as Recipe;
-  for (const [name, earlier] of Object.entries(earlierRecipes)) {
+  for (const [name, earlier] of [release010, release020].flatMap((release) => Object.entries(release))) {
     const candidate = withOverrides(earlier, changesTo(recipes[name as keyof typeof recipes], now));
     const portable = toPortable(candidate, []);
     if (!portable || recipeDigest(portable, dtd) !== begun) continue;
