@@ -35,7 +35,7 @@ export function writing<T>(name: string, action: () => T): T {
   }
 }
 
-const GATHERED_BYTES = 64 * 1024;
+const BUFFERED_BYTES = 64 * 1024;
 /** From this size on, a write of its own is cheaper than a copy. */
 const DIRECT_BYTES = 16 * 1024;
 /** The runtimes refuse to write 2 GiB at once. */
@@ -61,14 +61,14 @@ export function writeAll(fd: number, bytes: Uint8Array): void {
 }
 
 /** Joins small writes, never splitting one. Large ones are passed on without a copy. */
-export class Gatherer {
+export class WriteBuffer {
   #buffer = new Uint8Array(0);
   #used = 0;
   readonly #send: (bytes: Uint8Array) => void;
   readonly #capacity: number;
   readonly #direct: number;
 
-  constructor(send: (bytes: Uint8Array) => void, capacity = GATHERED_BYTES, direct = DIRECT_BYTES) {
+  constructor(send: (bytes: Uint8Array) => void, capacity = BUFFERED_BYTES, direct = DIRECT_BYTES) {
     this.#send = send;
     this.#capacity = capacity;
     this.#direct = direct;

@@ -1,7 +1,6 @@
 /** Finds the version of a built-in recipe with which an earlier release began a run, so that all its records are alike. */
 import { isDeepStrictEqual } from "node:util";
 import release010 from "../../recipes/earlier/release_0_1_0.ts";
-import release020 from "../../recipes/earlier/release_0_2_0.ts";
 import { recipes } from "../../recipes/mod.ts";
 import { isPlainObject } from "../base/describe.ts";
 import type { Job } from "../plan/job.ts";
@@ -18,7 +17,7 @@ export const EARLIER_RECIPE =
 /** Finds the earlier built-in recipe that, with this job's options, has the digest `begun`. */
 export async function earlierRecipeOf({ recipe, dtd }: Job, begun: string): Promise<CheckedRecipe | undefined> {
   const now = await decode((recipe.portable as Portable).ordered, recipes) as Recipe;
-  for (const [name, earlier] of [release010, release020].flatMap((release) => Object.entries(release))) {
+  for (const [name, earlier] of Object.entries(release010)) {
     const candidate = withOverrides(earlier, changesTo(recipes[name as keyof typeof recipes], now));
     const portable = toPortable(candidate, []);
     if (!portable || recipeDigest(portable, dtd) !== begun) continue;

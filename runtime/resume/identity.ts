@@ -16,7 +16,7 @@ export interface Identity {
   inputCount: number;
   /** One for each input, or for each group of them where there are very many. */
   inputs: string[];
-  /** Likewise, of their ETags. Missing where there is none, and in what release 0.2.0 stored. */
+  /** Likewise, of their ETags. Missing where there is none, and in what release 0.1.0 stored. */
   etags?: string[];
 }
 

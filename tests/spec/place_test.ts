@@ -8,7 +8,7 @@ function throwing(name) {
   };
 }
 
-// A recipe may take `option` from any copy of the package, and version 0.2.0 calls the error "Misfit".
+// A recipe may take `option` from any copy of the package, and release 0.1.0 calls the error "Misfit".
 for (const name of ["ValueError", "Misfit"]) {
   test(`attempt notes a ${name} of another copy of the package as a problem`, () => {
     const root = new Place({ a: 1 });

@@ -1,6 +1,6 @@
 /** The file under every staged output and every spool. */
 import { SinkError } from "../../base/errors.ts";
-import { Gatherer, writeAll, writing } from "../../platform/descriptor.ts";
+import { writeAll, WriteBuffer, writing } from "../../platform/descriptor.ts";
 import {
   closeSync,
   fsyncSync,
@@ -19,7 +19,7 @@ export class GrowingFile {
   /** The bytes written, gathered ones included. */
   length: number;
   readonly #name: string;
-  readonly #gatherer = new Gatherer((bytes) => writing(this.#name, () => writeAll(this.#handle(), bytes)));
+  readonly #buffer = new WriteBuffer((bytes) => writing(this.#name, () => writeAll(this.#handle(), bytes)));
   #fd?: number;
   #readFd?: number;
   #readBuffer = new Uint8Array(0);
@@ -53,13 +53,13 @@ export class GrowingFile {
   }
 
   write(bytes: Uint8Array): void {
-    this.#gatherer.write(bytes);
+    this.#buffer.write(bytes);
     this.length += bytes.length;
   }
 
   /** Reads back some of what was written. The result is valid until the next call. */
   read(position: number, length: number): Uint8Array {
-    this.#gatherer.flush();
+    this.#buffer.flush();
     if (this.#readBuffer.length < length) this.#readBuffer = new Uint8Array(Math.min(2 * length, length + 2 ** 24));
     const bytes = this.#readBuffer.subarray(0, length);
     writing(this.path, () => {
@@ -75,13 +75,13 @@ export class GrowingFile {
 
   /** Writes what has gathered and closes the file. The next write opens it again. */
   rest(): void {
-    this.#gatherer.release();
+    this.#buffer.release();
     writing(this.#name, () => this.close());
   }
 
   /** Makes the bytes durable, or adds the file to `unsynced` for the caller to do that. */
   sync(unsynced?: string[]): void {
-    this.#gatherer.flush();
+    this.#buffer.flush();
     if (unsynced) unsynced.push(this.path);
     else writing(this.#name, () => fsyncSync(this.#handle()));
     this.rest();

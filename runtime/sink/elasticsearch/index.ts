@@ -16,7 +16,7 @@ export interface SavedElasticsearchSink {
   ready: string[];
   /** By index, once it has been offered a document. Absent in the checkpoints of version 0.1.0. */
   tallies?: Record<string, DocumentCounts>;
-  /** What the `IdLog` gave. Absent without the option `id`, and in the checkpoints of versions up to 0.2.0. */
+  /** What the `IdLog` gave. Absent without the option `id`, and in the checkpoints of release 0.1.0. */
   ids?: number | null;
 }
 

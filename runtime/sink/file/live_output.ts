@@ -1,5 +1,5 @@
 /** The output for what can't be staged and renamed. */
-import { codeOf, Gatherer, PipeClosed, writeAll, writing } from "../../platform/descriptor.ts";
+import { codeOf, PipeClosed, writeAll, WriteBuffer, writing } from "../../platform/descriptor.ts";
 import { closeSync } from "../../platform/file_system.ts";
 import type { Output } from "../core/file_format.ts";
 
@@ -9,12 +9,12 @@ const STANDARD_OUTPUT = 1;
 export class LiveOutput implements Output {
   readonly live = true;
   readonly #fd: number;
-  readonly #gatherer: Gatherer;
+  readonly #buffer: WriteBuffer;
   #open = true;
 
   constructor(name = "standard output", fd = STANDARD_OUTPUT) {
     this.#fd = fd;
-    this.#gatherer = new Gatherer((bytes) =>
+    this.#buffer = new WriteBuffer((bytes) =>
       writing(name, () => {
         try {
           writeAll(fd, bytes);
@@ -28,11 +28,11 @@ export class LiveOutput implements Output {
   }
 
   write(bytes: Uint8Array): void {
-    this.#gatherer.write(bytes);
+    this.#buffer.write(bytes);
   }
 
   rest(): void {
-    this.#gatherer.flush();
+    this.#buffer.flush();
   }
 
   checkpoint(): never {
@@ -41,7 +41,7 @@ export class LiveOutput implements Output {
 
   finish(): void {
     try {
-      this.#gatherer.flush();
+      this.#buffer.flush();
     } finally {
       if (this.#open && this.#fd !== STANDARD_OUTPUT) closeSync(this.#fd);
       this.#open = false;

@@ -1,6 +1,6 @@
 /** Compresses an output whose name ends in `.gz`. */
 import { crc32 } from "../../base/crc32.ts";
-import { Gatherer } from "../../platform/descriptor.ts";
+import { WriteBuffer } from "../../platform/descriptor.ts";
 import type { Output } from "../core/file_format.ts";
 import type { SinkContext } from "../core/sink.ts";
 import { EncodingPool } from "../pool/pool.ts";
@@ -30,7 +30,7 @@ export class GzipOutput implements Output {
   readonly live: boolean;
   readonly #inner: Output;
   readonly #pool: EncodingPool<null>;
-  readonly #gatherer = new Gatherer((bytes) => this.#deflate(bytes), PIECE_BYTES, PIECE_BYTES);
+  readonly #buffer = new WriteBuffer((bytes) => this.#deflate(bytes), PIECE_BYTES, PIECE_BYTES);
   #crc: number;
   #size: number;
 
@@ -55,14 +55,14 @@ export class GzipOutput implements Output {
   /** Pieces are cut by size alone, so that the file doesn't depend on how the records were batched. */
   write(bytes: Uint8Array): void {
     while (bytes.length > 0) {
-      const fitting = bytes.subarray(0, this.#gatherer.room || PIECE_BYTES);
-      this.#gatherer.write(fitting);
+      const fitting = bytes.subarray(0, this.#buffer.room || PIECE_BYTES);
+      this.#buffer.write(fitting);
       bytes = bytes.subarray(fitting.length);
     }
   }
 
   #flush(): void {
-    this.#gatherer.release();
+    this.#buffer.release();
     this.#pool.drain();
   }
 
