@@ -38,6 +38,13 @@ export interface AutomatonTools {
   states: Map<number, number[]>;
 }
 
+interface StepTest {
+  write(): Words;
+  isNegated: boolean;
+  /** Set if it tests the element's name. */
+  name?: string;
+}
+
 // The words of a transition.
 const [FAILED, PASSED] = [1, 2];
 
@@ -96,9 +103,15 @@ export class Automaton<Target> {
     const { writer, branches } = this.#tools;
     const passed: number[] = [];
     let used = 0;
+    // Hundreds of paths may wait for one name, whose namespace is then tested only once.
+    const hasName = new Map<string | undefined, boolean>();
     for (const index of candidates) {
       let isPassed = true;
-      for (const { write, isNegated } of this.#testsOf(index, indexes)) {
+      for (const { write, isNegated, name } of this.#testsOf(index, indexes)) {
+        if (hasName.has(name)) {
+          if ((isPassed = hasName.get(name)!)) continue;
+          break;
+        }
         if (used === outcomes.length) {
           const address = writer.structure({
             test: writer.structure(write()),
@@ -113,6 +126,7 @@ export class Automaton<Target> {
           });
           return address;
         }
+        if (name !== undefined) hasName.set(name, outcomes[used]);
         if (!(isPassed = outcomes[used++] !== isNegated)) break;
       }
       if (isPassed) passed.push(index + 1);
@@ -120,11 +134,11 @@ export class Automaton<Target> {
     return this.#result(indexes, passed);
   }
 
-  #testsOf(index: number, indexes: number[]): { write(): Words; isNegated: boolean }[] {
+  #testsOf(index: number, indexes: number[]): StepTest[] {
     const { writer, nameTests } = this.#tools;
     const { name, predicates, isCounted } = this.#items[index].step!;
-    let counter = this.counterCount(indexes.filter((other) => other < index));
-    const tests = (predicates as TagPredicate[]).map((predicate) => {
+    let counter = predicates.some(isPosition) ? this.counterCount(indexes.filter((other) => other < index)) : 0;
+    const tests = (predicates as TagPredicate[]).map((predicate): StepTest => {
       if ("position" in predicate) {
         const position = Math.min(predicate.position, 2 ** 31 - 1);
         const test = { kind: P.HAS_POSITION, name: 0, value: 0, position, counter: counter++ };
@@ -139,7 +153,7 @@ export class Automaton<Target> {
       return { write, isNegated };
     });
     if (nameTests.isByUri(name)) {
-      tests.unshift({ write: () => ({ kind: P.HAS_NAME, name: nameTests.ofElement(name) }), isNegated: false });
+      tests.unshift({ write: () => ({ kind: P.HAS_NAME, name: nameTests.ofElement(name) }), isNegated: false, name });
     }
     if (isCounted) tests.unshift({ write: () => ({ kind: P.COUNTS }), isNegated: false });
     return tests;
