@@ -196,8 +196,10 @@ export class RunCounts {
   /** Gives the warnings that need the whole run. */
   close(): void {
     const { skipped, sources, unmatched } = this.totals;
-    const { tables, errors: { rejects } } = this.#job.recipe;
-    for (const text of emptyTables(unmatched, sources, tables)) this.#warn(text);
+    const { tables, unmapped, errors: { rejects } } = this.#job.recipe;
+    // A schema's tables are often empty. Where values are watched, a wrong select shows in those that it leaves out.
+    const isAllTaken = unmapped !== "ignore" && !this.totals.tallies?.unmapped.length;
+    for (const text of isAllTaken ? [] : emptyTables(unmatched, sources, tables)) this.#warn(text);
     if (this.totals.tallies) tallyWarnings(this.totals.tallies).forEach((warning) => this.#warn(warning));
     if (skipped === 0) return;
     const where = rejects === undefined ? "--rejects FILE keeps such records" : `see ${rejects}`;
