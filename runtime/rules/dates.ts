@@ -29,6 +29,10 @@ const RFC_822 = new RegExp(
   "i",
 );
 
+/** XML Schema allows years of five digits or more, and negative ones. */
+const FAR_YEAR = /^(-\d{4,}|\d{5,})-\d\d-\d\d/;
+const YEAR_HINT = "years go from 0000 to 9999; the type string keeps any other as written";
+
 /** Gives the function that turns trimmed text into RFC 3339 in UTC, or into `YYYY-MM-DD`. */
 export function dateReader(type: "datetime" | "date", settings: DateSettings): (text: string) => string {
   const { format, zone, exact } = settings;
@@ -43,7 +47,11 @@ export function dateReader(type: "datetime" | "date", settings: DateSettings): (
   return (text) => {
     if (isStandard && SURELY_VALID.test(text)) return text.endsWith("Z") ? text : `${text}Z`;
     const time = read(text);
-    if (!time) throw new ValueError(`expected ${wanted}, found ${quote(text)}`, { hint });
+    if (!time) {
+      throw new ValueError(`expected ${wanted}, found ${quote(text)}`, {
+        hint: FAR_YEAR.test(text) ? YEAR_HINT : hint,
+      });
+    }
     if (!exists(time)) throw new ValueError(`expected a date and time that exist, found ${quote(text)}`);
     if (type === "date") {
       if (!exact || isMidnight(time)) return writeDate(time);
@@ -61,7 +69,9 @@ export function dateReader(type: "datetime" | "date", settings: DateSettings): (
       throw new ValueError(`expected a time that clocks showed in ${zone}, found ${quote(text)}`);
     }
     const written = new Date(instant).toISOString();
-    if (!/^\d/.test(written)) throw new ValueError(`expected a year from 0000 to 9999 in UTC, found ${quote(text)}`);
+    if (!/^\d/.test(written)) {
+      throw new ValueError(`expected a year from 0000 to 9999 in UTC, found ${quote(text)}`, { hint: YEAR_HINT });
+    }
     return written.slice(0, 19) + writeEnd(time);
   };
 }

@@ -170,3 +170,9 @@ test("exact refuses just the conversions that lose something", () => {
   refuses("date", ["2020-01-02T00:00:00.001Z", "2020-01-02T17:45:00", "2020-01-02T24:00:00"], exact);
   refuses("date", ["86401"], { ...exact, format: "unix" });
 });
+
+test("a year that a date can't have names the way out", () => {
+  for (const text of ["12024-01-01T00:00:00", "-0044-03-15", "9999-12-31T23:59:59-05:00"]) {
+    assert.throws(() => converter("datetime").run(text), /hint: years go from 0000 to 9999; the type string/);
+  }
+});
