@@ -87,6 +87,12 @@ function statedContent({ members, children }: Kind, text: Column, steps: string[
   return isFlag ? [{ names: steps, path, type: "exists", remark: IS_THERE, documentation }] : [];
 }
 
+/** The column for an element whose name a wildcard allows again. The later ones are in their parent's markup. */
+function takingRepeats(column: Column): Column {
+  if (column.type === "exists") return column;
+  return column.key ? { ...column, list: true } : { ...column, first: true };
+}
+
 /** `steps` lead from the row's element to this kind's. `rows` is how many rows the table has. */
 function columnsAt(kind: Kind, steps: string[], rows: number, tables: Set<Kind>): Column[] {
   const { members, children } = kind;
@@ -99,7 +105,7 @@ function columnsAt(kind: Kind, steps: string[], rows: number, tables: Set<Kind>)
   if (!isRow) { for (const column of columns) column.default = undefined; }
   if (members.some(({ stated }) => stated?.hasAnyAttribute)) {
     const path = [...steps, "@*"].join("/");
-    columns.push({ names: [...steps, "attributes"], path, ...ANY_ATTRIBUTES, isJoined: true });
+    columns.push({ names: [...steps, "attributes"], path, ...ANY_ATTRIBUTES, isJsonText: true });
   }
   if (hasSeveralNames(kind)) columns.unshift({ names: [...steps, "element"], path: [...steps, "name()"].join("/") });
   const text = { names: isRow ? [kind.name === ENTRY ? "value" : "text"] : steps, path };
@@ -113,7 +119,7 @@ function columnsAt(kind: Kind, steps: string[], rows: number, tables: Set<Kind>)
   const inner = [...children].filter(([, child]) => !tables.has(child));
   const all = [...columns, ...inner.flatMap(([name, child]) => columnsAt(child, [...steps, name], rows, tables))];
   const mayComeAgain = !isRow && members.some(({ stated }) => stated?.mayComeAgain);
-  return mayComeAgain ? all.map((column) => ({ ...column, first: column.type !== "exists" && !column.list })) : all;
+  return mayComeAgain ? all.map(takingRepeats) : all;
 }
 
 /** The columns for the values of a table's rows. `keyNames` are those of the keys that its elements follow. */

@@ -82,6 +82,19 @@ export function sum<T>(items: T[], amountOf: (item: T) => number): number {
   return items.reduce((total, item) => total + amountOf(item), 0);
 }
 
+export function depthOf(element: Element): number {
+  return element.parent ? depthOf(element.parent) + 1 : 0;
+}
+
+export function siblingsOf(element: Element): Element[] {
+  return [...element.parent!.children.values()].filter((other) => other !== element);
+}
+
+/** How many attributes and texts there are in an element and below it. */
+export function valuesIn(element: Element): number {
+  return sum([element, ...element.descendants()], ({ values }) => values);
+}
+
 export function documentationOf(elements: Element[]): string | undefined {
   return elements.find(({ stated }) => stated?.documentation)?.stated?.documentation;
 }

@@ -17,8 +17,8 @@ export interface DraftField {
   default?: string;
   list?: boolean;
   first?: boolean;
-  /** A rule makes its list one text, with an item on each line. */
-  isJoined?: boolean;
+  /** A rule makes its object JSON text, so that its table stays flat. */
+  isJsonText?: boolean;
   fields?: DraftField[];
   /** The share of its parents that have it, from 0 to 1. */
   fill?: number;
@@ -43,11 +43,8 @@ export interface DraftTable {
   fields: DraftField[];
 }
 
-/** A path can take the values of attributes that have no field, but not their names. */
-export const ANY_ATTRIBUTES = {
-  list: true,
-  remark: "all its attributes' values, since the schema allows any attribute",
-};
+/** The keys and the remark for a field whose path ends in `@*`. */
+export const ANY_ATTRIBUTES = { key: "name()", remark: "all its attributes by name, since the schema allows others" };
 
 /** Undefined if nothing was counted. */
 export function shareOf(part: number, whole: number): number | undefined {

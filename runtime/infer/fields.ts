@@ -2,6 +2,7 @@
 import { ANY_NAME, type Element, isProse, keyNameOf, localName, markupReasonOf } from "./description.ts";
 import { ALL_TEXT, ANY_ATTRIBUTES, type DraftField, shareOf, typed } from "./draft.ts";
 import { isFactName } from "./facts.ts";
+import { nameApart } from "./field_names.ts";
 import { Values } from "./values.ts";
 
 /** Deeper structure is kept whole instead of spelt out. */
@@ -19,31 +20,35 @@ function typedOnce(values: Values, among: number): Partial<DraftField> {
   if (!values.stated?.isPartial) return field;
   return field.type === "date"
     ? { ...field, type: undefined, remark: "a date; `type: date` would drop its zone, if it has one" }
-    : { ...field, remark: "INF and NaN become null, with a warning" };
+    : { ...field, remark: "INF and NaN become null, with a warning; `type: string` keeps them" };
 }
 
 /** `outer` names the elements from the record down to this one's parent. */
 export function fieldsOf(element: Element, outer: string[] = []): DraftField[] {
-  const attributes = [...element.attributes].map(([name, values]): DraftField => (
-    { name, path: `@${name}`, ...typedOnce(values, element.count) }
-  ));
-  if (element.stated?.hasAnyAttribute) attributes.push({ name: "attributes", path: "@*", ...ANY_ATTRIBUTES });
+  const attributes = attributeFieldsOf(element);
   if (isFactName(element.name)) attributes.unshift({ name: "element", path: "name()" });
   const keyName = keyNameOf([element]);
   const children = keyName !== undefined
     ? pairsOf(element, keyName)
     : outer.length > 0 && isProse([element])
     ? markupOf(element)
-    : [...element.children.values()].flatMap((child) => [
-      fieldOf(child, [...outer, element.name]),
-      ...attributesOfNil(child),
-    ]);
+    : [...element.children.values()].flatMap((child) => childFieldsOf(child, [...outer, element.name]));
   const text = element.holdsText ? [{ name: "text", path: ".", ...textOf(element, element.count) }] : [];
   const remark = markupReasonOf([element]);
   if (remark) text.push({ name: "xml", path: ".", type: "xml", remark });
   // If a child and an attribute have the same name, the child's field gets it.
   nameApart([...children, ...attributes, ...text], element.stated !== undefined);
   return isProse([element]) ? [...attributes, ...text, ...children] : [...attributes, ...children, ...text];
+}
+
+export function attributeFieldsOf({ attributes, count, stated }: Element): DraftField[] {
+  const fields = [...attributes].map(([name, values]) => ({ name, path: `@${name}`, ...typedOnce(values, count) }));
+  return stated?.hasAnyAttribute ? [...fields, { name: "attributes", path: "@*", ...ANY_ATTRIBUTES }] : fields;
+}
+
+/** The fields that hold a child, with paths from its parent. */
+export function childFieldsOf(child: Element, outer: string[]): DraftField[] {
+  return [fieldOf(child, outer), ...attributesOfNil(child)];
 }
 
 /** An element with `xsi:nil` is null as a whole, so its attributes need fields beside it. */
@@ -56,8 +61,9 @@ function attributesOfNil({ name, isNillable, attributes, repeats: list, stated }
     const own = stated ? localName(key) : key;
     return { name: `${name}_${own}`, path: `${name}/@${key}`, type, scale, lenient, list, first, remark };
   });
-  if (stated?.hasAnyAttribute) fields.push({ name: `${name}_attributes`, path: `${name}/@*`, list: true, remark });
-  return fields;
+  if (!stated?.hasAnyAttribute) return fields;
+  const { key } = ANY_ATTRIBUTES;
+  return [...fields, { name: `${name}_attributes`, path: `${name}/@*`, key, list: list || first, remark }];
 }
 
 function textOf(element: Element, among: number): Partial<DraftField> {
@@ -130,23 +136,4 @@ function fieldOf(element: Element, outer: string[]): DraftField {
   const text = textOf(element, parents);
   const remark = children.size > 0 ? "`type: xml` keeps its markup" : text.remark;
   return { ...text, ...field, remark, fill: list ? field.fill : text.fill ?? field.fill };
-}
-
-/**
- * Makes the names plain and unlike each other, the earlier ones having first pick. With `dropsPrefixes`, a prefix stays
- * only to tell two names apart.
- */
-function nameApart(fields: DraftField[], dropsPrefixes: boolean): void {
-  const taken = new Set<string>();
-  const plain = new Set(fields.filter(({ path }) => !path.startsWith("@") && path !== ".").map(({ name }) => name));
-  for (const field of fields) {
-    if (isFactName(field.name)) field.name = field.name.replace(/^.*\]/, "item");
-    let stem = field.name.replace("*:", "").replaceAll(":", "_");
-    const local = localName(field.name);
-    if (dropsPrefixes && !field.name.startsWith("xsi:") && !taken.has(local) && !plain.has(local)) stem = local;
-    if (taken.has(stem) && field.path.startsWith("@")) stem += "_attribute";
-    field.name = stem;
-    for (let n = 2; taken.has(field.name); n++) field.name = `${stem}_${n}`;
-    taken.add(field.name);
-  }
 }

@@ -65,7 +65,7 @@ function fieldsLines(fields: DraftField[]): string[] {
 
 export function recordLines(table: DraftTable): string[] {
   const { documentation, remarks = [], select, count, nested, key, parent, fields } = table;
-  const joins = fields.filter(({ isJoined }) => isJoined).map(({ name }) => `${scalar(name)}: "\\n"`);
+  const templates = fields.filter(({ isJsonText }) => isJsonText).map(({ name }) => `${scalar(name)}: "{${name}}"`);
   return [
     ...(documentation ? comment(shortened(documentation, LONGEST_DOCUMENTATION)) : []),
     ...remarks.flatMap(comment),
@@ -74,7 +74,7 @@ export function recordLines(table: DraftTable): string[] {
     ...(key ? [`key: ${key}`] : []),
     ...(parent ? [`references: { _parent: ${scalar(parent)} }`] : []),
     ...fieldsLines(fields),
-    ...(joins.length > 0 ? ["rules:", `  - join: { ${joins.join(", ")} }`] : []),
+    ...(templates.length > 0 ? ["rules:", `  - set: { ${templates.join(", ")} } # as JSON text`] : []),
   ];
 }
 

@@ -6,7 +6,7 @@ import { ANY_NAME, type Element } from "../description.ts";
 import { guessRecords, withFields } from "../records.ts";
 import { tablesOf } from "../tables.ts";
 import { comment, joinedTablesLines, mapLines, percent, recordLines, tablesLines, UNMAPPED_LINE } from "../yaml.ts";
-import { Contents } from "./content.ts";
+import { Contents } from "./contents.ts";
 import { describe } from "./describe.ts";
 import { declaredName, type SchemaNode } from "./nodes.ts";
 import type { Child } from "./particles.ts";
@@ -32,7 +32,7 @@ export async function recipeFromSchema(path: string, inputs: Input[], options: S
   const { input, select, tables = false, warn } = options;
   checkRecipe({ input, select });
   const schema = await Schema.read(path, warn);
-  const contents = new Contents(schema);
+  const contents = new Contents(schema, tables);
   const declarations = select !== undefined && inputs.length === 0
     ? possibleRoots(schema)
     : await chooseRoots(schema, inputs, input, warn);

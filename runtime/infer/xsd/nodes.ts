@@ -1,10 +1,8 @@
-/** Reads one schema file into a tree, and the names, numbers and documentation in its nodes. */
-import { Buffer } from "node:buffer";
-import { type ErrorDetails, InputError, type Position, quote, UsageError } from "../../base/errors.ts";
+/** The tree of a schema file, and the names, numbers and documentation in its nodes. */
+import type { Buffer } from "node:buffer";
+import { type ErrorDetails, type Position, quote, UsageError } from "../../base/errors.ts";
 import { NAME } from "../../kernels/names.ts";
-import { openSources } from "../../source/mod.ts";
-import { EventReader } from "../../xml/events.ts";
-import { OUTERMOST_SCOPE, type Scope, uriOf } from "../../xml/namespaces.ts";
+import { type Scope, uriOf } from "../../xml/namespaces.ts";
 
 export const XS = "http://www.w3.org/2001/XMLSchema";
 export const XML = "http://www.w3.org/XML/1998/namespace";
@@ -58,66 +56,6 @@ export function expand(name: string, scope: Scope): QName | undefined {
   const colon = name.indexOf(":");
   const uri = colon < 0 ? uriOf("", scope) ?? "" : uriOf(name.slice(0, colon), scope);
   return uri === undefined ? undefined : { uri, local: name.slice(colon + 1) };
-}
-
-async function asUtf8(stored: Uint8Array, warn: (message: string) => void): Promise<Buffer> {
-  const parts = [];
-  for await (const { chunks } of await openSources([stored], { mode: "tolerant", jobs: 1, warn })) {
-    for await (const chunk of chunks) parts.push(Buffer.from(chunk));
-  }
-  return Buffer.concat(parts);
-}
-
-function buildTree(file: SchemaFile): void {
-  let current: SchemaNode | undefined;
-  const reader: EventReader = new EventReader({
-    open(name, written) {
-      const scope = scopeIn(current?.scope ?? OUTERMOST_SCOPE, written);
-      if (scope !== current?.scope) file.prefixes.push(...scope.bindings);
-      const attributes = new Map<string, string>();
-      for (let at = 0; at < written.length; at += 2) attributes.set(written[at], written[at + 1]);
-      const { uri, local } = expand(name, scope) ?? { uri: "", local: name };
-      const text = current?.text !== undefined || local === "documentation" ? "" : undefined;
-      const tagEnd = reader.locate().offset;
-      const node = { uri, local, attributes, children: [], text, parent: current, scope, file, tagEnd };
-      current?.children.push(node);
-      file.root ??= node;
-      current = node;
-    },
-    text(text) {
-      if (current?.text !== undefined) current.text += text;
-    },
-    close() {
-      const { parent, text } = current!;
-      if (parent?.text !== undefined) parent.text += text;
-      current = parent;
-    },
-  }, { source: file.path });
-  reader.push(file.bytes);
-  reader.end();
-}
-
-/** Throws a `UsageError` if the bytes are no schema. */
-export async function parseSchema(path: string, stored: Uint8Array, warn: (text: string) => void): Promise<SchemaFile> {
-  const file = { path, prefixes: [] as SchemaFile["prefixes"] } as SchemaFile;
-  try {
-    file.bytes = await asUtf8(stored, warn);
-    buildTree(file);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    // Its hint is dropped, since options such as --mode are for the inputs and don't apply to a schema.
-    const { line = 1, column = 1, offset = 0, reason } = error;
-    const at = { source: path, line, column, offset };
-    throw new UsageError(`can't be read as an XML Schema: ${reason}`, { at, cause: error });
-  }
-  const { root } = file;
-  if (root.uri !== XS || root.local !== "schema") {
-    throw faultAt(root, `expected an XML Schema, whose root is <schema> in ${XS}, found <${keyOf(root)}>`, {
-      hint: "--xsd takes the schema; a document goes after it, as an INPUT",
-    });
-  }
-  file.namespace = attributeOf(root, "targetNamespace") ?? "";
-  return file;
 }
 
 /** Where a node's start tag begins. */
@@ -185,7 +123,12 @@ export function declaredName(node: SchemaNode): QName {
   return { uri, local };
 }
 
-/** On one line. UBL and its kin document in records, of which the definition is the part to read. */
+/** The value of an absent attribute, or of an empty element. */
+export function defaultOf({ attributes }: SchemaNode): string | undefined {
+  return attributes.get("default") ?? attributes.get("fixed");
+}
+
+/** A node's documentation on one line. Where that has parts, as in UBL, it is the part that gives the definition. */
 export function documentationOf({ children }: SchemaNode): string | undefined {
   const all = children.filter(({ local }) => local === "annotation").flatMap(({ children }) => children)
     .filter(({ text }) => text?.trim());

@@ -8,7 +8,7 @@ export interface Child {
   declarations: SchemaNode[];
   isOptional: boolean;
   repeats: boolean;
-  /** That of a reference, which says more than the declaration's own. */
+  /** The documentation of a `ref`, which says more than that of the declaration. */
   documentation?: string;
 }
 

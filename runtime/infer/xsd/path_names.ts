@@ -24,7 +24,10 @@ export class PathNames {
     this.#ambiguous = new Set([...plain].filter((local) => qualified.has(local)));
   }
 
-  /** A path can't ask for no namespace: `a` also matches one in a default namespace. So such names are taken as one. */
+  /**
+   * A path can't ask for "no namespace", since `a` also matches an element in a default namespace. So a name that is
+   * declared both with a namespace and without becomes `*:a`, which takes both.
+   */
   ofElement(name: QName): string {
     return this.#ambiguous.has(name.local) ? `*:${name.local}` : this.ofAttribute(name);
   }

@@ -11,7 +11,6 @@ import {
   faultAt,
   isGlobal,
   keyOf,
-  parseSchema,
   partsOf,
   positionOf,
   referenceIn,
@@ -21,8 +20,9 @@ import {
   XML,
   XS,
 } from "./nodes.ts";
+import { parseSchema } from "./parse.ts";
 
-/** Each of these has names of its own. */
+/** A symbol space: a type and an element may have the same name, but two types may not. */
 export type Space = "type" | "element" | "attribute" | "group" | "attributeGroup";
 
 const SPACES = new Map<string, Space>([
@@ -121,6 +121,7 @@ export class Schema {
     this.#warn(`${formatPosition(positionOf(node))}: <${node.local}> is not supported here, so ${outcome}`);
   }
 
+  /** `by` is the `include`, `import` or `redefine` that names the file. */
   async #addFile(path: string, by?: SchemaNode): Promise<void> {
     const wanted = by?.local === "import" ? attributeOf(by, "namespace") ?? "" : by?.file.namespace;
     let stored, earlier;
@@ -146,10 +147,10 @@ export class Schema {
   async #addComponents(file: SchemaFile): Promise<void> {
     this.files.push(file);
     const parts = partsOf(file.root);
-    // They come before the other files, which may include this one and redefine them.
-    for (const node of parts) {
-      const [globals, key] = [this.#globals.get(SPACES.get(node.local)!), () => keyOf(declaredName(node))];
-      if (globals && !globals.has(key())) globals.set(key(), node);
+    // Its own components are known before other files are read, since those may include this one and redefine them.
+    for (const node of parts.filter(({ local }) => SPACES.has(local))) {
+      const [globals, key] = [this.#globals.get(SPACES.get(node.local)!)!, keyOf(declaredName(node))];
+      if (!globals.has(key)) globals.set(key, node);
     }
     for (const node of parts) {
       if (["include", "import", "redefine", "override"].includes(node.local)) await this.#follow(node);

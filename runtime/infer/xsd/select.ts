@@ -4,8 +4,7 @@ import { suggest } from "../../base/nearest.ts";
 import type { Step, TagPredicate } from "../../paths/parser.ts";
 import { parseSelect } from "../../paths/path.ts";
 import { localName } from "../description.ts";
-import type { Contents } from "./content.ts";
-import { allBelow } from "./describe.ts";
+import type { Contents } from "./contents.ts";
 import type { SchemaNode } from "./nodes.ts";
 import { type Child, choiceOf } from "./particles.ts";
 
@@ -32,7 +31,7 @@ export function selectionOf(contents: Contents, roots: Map<string, Child>, selec
     let children = roots;
     return steps.map((step) => {
       const candidates: [string, Iterable<SchemaNode>][] = step.isDescendant
-        ? [...allBelow(contents, children)]
+        ? [...contents.allBelow(children)]
         : [...children].map(([name, { declarations }]) => [name, declarations]);
       const local = localName(step.name);
       const found = candidates.filter(([name]) => local === "*" || localName(name) === local);

@@ -15,6 +15,8 @@ export interface SimpleType extends StatedType {
   most?: number;
 }
 
+const INT_BOUND = 2 ** 63;
+
 const TEXT_TYPES =
   `anyType anySimpleType anyAtomicType string normalizedString token language Name NCName NMTOKEN NMTOKENS
   ID IDREF IDREFS ENTITY ENTITIES QName NOTATION anyURI base64Binary hexBinary duration dayTimeDuration
@@ -26,12 +28,13 @@ const UNBOUNDED_INTEGERS = [
   "nonPositiveInteger",
   "negativeInteger",
 ];
+/** Those that fit 64 bits. */
 const BOUNDED_INTEGERS = ["long", "int", "short", "byte", "unsignedInt", "unsignedShort", "unsignedByte"];
 
 const BUILT_IN = new Map<string, SimpleType>([
   ...TEXT_TYPES.map((name): [string, SimpleType] => [name, {}]),
   ...UNBOUNDED_INTEGERS.map((name): [string, SimpleType] => [name, { type: "int" }]),
-  ...BOUNDED_INTEGERS.map((name): [string, SimpleType] => [name, { type: "int", least: -(2 ** 62), most: 2 ** 62 }]),
+  ...BOUNDED_INTEGERS.map((name): [string, SimpleType] => [name, { type: "int", least: -INT_BOUND, most: INT_BOUND }]),
   ["unsignedLong", { type: "int", least: 0, most: 2 ** 64 }],
   ["decimal", { type: "decimal" }],
   ["float", { type: "float", isPartial: true }],
@@ -82,10 +85,19 @@ function rulesOutZone(pattern: SchemaNode): boolean {
   return /^(\\[d-]|[-\d()|?[\]]|\{[\d,]+\})+$/.test(pattern.attributes.get("value") ?? "");
 }
 
+/** Whether a facet shows that an integer is a code, whose leading zeros count: a width, as in `\d{5}`, or the value `01`. */
+function marksCode({ local, attributes }: SchemaNode): boolean {
+  const value = attributes.get("value") ?? "";
+  if (local === "enumeration") return /^\s*0\d/.test(value);
+  const leastWidth = /^(?:\\d|\[0-9\])\{(\d+)/.exec(value)?.[1];
+  return local === "pattern" && Number(leastWidth) > 1;
+}
+
 /** A type with the facets of a `restriction`. */
 export function restricted(base: SimpleType, restriction: SchemaNode): SimpleType {
   const type = { ...base };
   const facets = partsOf(restriction);
+  if (type.type === "int" && facets.some(marksCode)) return {};
   for (const facet of facets) {
     const bound = Number(attributeOf(facet, "value"));
     if (facet.local === "fractionDigits" && type.type === "decimal") type.scale = countOf(facet, "value", 0);
@@ -104,7 +116,7 @@ export function restricted(base: SimpleType, restriction: SchemaNode): SimpleTyp
 
 export function statedTypeOf({ type, scale, isPartial, least, most }: SimpleType): StatedType {
   // Databases and Parquet hold no `int` beyond 64 bits. An integer without bounds is taken to stay within them.
-  if (type === "int" && Math.max(-(least ?? 0), most ?? 0) > 2 ** 63) return { type: "decimal", scale: 0 };
+  if (type === "int" && Math.max(-(least ?? 0), most ?? 0) > INT_BOUND) return { type: "decimal", scale: 0 };
   if (type === "float" && least !== undefined && most !== undefined) return { type };
   return { type, isPartial, scale: scale !== undefined && scale < MOST_PLACES ? scale : undefined };
 }

@@ -99,12 +99,15 @@ test("a child that a wildcard allows once more is no second match", async () => 
   assert.deepEqual((await tablesFrom(xsd, xml)).r, [record]);
 });
 
-test("anyAttribute gives the declared attributes a field each if it is strict, and else keeps all values", async () => {
+test("anyAttribute gives the declared attributes a field each if it is strict, and else keeps all by name", async () => {
   const strict = listOf('<xs:anyAttribute namespace="##local"/>', '<xs:attribute name="n" type="xs:int"/>');
   assert.deepEqual(await convert(strict, '<d><r n="1"/></d>'), [{ n: 1 }]);
   const [lax, xml] = [listOf('<xs:anyAttribute processContents="lax"/>'), '<d><r a="1" b="2"/></d>'];
-  assert.deepEqual(await convert(lax, xml), [{ attributes: ["1", "2"] }]);
-  assert.deepEqual((await tablesFrom(lax, xml)).r, [{ attributes: "1\n2" }]);
+  assert.deepEqual(await convert(lax, xml), [{ attributes: { a: "1", b: "2" } }]);
+  assert.deepEqual((await tablesFrom(lax, xml)).r, [{ attributes: '{"a":"1","b":"2"}' }]);
+  const nil = listOf(sequence(complex("n", '<xs:anyAttribute processContents="skip"/>', `nillable="true" ${MANY}`)));
+  const [record] = await convert(nil, `<d ${XSI}><r><n i:nil="true" a="1"/><n a="2"/></r></d>`);
+  assert.deepEqual(record.n_attributes, { "i:nil": ["true"], a: ["1", "2"] });
 });
 
 test("a construct that is not supported is named, and its element is kept as xml", async () => {
@@ -200,11 +203,49 @@ test("the root is the record unless a list is most of the schema, and a select t
   await assert.rejects(inferFrom(xsd, { select: "titel" }), /no element that matches "titel"\n.*"title"/);
 });
 
-test("records that leave part of the schema out say so", async () => {
-  const xsd = schema(complex("d", `${sequence(complex("r", sequence(text("a")), MANY))}<xs:attribute name="k"/>`));
-  const { text: yaml, warnings } = await inferFrom(xsd);
-  assert.match(yaml, /left out:\n# {3}\/d\/@k\nselect: \/d\/r\n/);
-  assert.deepEqual(warnings, ["this recipe leaves out 50% of the schema's values; `infer --tables` leaves out none"]);
+const ROWS = complex("r", sequence(...[..."abcdefgh"].map((name) => text(name, 'minOccurs="0"'))), MANY);
+
+test("each record has its ancestors' attributes and the header before it", async () => {
+  const header = complex("head", sequence(element("n", "xs:int"), text("by"), text("to", MANY)));
+  const batch = complex("batch", `${sequence(text("A"), ROWS)}<xs:anyAttribute processContents="lax"/>`);
+  const xsd = schema(complex("d", `${sequence(header, batch)}<xs:attribute name="k" type="xs:int"/>`));
+  const xml = '<d k="1"><head><n>2</n><by>me</by></head><batch x="y"><A>3</A><r><a>4</a></r><r/></batch></d>';
+  const around = { d_k: 1, head: { n: 2, by: "me", to: [] }, batch_attributes: { x: "y" }, _A: "3" };
+  const empty = Object.fromEntries([..."abcdefgh"].map((name) => [name, null]));
+  assert.deepEqual(await convert(xsd, xml), [{ ...around, ...empty, a: "4" }, { ...around, ...empty }]);
+  assert.deepEqual((await inferFrom(xsd)).warnings, []);
+});
+
+test("records that leave a trailer out say so", async () => {
+  const { text: yaml, warnings } = await inferFrom(schema(complex("d", sequence(ROWS, text("sum"), text("end")))));
+  assert.match(yaml, /left out:\n# {3}\/d\/sum\n# {3}\/d\/end\nselect: \/d\/r\n/);
+  assert.deepEqual(warnings, ["this recipe leaves out 20% of the schema's values; `infer --tables` leaves out none"]);
+});
+
+test("the root is the record where a second list stands beside the first", async () => {
+  const parties = complex("parties", sequence(complex("party", sequence(text("id"), text("name")), MANY)));
+  const { text: yaml, warnings } = await inferFrom(schema(complex("d", sequence(parties, ROWS))));
+  assert.match(yaml, /as in -s r\nselect: \/d\n/);
+  assert.deepEqual(warnings, []);
+});
+
+test("a record's fields differ whatever their case, as SQLite's columns must", async () => {
+  const xsd = listOf('<xs:attribute name="id"/><xs:attribute name="Id"/>');
+  assert.deepEqual(await convert(xsd, '<d><r id="1" Id="2"/></d>'), [{ id: "1", Id_attribute: "2" }]);
+});
+
+test("a simple type that a complex one extends stays a plain value in a record", async () => {
+  const xsd = listOf(
+    sequence(element("n", "Count")),
+    '<xs:simpleType name="Count"><xs:restriction base="xs:int"/></xs:simpleType>' +
+      type(
+        "Unit",
+        '<xs:simpleContent><xs:extension base="Count"><xs:attribute name="of"/></xs:extension></xs:simpleContent>',
+      ),
+  );
+  assert.deepEqual(await convert(xsd, "<d><r><n>1</n></r></d>"), [{ n: 1 }]);
+  const typed = `<d ${XSI}><r><n i:type="Unit" of="m">1</n></r></d>`;
+  assert.deepEqual((await tablesFrom(xsd, typed)).r, [{ n_xsi_type: "Unit", n_of: "m", n: 1 }]);
 });
 
 test("documentation becomes a comment of one line", async () => {

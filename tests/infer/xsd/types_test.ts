@@ -24,6 +24,9 @@ test("a simple type gets the type that holds all its values", async () => {
       [restriction("xs:unsignedLong", facet("maxInclusive", 99)), { type: "int" }],
       [restriction("xs:integer", facet("totalDigits", 18)), { type: "int" }],
       [restriction("xs:integer", facet("totalDigits", 19)), { type: "decimal", scale: 0 }],
+      [restriction("xs:integer", facet("pattern", "\\d{5}")), {}],
+      [restriction("xs:int", facet("pattern", "[0-9]{1,5}")), { type: "int" }],
+      [restriction("xs:int", facet("enumeration", "01"), facet("enumeration", "10")), {}],
       [restriction("xs:decimal"), { type: "decimal" }],
       [restriction("Cents", facet("minInclusive", 0)), { type: "decimal", scale: 2 }],
       [restriction("xs:double", facet("minInclusive", -90), facet("maxExclusive", 90)), { type: "float" }],
@@ -68,6 +71,14 @@ test("tables keep INF, NaN and a date's zone in a second column", async () => {
     const tables = await tablesFrom(holding(restriction(base)), `<d><v>${written}</v></d>`);
     assert.deepEqual(tables, { d: [{ v: value, v_text: written }] });
   }
+});
+
+test("a certificate's serial number is text, since it seldom fits 64 bits", async () => {
+  const signature = 'targetNamespace="http://www.w3.org/2000/09/xmldsig#" elementFormDefault="qualified"';
+  const { recipe } = await inferFrom(
+    schema(complex("d", sequence(element("X509SerialNumber", "xs:integer"))), signature),
+  );
+  assert.deepEqual(recipe.fields, { X509SerialNumber: "ns:X509SerialNumber" });
 });
 
 const STATEMENT = schema(
