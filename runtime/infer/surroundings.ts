@@ -3,6 +3,7 @@ import { depthOf, type Element, keyNameOf, localName, siblingsOf, sum, valuesIn 
 import type { DraftField } from "./draft.ts";
 import { nameApart } from "./field_names.ts";
 import { attributeFieldsOf, childFieldsOf } from "./fields.ts";
+import { wordOf } from "./names.ts";
 import { isList } from "./record_choice.ts";
 
 const MOST_LEFT_OUT = 20;
@@ -52,7 +53,10 @@ function statedSurroundings(record: Element): Surroundings {
   const elements = [...ancestors.slice(1), record].filter(({ parent }) => parent!.parent).flatMap(headersOf);
   const fields = ancestors.flatMap((ancestor) => {
     const attributes = attributeFieldsOf(ancestor)
-      .map((field) => ({ ...field, name: `${localName(ancestor.name)}_${localName(field.name)}` }));
+      .map((field) => ({
+        ...field,
+        name: `${localName(ancestor.name)}_${wordOf(field.name, field.name.startsWith("xsi:"))}`,
+      }));
     const headers = elements.filter(({ parent }) => parent === ancestor)
       .flatMap((header) => childFieldsOf(header, [ancestor.name]));
     return [...attributes, ...headers].map((field) => ({ ...field, path: pathUp(record, ancestor) + field.path }));
