@@ -107,8 +107,8 @@ export class PathGroups {
   }
 
   /**
-   * The group of all tables' `select` paths. Each of `ancestors` is opened in every element that may still hold a
-   * record of its table.
+   * The group of all tables' `select` paths. Each of `ancestors` is opened in every element that may have a record
+   * of its table as far below as its paths go up.
    */
   ofSelects(tables: Table[], selects: Step[][][], ancestors: PathGroup[], countsAll: boolean): PathGroup {
     return this.#add<number>({
@@ -125,7 +125,8 @@ export class PathGroups {
         // Unless a table is nested, only the outermost match is a record.
         progress.waiting = progress.waiting.filter(({ target }) => !ended.has(target) || tables[target].nested);
         const isOpened = ({ outerPaths: [{ table, up }] }: PathGroup): boolean =>
-          up < Infinity && progress.waiting.some(({ target }) => target === table);
+          up < Infinity &&
+          progress.waiting.some(({ target, step }) => target === table && mayEndAt(selects[table], step!, up));
         return this.#write([
           ...[...ended].map((table) => ({ kind: P.OPEN_RECORD, subject: this.#addresses.of(tables[table]) })),
           ...ancestors.filter(isOpened).map(({ address }) => ({ kind: P.OPEN_ANCESTOR, subject: address })),
@@ -281,4 +282,11 @@ function testField(test: Exclude<Predicate, { position: number } | { isLast: tru
     outerPaths: [],
     isTest: true,
   };
+}
+
+/** Whether a select that waits at one of its steps may end so many levels further down. */
+export function mayEndAt(select: Step[][], step: Step, levels: number): boolean {
+  const steps = select.find((steps) => steps.includes(step))!;
+  const rest = steps.slice(steps.indexOf(step));
+  return rest.length === levels || (rest.length < levels && rest.some(({ isDescendant }) => isDescendant));
 }

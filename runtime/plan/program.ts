@@ -12,7 +12,7 @@ import { type FieldPlan, onlyAttribute, type OuterPath, planFields, someField } 
 import { firstFunction, type Job, needsObjects } from "./job.ts";
 import { NameTests } from "./name_tests.ts";
 import { RuleWriter } from "./rules.ts";
-import type { PathGroup } from "./path_groups.ts";
+import { mayEndAt, type PathGroup } from "./path_groups.ts";
 import { UnmappedPaths } from "./unmapped_paths.ts";
 import { ProgramWriter } from "./writer.ts";
 
@@ -32,7 +32,7 @@ export class Program {
   readonly selects: Step[][][];
   readonly outerPaths: OuterPath[] = [];
   readonly groups: PathGroup[];
-  /** The groups that start at the document: that of the selects, then those of all ancestors. */
+  /** The groups that start at the document: that of the selects, then those of the paths that go up to it. */
   readonly outermost: PathGroup[];
   /** For each table, how many of its rules the kernels apply. */
   readonly rulesDone: number[];
@@ -100,7 +100,10 @@ export class Program {
     const { groups } = this.#fieldWriter;
     tables.forEach((table, index) => this.#writeTable(table, index, fields[index]));
     const ancestors = this.#fieldWriter.writeOuterPaths(this.outerPaths).map((group) => groups.ofAncestor(group));
-    this.outermost = [groups.ofSelects(tables, this.selects, ancestors, needs.countsAll), ...ancestors];
+    const fromDocument = ancestors.filter(({ outerPaths: [{ table, up }] }) =>
+      up === Infinity || this.selects[table].some(([first]) => mayEndAt(this.selects[table], first, up))
+    );
+    this.outermost = [groups.ofSelects(tables, this.selects, ancestors, needs.countsAll), ...fromDocument];
     this.groups = groups.all;
     this.pinnedNames = space.names.count;
     space.kernels.pinKeys();

@@ -31,6 +31,14 @@ test("a value is taken by a shape, a whole text, markup, an ancestor's path or a
   assert.deepEqual(leftOut(xml, { select: "r[@k='a']", fields: { ...outer, p: { path: "p", type: "xml" } } }), []);
 });
 
+test("a path from one ancestor takes nothing from the others", () => {
+  const xml = '<a id="x">text<b id="2"><c/></b></a>';
+  const fields = { id: { path: "../@id", type: "int", lenient: true }, b: "../../a" };
+  assert.deepEqual(warningsOf(xml, { select: "/a/b/c", unmapped: "warn", fields }), [
+    "the recipe left out 2 values\n  /a: 1\n  /a/@id: 1",
+  ]);
+});
+
 test("unmapped: fail stops at the first such value", () => {
   const recipe = { unmapped: "fail", fields: { id: "@id" } };
   const failure = { code: "unmapped-value", line: 2, message: /\/d\/r\/@a/ };
