@@ -30,7 +30,7 @@ export function hasStrayText({ members, isProse }: Kind): boolean {
     members.some(({ looseText, weight, count }) => looseText !== undefined && weight / count > LARGEST_MIXED);
 }
 
-/** Prefixes for one namespace don't count as several names. */
+/** Whether a kind's elements differ in their names. Prefixes for one namespace don't count. */
 function hasSeveralNames({ name, members }: Kind): boolean {
   if (!name.startsWith("*:")) return name === ANY_NAME || name === ENTRY || isFactName(name);
   return new Set(members.flatMap(({ namespaces }) => namespaces)).size > 1;
@@ -70,7 +70,7 @@ function countedContent(kind: Kind, text: Column, steps: string[], rows: number,
   return tellsSomething ? [{ names: steps, path, type: "exists", fill: count / rows, remark: IS_THERE }] : [];
 }
 
-/** The same for elements that a schema states. */
+/** The columns for the content of elements that a schema states. */
 function statedContent({ members, children }: Kind, text: Column, steps: string[]): Column[] {
   const { path } = text;
   // A row's documentation is above its table.
@@ -102,7 +102,7 @@ function columnsAt(kind: Kind, steps: string[], rows: number, tables: Set<Kind>)
     typedColumns({ names: [...steps, name], path: [...steps, `@${name}`].join("/") }, values, rows)
   );
   // A default would also fill the column where the attribute's element is absent.
-  if (!isRow) { for (const column of columns) column.default = undefined; }
+  for (const column of isRow ? [] : columns) column.default = undefined;
   if (members.some(({ stated }) => stated?.hasAnyAttribute)) {
     const path = [...steps, "@*"].join("/");
     columns.push({ names: [...steps, "attributes"], path, ...ANY_ATTRIBUTES, isJsonText: true });

@@ -7,7 +7,10 @@ export const ANY_NAME = "*";
 /** An element whose own text is at least this share of its content is prose, and its children are markup. */
 const PROSE_SHARE = 0.25;
 
-/** All the elements at one path: counted in a sample, or as a schema states them. */
+/**
+ * All the elements at one path: counted in a sample, or as a schema states them. The tree starts at an `Element` without
+ * a name, called `top`, which stands for the documents. Its children are their roots.
+ */
 export class Element {
   readonly attributes = new Map<string, Values>();
   readonly children = new Map<string, Element>();

@@ -1,10 +1,14 @@
-/** Sorts a description's elements into kinds. The paths of a recursive element are one kind, and any other path is its own. */
+/**
+ * Sorts a description's elements into kinds. A kind is the paths that share one table or one set of columns. Mostly that
+ * is a single path, but all the depths of a recursive element are one kind, and so are children whose names are data.
+ */
 import { ANY_NAME, type Element, isProse, keyNameOf, localName } from "./description.ts";
+import { findRecursive, findStarts } from "./recursion.ts";
 
 /** The name of the kind for the plain values that follow keys, whatever their own names. No element has this name. */
 export const ENTRY = "#entry";
 
-/** More names than this of children that have children are data. */
+/** If more than this many differently named children have children of their own, their names are data. */
 const MOST_PARTS = 1000;
 
 export class Kind {
@@ -16,7 +20,7 @@ export class Kind {
   isProse = false;
   /** Its children are all of one kind, since their names are data. */
   hasAnyNames = false;
-  /** The name of the children that are keys for the ones after them. These are of no kind. */
+  /** The name of the children that are keys for the ones after them, as in a property list. Keys have no kind. */
   keyName: string | undefined;
   /** The names of the values after keys that hold nothing but text. */
   entryNames = new Set<string>();
@@ -36,42 +40,6 @@ interface Recursion {
   outermost: Element;
   /** By name. */
   kinds: Map<string, Kind>;
-}
-
-/** Tells recursion from chance, as where an `Id` has a part that is also called `Id` and holds only text. */
-function isLike(inner: Element, outer: Element): boolean {
-  if (inner.attributes.size + inner.children.size === 0) return inner.textLength === 0 || outer.textLength > 0;
-  return [...inner.children.keys()].some((name) => outer.children.has(name)) ||
-    [...inner.attributes.keys()].some((name) => outer.attributes.has(name)) || inner.repeats;
-}
-
-/** The elements that have one like them inside. */
-function findRecursive(top: Element): Set<Element> {
-  const all = top.descendants();
-  if (all[0]?.stated) return new Set(all.filter(({ stated }) => stated!.recurs));
-  const found = new Set<Element>();
-  const open = new Map<string, Element[]>();
-  const visit = (element: Element): void => {
-    const namesakes = open.get(element.name) ?? open.set(element.name, []).get(element.name)!;
-    const nearest = namesakes.at(-1);
-    if (nearest && element.name !== ANY_NAME && isLike(element, nearest)) found.add(nearest).add(namesakes[0]);
-    namesakes.push(element);
-    if (!isProse([element])) element.children.forEach(visit);
-    namesakes.pop();
-  };
-  top.children.forEach(visit);
-  return found;
-}
-
-/** For each recursive name, the innermost element of each root that holds all its recursions. */
-function findStarts(recursive: Set<Element>): Set<Element> {
-  const lines = new Map<string, Element[]>();
-  for (const element of recursive) {
-    const line = [element, ...element.ancestors()].reverse();
-    const key = `${line[0].name} ${element.name}`;
-    lines.set(key, (lines.get(key) ?? line).filter((shared, depth) => shared === line[depth]));
-  }
-  return new Set([...lines.values()].map((line) => line.at(-1)!));
 }
 
 /** Whether the children's names are data, as in `<id1><a/></id1><id2><a/></id2>`. Plain values are columns however many. */
@@ -100,7 +68,7 @@ function selectOf(element: Element, kinds: Map<Element, Kind>): string {
 export function sortIntoKinds(top: Element): Map<Element, Kind> {
   const all = top.descendants();
   const underAnyPrefix = new Set(all.map(({ name }) => name).filter((name) => name.startsWith("*:")));
-  /** Where a kind has several paths, `*:a` at one of them would match the `a` and `p:a` at the others. */
+  // If any path has `*:a`, a kind with several paths uses that for all, since it also matches their `a` and `p:a`.
   const widened = (name: string): string => underAnyPrefix.has(`*:${localName(name)}`) ? `*:${localName(name)}` : name;
   const recursive = findRecursive(top);
   const starts = findStarts(recursive);

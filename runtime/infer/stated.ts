@@ -6,7 +6,7 @@ export interface StatedType {
   /** Undefined means text. */
   type?: InferredType;
   scale?: number;
-  /** Some valid values are more than the type holds: INF and NaN for a float, and a zone for a date. */
+  /** The type holds only part of what is valid: a float lacks INF and NaN, and a date lacks a zone. */
   isPartial?: boolean;
   /** What an attribute is if it is absent. */
   default?: string;
@@ -16,9 +16,9 @@ export interface StatedType {
 export interface StatedElement {
   repeats: boolean;
   isOptional: boolean;
-  /** A wildcard beside it allows its name once more, and that one is in the parent's markup. */
+  /** An `any` beside it allows a second element of its name. That one is kept in the parent's markup. */
   mayComeAgain?: boolean;
-  /** It lies inside itself. Only one of its paths describes its content, which holds for them all. */
+  /** It may lie inside an element of its name and type. Only one of its paths describes its content, which holds for them all. */
   recurs?: boolean;
   /** Why its children are not all described, so that its markup must be kept. */
   markup?: string;

@@ -1,18 +1,14 @@
 /** Lays a described document out as flat tables that join. */
 import { columnsOf, hasStrayText } from "./columns.ts";
-import { ANY_NAME, documentationOf, type Element, sum } from "./description.ts";
+import { documentationOf, type Element, sum } from "./description.ts";
 import type { DraftField, DraftTable } from "./draft.ts";
-import { isFactName } from "./facts.ts";
-import { ENTRY, type Kind, sortIntoKinds } from "./kinds.ts";
-import { folded, joined, NamePool, wordOf } from "./names.ts";
+import { type Kind, sortIntoKinds } from "./kinds.ts";
+import { NamePool } from "./names.ts";
+import { nameTables } from "./table_names.ts";
 
 const MOST_COLUMNS = 500;
 /** The columns in each part of a wider table. So many always fit a row of PostgreSQL, where one takes up to 24 bytes. */
 const PART_COLUMNS = 300;
-/** The most ancestors in a table's name. */
-const MOST_TELLING = 3;
-/** A table is told from this many namesakes on either side, so that thousands of them take no long time. */
-const MOST_RIVALS = 100;
 
 type Kinds = Map<Element, Kind>;
 
@@ -24,7 +20,7 @@ function parentsOf({ members }: Kind, kinds: Kinds, tables: Set<Kind>): { levels
   return { levels: index + 1, parents: [...new Set(lines.map((line) => line[index]))] };
 }
 
-/** Whether one element may hold two of this kind's paths. */
+/** Whether two of this kind's paths have the same parent, so that one row would have two values for a column. */
 function hasSiblings({ members }: Kind): boolean {
   return new Set(members.map(({ parent }) => parent)).size < members.length;
 }
@@ -38,57 +34,12 @@ function chooseTables(kinds: Kinds): Set<Kind> {
     if (!outer || element.repeats || kind.recursion || outer.hasAnyNames || outer.keyName) tables.add(kind);
   }
   // One path gives `_parent` for a whole table. If its rows' parents are not equally far up, what lies between is a table.
+  // That may uncover more, so it is repeated until no table is added.
   for (let size = 0; size < tables.size;) {
     size = tables.size;
     for (const kind of tables) for (const parent of parentsOf(kind, kinds, tables).parents) tables.add(parent);
   }
   return new Set([...kinds.values()].filter((kind) => tables.has(kind)));
-}
-
-/** A few words of a path that no rival's path has all of. Each rules out the most, and of those it is the nearest. */
-function tellingWords(path: string[], rivals: Set<string>[]): Set<string> {
-  const words = new Set<string>();
-  while (words.size < MOST_TELLING) {
-    const left = path.map((word) => rivals.filter((rival) => rival.has(word)));
-    const best = left.reduce((best, own) => own.length < best.length ? own : best, rivals);
-    if (best === rivals) break;
-    words.add(path[left.indexOf(best)]);
-    rivals = best;
-  }
-  return words;
-}
-
-/** Each table is named after its element. Tables that would share a name get an ancestor's before it. */
-function nameTables(tables: Set<Kind>, pool: NamePool): Map<Kind, string> {
-  const wordFor = (name: string): string =>
-    name === ENTRY ? "entry" : name === ANY_NAME || isFactName(name) ? "item" : wordOf(name);
-  const namesakes = new Map<string, Kind[]>();
-  for (const kind of tables) {
-    const name = folded(wordFor(kind.name));
-    (namesakes.get(name) ?? namesakes.set(name, []).get(name)!).push(kind);
-  }
-  const names = new Map<Kind, string>();
-  for (const group of [...namesakes.values()].sort((a, b) => a.length - b.length)) {
-    const paths = group.map(({ members }) => members[0].ancestors().map(({ name }) => wordFor(name)));
-    const sets = paths.map((path) => new Set(path));
-    group.forEach((kind, index) => {
-      const [own, path] = [wordFor(kind.name), paths[index]];
-      const words = tellingWords(
-        path,
-        sets.slice(Math.max(0, index - MOST_RIVALS), index + MOST_RIVALS).filter((set) => set !== sets[index]),
-      );
-      const before = path.filter((word) => words.delete(word)).reverse();
-      // `artists` says all that `artists_artist` would.
-      const choices = [joined(before.at(-1)?.endsWith(`${own}s`) ? before : [...before, own])];
-      if (path.length > 0) {
-        choices.push(joined([...before, path[0], own].filter((word, at, all) => word !== all[at + 1])));
-      }
-      if (kind.name.includes(":")) choices.push(wordOf(kind.name, true));
-      // SQLite keeps the names that start so for itself.
-      names.set(kind, pool.take(choices.map((name) => name.replace(/^(?=sqlite(_|$))/i, "_"))));
-    });
-  }
-  return names;
 }
 
 /** Splits a table that is too wide into several with the same rows. */

@@ -1,16 +1,19 @@
 /** What the values of one attribute or element have in common. */
-import { ValueError } from "../base/errors.ts";
-import { dateReader } from "../rules/dates.ts";
+import {
+  ANY_TYPE,
+  BOOL,
+  DATE,
+  DATETIME,
+  DECIMAL,
+  fitsInt64,
+  FLOAT,
+  INT,
+  spells,
+  survivesAsFloat,
+  typesOfPlainDate,
+  typesOfText,
+} from "./spellings.ts";
 import { eitherType, type InferredType, type StatedType } from "./stated.ts";
-
-// The types that a value fits, as bits.
-const INT = 1;
-const FLOAT = 2;
-const DECIMAL = 4;
-const BOOL = 8;
-const DATE = 16;
-const DATETIME = 32;
-const ANY_TYPE = 63;
 
 /** No number, boolean or date has more bytes than this, and examples are cut to it. */
 export const LONGEST_TYPED = 200;
@@ -19,9 +22,8 @@ const [FLOAT_DIGITS, INT_DIGITS] = [15, 18];
 /** The most digits that a decimal has in Parquet. */
 const DECIMAL_DIGITS = 38;
 
-const [SPACE, MINUS, POINT, ZERO, COLON, LETTER_T, LETTER_Z] = [..." -.0:TZ"].map((text) => text.charCodeAt(0));
+const [SPACE, MINUS, POINT, ZERO] = [..." -.0"].map((text) => text.charCodeAt(0));
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
-const readDateTime = dateReader("datetime", {});
 
 export function isSpace(byte: number): boolean {
   return byte <= SPACE && (byte === SPACE || byte === 0x0a || byte === 0x09 || byte === 0x0d);
@@ -74,15 +76,10 @@ export class Values {
     if (fits & DECIMAL && (this.#hasTrailingZero || !(fits & FLOAT))) {
       return this.#wholeDigits + this.#places <= DECIMAL_DIGITS ? "decimal" : undefined;
     }
-    return fits & FLOAT
-      ? "float"
-      : fits & BOOL
-      ? "bool"
-      : fits & DATE
-      ? "date"
-      : fits & DATETIME
-      ? "datetime"
-      : undefined;
+    if (fits & FLOAT) return "float";
+    if (fits & BOOL) return "bool";
+    if (fits & DATE) return "date";
+    return fits & DATETIME ? "datetime" : undefined;
   }
 
   /** Takes a value as UTF-8. The common spellings are told without making a string. */
@@ -126,67 +123,4 @@ export class Values {
     if (whole <= INT_DIGITS || fitsInt64(BigInt(exampleOf(bytes, from, to)))) types |= INT;
     return to - from === 1 && bytes[from] <= ZERO + 1 ? types | BOOL : types;
   }
-}
-
-function fitsInt64(number: bigint): boolean {
-  return BigInt.asIntN(64, number) === number;
-}
-
-function survivesAsFloat(text: string): boolean {
-  const digitsOf = (number: string) => number.replace(/e.*|\D/gi, "").replace(/^0+|0+$/g, "");
-  return digitsOf(String(Number(text))) === digitsOf(text);
-}
-
-/** Whether the bytes are this word of small letters, in any case. */
-function spells(word: string, bytes: Uint8Array, from: number, to: number): boolean {
-  if (to - from !== word.length) return false;
-  for (let i = 0; i < word.length; i++) if ((bytes[from + i] | 0x20) !== word.charCodeAt(i)) return false;
-  return true;
-}
-
-/** The number that two digits spell, or 100. */
-function twoDigits(bytes: Uint8Array, at: number): number {
-  const tens = (bytes[at] - ZERO) >>> 0;
-  const ones = (bytes[at + 1] - ZERO) >>> 0;
-  return tens < 10 && ones < 10 ? tens * 10 + ones : 100;
-}
-
-/** By month, from 1. February 29 is left to the calendar. */
-const SURE_DAYS = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-
-/** For `2024-06-01` and `2024-06-01T09:00:00.123Z`, with or without the fraction and the Z, or else 0. */
-function typesOfPlainDate(bytes: Uint8Array, from: number, to: number): number {
-  if (to - from < 10 || bytes[from + 4] !== MINUS || bytes[from + 7] !== MINUS) return 0;
-  const century = twoDigits(bytes, from);
-  const month = twoDigits(bytes, from + 5);
-  const day = twoDigits(bytes, from + 8);
-  if (century === 0 || century > 99 || twoDigits(bytes, from + 2) > 99) return 0;
-  if (month > 12 || day === 0 || day > SURE_DAYS[month]) return 0;
-  if (to - from === 10) return DATE | DATETIME;
-  if (to - from < 19 || (bytes[from + 10] !== LETTER_T && bytes[from + 10] !== SPACE)) return 0;
-  if (bytes[from + 13] !== COLON || bytes[from + 16] !== COLON || twoDigits(bytes, from + 11) > 23) return 0;
-  if (twoDigits(bytes, from + 14) > 59 || twoDigits(bytes, from + 17) > 59) return 0;
-  const end = bytes[to - 1] === LETTER_Z ? to - 1 : to;
-  if (end === from + 19) return DATETIME;
-  if (bytes[from + 19] !== POINT || end === from + 20 || end > from + 26) return 0;
-  for (let at = from + 20; at < end; at++) if ((bytes[at] - ZERO) >>> 0 > 9) return 0;
-  return DATETIME;
-}
-
-/** For the rarer spellings. */
-function typesOfText(text: string): number {
-  if (/^(yes|no|1|0)$/i.test(text)) return BOOL;
-  if (/^-?([1-9]\d*(\.\d+)?|0?\.\d+)e[+-]?\d+$/i.test(text)) return survivesAsFloat(text) ? FLOAT : 0;
-  const isDate = /^\d{4}-\d\d-\d\d$/.test(text);
-  // A date with a zone but no time would move to another day in UTC.
-  if (!isDate && !/[T ]\d\d?:\d\d/i.test(text)) return 0;
-  // Databases count microseconds, and have no year 0.
-  if (/[.,]\d{6}0*[1-9]/.test(text)) return 0;
-  try {
-    if (readDateTime(text).startsWith("0000")) return 0;
-  } catch (error) {
-    if (error instanceof ValueError) return 0;
-    throw error;
-  }
-  return isDate ? DATE | DATETIME : DATETIME;
 }

@@ -14,9 +14,10 @@ import {
   partsOf,
   requiredAttribute,
   type SchemaNode,
+  XSI,
 } from "./nodes.ts";
 import { allows, type Child, choiceOf, NO_CHILDREN, occurring, type Particle, sequenceOf } from "./particles.ts";
-import { PathNames, XSI } from "./path_names.ts";
+import { PathNames } from "./path_names.ts";
 import type { Schema } from "./schema.ts";
 import { restricted, simpleTypeOf, statedTypeOf, type Type, typeIn } from "./simple_types.ts";
 import { derivationOf, Substitutes } from "./substitutes.ts";
@@ -76,6 +77,7 @@ export class Contents {
   /** The global attributes that wildcards allow, by their names in a recipe. */
   attributesAllowedBy(wildcards: SchemaNode[]): [string, StatedType][] {
     return this.#schema.all("attribute")
+      .filter(({ file }) => file.namespace !== XSI)
       .filter((node) => wildcards.some((wildcard) => allows(wildcard, declaredName(node).uri)))
       .map((node) => {
         const type = { ...this.#attribute(node, node), default: undefined };

@@ -52,7 +52,8 @@ export async function parseSchema(path: string, stored: Uint8Array, warn: (text:
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     // Its hint is dropped, since options such as --mode are for the inputs and don't apply to a schema.
-    const { line = 1, column = 1, offset = 0, reason } = error;
+    const { line = 1, column = 1, offset = 0 } = error;
+    const reason = error.reason.replace(/^<input>:/, "it");
     const at = { source: path, line, column, offset };
     throw new UsageError(`can't be read as an XML Schema: ${reason}`, { at, cause: error });
   }

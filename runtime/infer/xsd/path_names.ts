@@ -1,8 +1,6 @@
 /** How a recipe's paths spell a schema's names. They match by URI, since a document may use any prefixes. */
-import { attributeOf, declaredName, partsOf, type QName, type SchemaNode, XML } from "./nodes.ts";
+import { attributeOf, declaredName, partsOf, type QName, type SchemaNode, XML, XSI } from "./nodes.ts";
 import type { Schema } from "./schema.ts";
-
-export const XSI = "http://www.w3.org/2001/XMLSchema-instance";
 
 export class PathNames {
   readonly #schema: Schema;

@@ -19,6 +19,7 @@ import {
   type SchemaNode,
   XML,
   XS,
+  XSI,
 } from "./nodes.ts";
 import { parseSchema } from "./parse.ts";
 
@@ -40,6 +41,12 @@ const XML_ATTRIBUTES = `<schema xmlns="${XS}" targetNamespace="${XML}">
   <attributeGroup name="specialAttrs">
     <attribute ref="xml:base"/><attribute ref="xml:lang"/><attribute ref="xml:space"/><attribute ref="xml:id"/>
   </attributeGroup>
+</schema>`;
+
+/** Every schema has these without a file. */
+const XSI_ATTRIBUTES = `<schema xmlns="${XS}" targetNamespace="${XSI}">
+  <attribute name="type"/><attribute name="nil" type="boolean"/>
+  <attribute name="schemaLocation"/><attribute name="noNamespaceSchemaLocation"/>
 </schema>`;
 
 const WEB_ADDRESS = /^(?!file:)[a-z][a-z\d+.-]+:/i;
@@ -75,7 +82,9 @@ export class Schema {
     }
     const schema = new Schema(warn);
     await schema.#addFile(path);
-    await schema.#addComponents(await parseSchema("xml.xsd", new TextEncoder().encode(XML_ATTRIBUTES), warn));
+    for (const builtIn of [XML_ATTRIBUTES, XSI_ATTRIBUTES]) {
+      await schema.#addComponents(await parseSchema("<built-in>", new TextEncoder().encode(builtIn), warn));
+    }
     // Another import may have brought the namespace in.
     const namespaces = new Set([XS, ...schema.files.map(({ namespace }) => namespace)]);
     const absent = schema.#absentImports.find((node) => !namespaces.has(attributeOf(node, "namespace") ?? ""));

@@ -74,6 +74,7 @@ export class Unfolding {
 
     const content = this.#contents.of(declarations);
     this.#describe(element, declarations, content);
+    if (!outer && stated.markup && content.children.size > 0) stated.markup += "; delete this field for a huge file";
     const ifEmpty = content.text && defaultOf(declarations[0]);
     stated.documentation = [
       ifEmpty && `empty means ${JSON.stringify(ifEmpty)}`,

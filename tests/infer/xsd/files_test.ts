@@ -47,6 +47,13 @@ test("an import from the web is looked for beside the schema, and the xml: attri
   assert.deepEqual(await convert(files, '<d xml:lang="de" n="1"/>'), [{ lang: "de", n: 1 }]);
 });
 
+test("the xsi: attributes need no file", async () => {
+  const uri = "http://www.w3.org/2001/XMLSchema-instance";
+  const body = `<xs:import namespace="${uri}"/>${complex("d", '<xs:attribute ref="i:schemaLocation"/>')}`;
+  const records = await convert(schema(body, `xmlns:i="${uri}"`), `<d xmlns:x="${uri}" x:schemaLocation="a b"/>`);
+  assert.deepEqual(records, [{ xsi_schemaLocation: "a b" }]);
+});
+
 test("a schema may be in UTF-16, and have a DOCTYPE with entities", async () => {
   const text =
     `\ufeff<?xml version="1.0" encoding="UTF-16"?><!DOCTYPE xs:schema SYSTEM "XMLSchema.dtd" [<!ENTITY t "xs:int">]>
