@@ -14,11 +14,13 @@ const LARGEST_REGION = 2 ** 31 - PAGE;
 const MOST_PAGES = 2 ** 16;
 /** A workspace that a large record has grown beyond this is not kept for reuse. */
 const LARGEST_SPARE = 32 * 2 ** 20;
+/** Making objects takes a second workspace beside the one that reads. */
+const MOST_SPARES = 2;
 
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 let compiled: WebAssembly.Module | undefined;
-let spare: Workspace | undefined;
+const spares: Workspace[] = [];
 
 function decode(bytes: Uint8Array): string {
   try {
@@ -74,11 +76,9 @@ export class Workspace {
   readonly #memory: WebAssembly.Memory;
   readonly #allocator = new Allocator(P.HEAP);
 
-  /** A workspace takes long to make, so the last one released is used again. */
+  /** A workspace takes long to make, so those released are used again. */
   static acquire(): Workspace {
-    const workspace = spare ?? new Workspace();
-    spare = undefined;
-    return workspace;
+    return spares.pop() ?? new Workspace();
   }
 
   private constructor() {
@@ -99,13 +99,13 @@ export class Workspace {
 
   /** Nothing that points into the workspace may be used afterwards. */
   release(): void {
-    if (!this.isWorthKeeping) return;
+    if (!this.isWorthKeeping || spares.length === MOST_SPARES) return;
     if (this.names.count > 1024) this.forgetNames(0);
     this.clearText();
     const isRegion = (address: number): boolean => this.#regions.some(({ base }) => base === address);
     for (const address of this.#allocator.addresses) if (!isRegion(address)) this.#allocator.free(address);
     this.host = undefined;
-    spare = this;
+    spares.push(this);
   }
 
   /** Makes a region hold at least `size` bytes. It may move. */

@@ -105,3 +105,17 @@ test("the allocator never gives out an address twice, and gets all back", () => 
   for (const address of blocks.keys()) allocator.free(address);
   assert.equal(allocator.top, 64);
 });
+
+test("parse makes no new Wasm memory for each small document", () => {
+  const { Instance } = WebAssembly;
+  let made = 0;
+  WebAssembly.Instance = new Proxy(Instance, { construct: (target, args) => (made++, new target(...args)) });
+  try {
+    for (let index = 0; index < 20; index++) {
+      assert.deepEqual(parse(`<d><r n="${index}"/></d>`), [{ "@n": `${index}` }]);
+    }
+  } finally {
+    WebAssembly.Instance = Instance;
+  }
+  assert.ok(made <= 2, `${made} were made`);
+});
