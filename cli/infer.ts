@@ -38,6 +38,8 @@ export async function main(args: string[]): Promise<number> {
   const { select, tables, xsd, all } = values;
   const options = { input: inputOf(values), select, tables, warn: (message: string) => log.say("warn", message) };
   if (xsd === undefined) {
+    const schema = positionals.find((input) => /\.xsd$/i.test(input));
+    if (schema) log.say("warn", `${schema} is read as data; for the documents that it describes, put --xsd before it`);
     const inputs = positionals.length > 0 ? positionals : ["-"];
     print(await inferRecipe(inputs, { ...options, sampleBytes: all ? Infinity : SAMPLE_BYTES }));
   } else {

@@ -66,6 +66,8 @@ function countedContent(kind: Kind, text: Column, steps: string[], rows: number,
   // An empty list says no more than a missing one, and an element that is always there says nothing by that.
   const isList = [...children.values()].some((child) => tables.has(child));
   const isFlag = !hasChildren && members.every(({ attributes }) => attributes.size === 0);
+  // An element that every row has is no flag, but a text that has been empty so far.
+  if (isFlag && count === rows && rows > 1) return [{ ...text, fill: 0 }];
   const tellsSomething = isFlag || (!isList && count < rows);
   return tellsSomething ? [{ names: steps, path, type: "exists", fill: count / rows, remark: IS_THERE }] : [];
 }

@@ -53,6 +53,16 @@ test("infer --tables keeps presence, xsi:nil and xsi:type", async () => {
   ]);
 });
 
+test("infer --tables takes an empty element that every row has for text", async () => {
+  assert.deepEqual((await tablesOf("<d><r><role/></r><r><role/></r></d>")).r.map(({ role }) => role), ["", ""]);
+});
+
+test("infer warns that a schema without --xsd is read as data", () =>
+  inShell(async (shell) => {
+    shell.write("a.xsd", '<schema><element name="a"/><element name="b"/></schema>');
+    assert.match((await shell.run("xmladle infer a.xsd")).stderr, /a\.xsd is read as data.*--xsd/);
+  }));
+
 test("infer --tables keeps mixed content as text and as markup", async () => {
   assert.deepEqual(await tablesOf("<d><t>Drying CO<sub>2</sub> and H<sub>2</sub></t></d>"), {
     d: [{ t: "Drying CO2 and H2", t_xml: "Drying CO<sub>2</sub> and H<sub>2</sub>" }],
