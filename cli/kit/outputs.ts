@@ -3,7 +3,7 @@ import { isPlainObject } from "../../runtime/base/describe.ts";
 import { quote, UsageError } from "../../runtime/base/errors.ts";
 import { suggest } from "../../runtime/base/nearest.ts";
 import type { Recipe } from "../../runtime/recipe/recipe.ts";
-import { checkSink } from "../../runtime/sink/core/check_sink.ts";
+import { checkSink, refuseWrongSink } from "../../runtime/sink/core/check_sink.ts";
 import { displayName, type Format, formatOf, FORMATS } from "../../runtime/sink/core/formats.ts";
 import type { SinkSpec } from "../../runtime/sink/core/sink.ts";
 
@@ -42,11 +42,7 @@ export async function sinksOf(
     await setOption(sink, key, text, sinks);
   }
   // The recipe's check would name a place such as `sinks[0].to`, which the user never wrote.
-  for (const sink of keepsOwn ? [] : sinks) {
-    checkSink(sink, (_, reason, hint) => {
-      throw new UsageError(reason, { hint });
-    });
-  }
+  for (const sink of keepsOwn ? [] : sinks) refuseWrongSink(sink);
   return sinks;
 }
 

@@ -35,16 +35,19 @@ export function captureAt({ words, doubles }: Workspace, address: number): Captu
   };
 }
 
+function openAddresses(space: Workspace): number[] {
+  const [start, end] = bufferAt(space, space.statics.captures);
+  return [...space.words.subarray(start / 4, end / 4)];
+}
+
 /** The open captures, the outermost first. */
 export function openCaptures(space: Workspace): Capture[] {
-  const [start, end] = bufferAt(space, space.statics.captures);
-  return Array.from(space.words.subarray(start / 4, end / 4), (address) => captureAt(space, address));
+  return openAddresses(space).map((address) => captureAt(space, address));
 }
 
 /** Whether a path of an open capture has matched since the last call. */
 export function takeNewMatch(space: Workspace): boolean {
-  const [start, end] = bufferAt(space, space.statics.captures);
-  const flags = Array.from(space.words.subarray(start / 4, end / 4), (address) => address / 4 + HAS_NEW_MATCH);
+  const flags = openAddresses(space).map((address) => address / 4 + HAS_NEW_MATCH);
   const hasMatched = flags.some((flag) => space.words[flag] > 0);
   for (const flag of flags) space.words[flag] = 0;
   return hasMatched;

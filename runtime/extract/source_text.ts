@@ -3,6 +3,7 @@
  * except that an element with a repair or a declared entity in it is written anew, so that it can be read on its own.
  */
 import type { Program } from "../plan/program.ts";
+import { escapeMarkup } from "../rules/mixed_content.ts";
 import type { InputBuffer } from "../xml/input_buffer.ts";
 import { attributesOf, FROM, LAST, NAME, nameOf, NEXT, TEXT_NODE, TO } from "./kept_elements.ts";
 
@@ -10,9 +11,6 @@ import { attributesOf, FROM, LAST, NAME, nameOf, NEXT, TEXT_NODE, TO } from "./k
 const [OUTER_FROM, INNER_FROM, INNER_TO, OUTER_TO, REWRITES] = [4, 5, 6, 7, 8];
 /** Counted in words. */
 const COPIED = 19;
-
-const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
-const escape = (character: string): string => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`;
 
 export class SourceText {
   readonly #program: Program;
@@ -58,10 +56,10 @@ export class SourceText {
       }
       node = words[node / 4 + NEXT];
       if (words[node / 4 + NAME] !== TEXT_NODE) open.push({ element: node, content: "" });
-      else {open.at(-1)!.content += values.readText(words[node / 4 + FROM], words[node / 4 + TO]).replace(
-          /[&<>\r]/g,
-          escape,
-        );}
+      else {
+        const text = values.readText(words[node / 4 + FROM], words[node / 4 + TO]);
+        open.at(-1)!.content += escapeMarkup(text, /[&<>\r]/g);
+      }
     }
   }
 
@@ -69,7 +67,7 @@ export class SourceText {
     const name = nameOf(this.#program, element);
     let tag = `<${name}`;
     for (const [key, value] of attributesOf(this.#program, element)) {
-      tag += ` ${key}="${value.replace(/[&<"\t\n\r]/g, escape)}"`;
+      tag += ` ${key}="${escapeMarkup(value, /[&<"\t\n\r]/g)}"`;
     }
     return content ? `${tag}>${content}</${name}>` : `${tag}/>`;
   }

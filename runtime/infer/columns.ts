@@ -3,6 +3,7 @@ import { ANY_NAME, documentationOf, markupReasonOf, sum } from "./description.ts
 import { ALL_TEXT, ANY_ATTRIBUTES, type DraftField, typed } from "./draft.ts";
 import { isFactName } from "./facts.ts";
 import { ENTRY, type Kind } from "./kinds.ts";
+import { listAt } from "./lists.ts";
 import { joined, NamePool, RESERVED_COLUMNS, shortened, wordOf } from "./names.ts";
 import { Values } from "./values.ts";
 
@@ -19,7 +20,7 @@ interface Column extends Omit<DraftField, "name"> {
 function attributesOf({ members }: Kind): Map<string, Values> {
   const all = new Map<string, Values[]>();
   for (const { attributes } of members) {
-    for (const [name, values] of attributes) (all.get(name) ?? all.set(name, []).get(name)!).push(values);
+    for (const [name, values] of attributes) listAt(all, name).push(values);
   }
   return new Map([...all].map(([name, values]) => [name, Values.merge(values)]));
 }

@@ -1,5 +1,6 @@
 /** Finds the elements that lie inside others of their name, as a folder inside a folder. */
 import { ANY_NAME, type Element, isProse } from "./description.ts";
+import { listAt } from "./lists.ts";
 
 /** Tells recursion from chance, as where an `Id` has a part that is also called `Id` and holds only text. */
 function isLike(inner: Element, outer: Element): boolean {
@@ -15,7 +16,7 @@ export function findRecursive(top: Element): Set<Element> {
   const found = new Set<Element>();
   const open = new Map<string, Element[]>();
   const visit = (element: Element): void => {
-    const namesakes = open.get(element.name) ?? open.set(element.name, []).get(element.name)!;
+    const namesakes = listAt(open, element.name);
     const nearest = namesakes.at(-1);
     if (nearest && element.name !== ANY_NAME && isLike(element, nearest)) found.add(nearest).add(namesakes[0]);
     namesakes.push(element);

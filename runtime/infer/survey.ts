@@ -3,16 +3,16 @@ import type { Name } from "../kernels/names.ts";
 import { ATTRIBUTE_NAME, ATTRIBUTE_SIZE, VALUE_FROM, VALUE_TO } from "../kernels/protocol.ts";
 import { Workspace } from "../kernels/workspace.ts";
 import type { Handler, ScannerSettings } from "../xml/handler.ts";
-import { uriOf } from "../xml/namespaces.ts";
+import { uriOf, XSI } from "../xml/namespaces.ts";
 import { Scanner } from "../xml/scanner.ts";
 import { ANY_NAME, Element } from "./description.ts";
+import { listAt } from "./lists.ts";
 import type { Selector } from "./selector.ts";
 import { exampleOf, isSpace, LONGEST_TYPED, Values } from "./values.ts";
 
 /** More names than this under one element are data, as in `<id1/><id2/>`, and are not told apart. */
 const MOST_NAMES = 4096;
 export const MOST_PATHS = 500_000;
-const SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance";
 
 // The attributes' and children's names are kept as the scanner's objects, which compare faster than strings.
 interface AttributeEntry {
@@ -201,7 +201,7 @@ export class Survey implements Handler {
   #childForNewName(parent: SurveyedElement, { text, prefix, local }: Name): SurveyedElement | undefined {
     const uri = uriOf(prefix, this.#scanner.nesting.scope) ?? prefix;
     const byLocalName = parent.childrenByLocalName ??= new Map<string, SurveyedElement[]>();
-    const namesakes = byLocalName.get(local) ?? byLocalName.set(local, []).get(local)!;
+    const namesakes = listAt(byLocalName, local);
     const [only] = namesakes;
     if (namesakes.length === 1 && (only.namespaces.includes(uri) || only.name.startsWith("*:"))) {
       only.name = `*:${local}`;
@@ -242,7 +242,7 @@ export class Survey implements Handler {
     if (known) return known.name === name ? known : Object.assign(known, { name });
     const { prefix, local, text, declaresNamespace, isQualified } = name;
     const isOfSchema = prefix !== "" &&
-      (uriOf(prefix, this.#scanner.nesting.scope) ?? (prefix === "xsi" && SCHEMA_INSTANCE)) === SCHEMA_INSTANCE;
+      (uriOf(prefix, this.#scanner.nesting.scope) ?? (prefix === "xsi" && XSI)) === XSI;
     const entry: AttributeEntry = { name, values: undefined, counts: declaresNamespace || isOfSchema ? 0 : 1 };
     if (isOfSchema && local === "nil") element.isNillable = true;
     else if (declaresNamespace) return entry;

@@ -2,6 +2,7 @@
 import { ANY_NAME } from "./description.ts";
 import { isFactName } from "./facts.ts";
 import { ENTRY, type Kind } from "./kinds.ts";
+import { listAt } from "./lists.ts";
 import { folded, joined, type NamePool, wordOf } from "./names.ts";
 
 /** The most ancestors in a table's name. */
@@ -49,7 +50,7 @@ export function nameTables(tables: Set<Kind>, pool: NamePool): Map<Kind, string>
   const byName = new Map<string, Kind[]>();
   for (const kind of tables) {
     const name = folded(wordFor(kind.name));
-    (byName.get(name) ?? byName.set(name, []).get(name)!).push(kind);
+    listAt(byName, name).push(kind);
   }
   const names = new Map<Kind, string>();
   // A table that is alone with its name picks first, so that it keeps that name.

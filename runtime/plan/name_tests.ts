@@ -1,6 +1,6 @@
 /** The names in paths: `a`, `p:a`, `*`, `*:a` and `p:*`, where a prefix that the recipe binds matches by URI. */
 import type { Name } from "../kernels/names.ts";
-import { type Scope, uriOf } from "../xml/namespaces.ts";
+import { type Scope, uriOf, XSI } from "../xml/namespaces.ts";
 import type { ProgramWriter } from "./writer.ts";
 
 /** A name in a path, taken apart. */
@@ -11,8 +11,6 @@ interface Pattern {
   local: string;
   uri?: string;
 }
-
-const XSI = "http://www.w3.org/2001/XMLSchema-instance";
 
 export class NameTests {
   readonly #writer: ProgramWriter;

@@ -16,7 +16,7 @@ export function statusAt(path: string): Status {
 }
 
 export interface InputFile {
-  size: number;
+  size(): number;
   /** Reads from an offset, and gives the number of bytes, which is 0 at the end. */
   read(buffer: Uint8Array, offset: number): number;
   close(): void;
@@ -26,12 +26,12 @@ export function openInputFile(path: string): InputFile {
   if (!deno) {
     const descriptor = openSync(path, "r");
     const read: InputFile["read"] = (buffer, offset) => readSync(descriptor, buffer, 0, buffer.length, offset);
-    return { size: fstatSync(descriptor).size, read, close: () => closeSync(descriptor) };
+    return { size: () => fstatSync(descriptor).size, read, close: () => closeSync(descriptor) };
   }
   const file = deno.openSync(path);
   function read(buffer: Uint8Array, offset: number): number {
     file.seekSync(offset, 0);
     return file.readSync(buffer) ?? 0;
   }
-  return { size: file.statSync().size, read, close: () => file.close() };
+  return { size: () => file.statSync().size, read, close: () => file.close() };
 }

@@ -3,6 +3,7 @@
  * gzip members after padding or overlook a cut-off end.
  */
 import { InputError } from "../base/errors.ts";
+import { deno } from "./deno.ts";
 
 export interface RawResponse {
   response: Response;
@@ -36,7 +37,7 @@ export async function fetchRaw(url: URL, fields: Record<string, string>, signal:
   const options = { headers: { ...fields, "accept-encoding": "identity" }, signal, decompress: false };
   const first = await fetch(url, options);
   const coding = codingOf(first, CODING);
-  if (coding === undefined || !first.ok || "Deno" in globalThis || "Bun" in globalThis) {
+  if (coding === undefined || !first.ok || deno || "Bun" in globalThis) {
     return { response: first, coding };
   }
   // Node has no such switch. Asking again keeps the workaround away from all other downloads.
@@ -77,4 +78,4 @@ function renameIn(namesAndValues: unknown[]): unknown[] {
 }
 
 /** Deno's Brotli decoder takes cut-off data for whole, so there an answer in that coding can't be checked. */
-export const CHECKS_BROTLI: boolean = !("Deno" in globalThis);
+export const CHECKS_BROTLI: boolean = !deno;

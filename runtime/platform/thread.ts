@@ -1,5 +1,6 @@
 /** Starts and talks to workers, alike on Deno, Bun and Node. */
 import { InputError, reasonOf } from "../base/errors.ts";
+import { deno } from "./deno.ts";
 import { mayLoad } from "./permission.ts";
 
 /** What one thread sends messages to another with. */
@@ -117,7 +118,7 @@ export async function serve<Received extends object | number, Sent extends objec
       report(error);
     }
   });
-  if ("Deno" in globalThis) reportDenoEndings(scope, report);
+  if (deno) reportDenoEndings(scope, report);
   scope.postMessage(READY);
 }
 

@@ -3,6 +3,7 @@
  * ICU's, which differ in thousands of characters, so there the package `@exodus/bytes` is loaded in its place.
  */
 import { InputError, reasonOf } from "../base/errors.ts";
+import { deno } from "./deno.ts";
 import { IN_BROWSER, requirePackage } from "./system.ts";
 
 /** The encodings that Node reads otherwise, or not at all. */
@@ -11,7 +12,7 @@ const UNLIKE_IN_ICU = /^(shift_jis|euc-|iso-2022-|gb|big5|koi8-ru|iso-8859-16|wi
 let PackageDecoder: typeof TextDecoder | undefined;
 
 function needsPackage(name: string): boolean {
-  return !(IN_BROWSER || "Deno" in globalThis || "Bun" in globalThis) && UNLIKE_IN_ICU.test(name);
+  return !(IN_BROWSER || deno || "Bun" in globalThis) && UNLIKE_IN_ICU.test(name);
 }
 
 /**

@@ -98,7 +98,11 @@ function joinTerms(terms: string[]): string {
 
 const VOID = new Set("area base br col embed hr img input link meta param source track wbr".split(" "));
 const ESCAPES: Record<string, string> = { "&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;" };
-const escape = (text: string, special: RegExp): string => text.replace(special, (character) => ESCAPES[character]);
+
+/** Writes the characters that `special` matches as references. */
+export function escapeMarkup(text: string, special: RegExp): string {
+  return text.replace(special, (character) => ESCAPES[character] ?? `&#${character.charCodeAt(0)};`);
+}
 
 /** An element's content as HTML, without the bare `div` that Atom puts around it, and without XHTML's prefix. */
 function toHtml(element: MarkupElement): string {
@@ -109,9 +113,11 @@ function toHtml(element: MarkupElement): string {
   const isBare = Object.keys(holder.attributes).every((name) => /^xml(ns$|ns:|:)/.test(name));
 
   function write(node: MarkupNode): string {
-    if (typeof node === "string") return escape(node, /[&<>]/g);
+    if (typeof node === "string") return escapeMarkup(node, /[&<>]/g);
     const name = node.tagName.startsWith(prefix) ? node.tagName.slice(prefix.length) : node.tagName;
-    const attributes = Object.entries(node.attributes).map(([key, value]) => ` ${key}="${escape(value, /[&<"]/g)}"`);
+    const attributes = Object.entries(node.attributes).map(([key, value]) =>
+      ` ${key}="${escapeMarkup(value, /[&<"]/g)}"`
+    );
     const start = `<${name}${attributes.join("")}`;
     const content = node.children.map(write).join("");
     // In HTML only these may close themselves: <p/> would open a paragraph.

@@ -2,7 +2,7 @@
 import { reasonOf, UsageError } from "../base/errors.ts";
 import { PipeClosed } from "../platform/descriptor.ts";
 import type { PrepareFormat } from "./core/file_format.ts";
-import { checkSink } from "./core/check_sink.ts";
+import { refuseWrongSink } from "./core/check_sink.ts";
 import { displayName, type FormatName, formatOf, FORMATS } from "./core/formats.ts";
 import type { OpenSink, Sink, SinkContext, SinkSpec } from "./core/sink.ts";
 import { isStandardOutput, openFileSink } from "./file/file_sink.ts";
@@ -31,11 +31,7 @@ const MODULES: Record<FormatName, () => Module | Promise<Module>> = {
 /** One sink over all of `specs`, or JSONL on standard output if there are none. If one can't open, none is left open. */
 export async function openSinks(specs: SinkSpec[], context: SinkContext): Promise<Sink> {
   if (specs.length === 0) specs = [{ to: "-" }];
-  for (const spec of specs) {
-    checkSink(spec, (_key, reason, hint) => {
-      throw new UsageError(reason, { hint });
-    });
-  }
+  for (const spec of specs) refuseWrongSink(spec);
   if (specs.length > 1) await refuseTwins(specs);
   const states = context.resume?.state as unknown[] | undefined;
   const sinks: Sink[] = [];

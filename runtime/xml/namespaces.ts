@@ -4,7 +4,8 @@ import * as P from "../kernels/protocol.ts";
 import type { Workspace } from "../kernels/workspace.ts";
 import type { ScanContext } from "./context.ts";
 
-const XML = "http://www.w3.org/XML/1998/namespace";
+export const XML = "http://www.w3.org/XML/1998/namespace";
+export const XSI = "http://www.w3.org/2001/XMLSchema-instance";
 const XMLNS = "http://www.w3.org/2000/xmlns/";
 
 /** The prefixes bound where an element stands. The default namespace has the empty prefix. */

@@ -1,4 +1,5 @@
 /** Works out what an element may hold, from its declarations and their types. */
+import { XSI } from "../../xml/namespaces.ts";
 import type { StatedType } from "../stated.ts";
 import { ANYTHING, type Content, eitherContent, EMPTY } from "./content.ts";
 import {
@@ -14,7 +15,6 @@ import {
   partsOf,
   requiredAttribute,
   type SchemaNode,
-  XSI,
 } from "./nodes.ts";
 import { allows, type Child, choiceOf, NO_CHILDREN, occurring, type Particle, sequenceOf } from "./particles.ts";
 import { PathNames } from "./path_names.ts";

@@ -5,8 +5,6 @@ import { NAME } from "../../kernels/names.ts";
 import { type Scope, uriOf } from "../../xml/namespaces.ts";
 
 export const XS = "http://www.w3.org/2001/XMLSchema";
-export const XSI = "http://www.w3.org/2001/XMLSchema-instance";
-export const XML = "http://www.w3.org/XML/1998/namespace";
 const PLAIN_NAME = new RegExp(`^${NAME.replaceAll(":", "")}$`, "u");
 
 /** A name with its namespace, which is empty for none. */

@@ -1,4 +1,5 @@
 /** Which children a content model allows, and how often. The order of children plays no part. */
+import { listAt } from "../lists.ts";
 import { attributeOf, type QName, type SchemaNode } from "./nodes.ts";
 
 /** The children of one name. */
@@ -26,7 +27,7 @@ export const NO_CHILDREN: Particle = { children: new Map(), wildcards: [] };
 function combined(particles: Particle[], isChoice: boolean): Particle {
   const uses = new Map<string, Child[]>();
   for (const { children } of particles) {
-    for (const [name, child] of children) (uses.get(name) ?? uses.set(name, []).get(name)!).push(child);
+    for (const [name, child] of children) listAt(uses, name).push(child);
   }
   const children = new Map<string, Child>();
   for (const [name, all] of uses) {

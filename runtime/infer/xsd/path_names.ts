@@ -1,5 +1,6 @@
 /** How a recipe's paths spell a schema's names. They match by URI, since a document may use any prefixes. */
-import { attributeOf, declaredName, partsOf, type QName, type SchemaNode, XML, XSI } from "./nodes.ts";
+import { XML, XSI } from "../../xml/namespaces.ts";
+import { attributeOf, declaredName, partsOf, type QName, type SchemaNode } from "./nodes.ts";
 import type { Schema } from "./schema.ts";
 
 export class PathNames {

@@ -5,6 +5,8 @@ import { unescape } from "node:querystring";
 import { fileURLToPath } from "node:url";
 import { formatPosition, quote, reasonOf, UsageError } from "../../base/errors.ts";
 import { suggest } from "../../base/nearest.ts";
+import { XML, XSI } from "../../xml/namespaces.ts";
+import { listAt } from "../lists.ts";
 import {
   attributeOf,
   declaredName,
@@ -17,9 +19,7 @@ import {
   requiredAttribute,
   type SchemaFile,
   type SchemaNode,
-  XML,
   XS,
-  XSI,
 } from "./nodes.ts";
 import { parseSchema } from "./parse.ts";
 
@@ -138,7 +138,7 @@ export class Schema {
       stored = readFileSync(path);
       // A pipe has no real path, and nothing can include it.
       const realPath = by || !path.startsWith("/dev/") ? realpathSync(path) : path;
-      earlier = this.#read.get(realPath) ?? this.#read.set(realPath, []).get(realPath)!;
+      earlier = listAt(this.#read, realPath);
     } catch (cause) {
       const at = by && positionOf(by);
       throw new UsageError(`can't read the schema ${path}: ${reasonOf(cause)}`, { code: "missing-input", at, cause });

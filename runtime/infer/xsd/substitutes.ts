@@ -1,4 +1,5 @@
 /** What a document may put in place of a declaration: a member of its substitution group, or a type by `xsi:type`. */
+import { listAt } from "../lists.ts";
 import { attributeOf, isSet, partOf, requiredAttribute, type SchemaNode } from "./nodes.ts";
 import type { Schema } from "./schema.ts";
 
@@ -17,7 +18,7 @@ function blocks(node: SchemaNode, way: "extension" | "substitution"): boolean {
 }
 
 function link(links: Links, from: SchemaNode, to: SchemaNode): void {
-  (links.get(from) ?? links.set(from, []).get(from)!).push(to);
+  listAt(links, from).push(to);
 }
 
 /** A node and all that the links lead to from it. */

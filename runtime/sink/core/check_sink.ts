@@ -1,5 +1,5 @@
 /** Checks a sink's destination and options against its format. */
-import { quote } from "../../base/errors.ts";
+import { quote, UsageError } from "../../base/errors.ts";
 import { suggest } from "../../base/nearest.ts";
 import { type Option, text } from "../../spec/option.ts";
 import { Place } from "../../spec/place.ts";
@@ -17,6 +17,13 @@ import { withOption } from "./hints.ts";
 import type { SinkSpec } from "./sink.ts";
 
 type Problem = (key: string, reason: string, hint?: string) => void;
+
+/** Throws a `UsageError` for a sink's first problem. It is for a sink that has no place in a recipe to point to. */
+export function refuseWrongSink(spec: SinkSpec): void {
+  checkSink(spec, (_key, reason, hint) => {
+    throw new UsageError(reason, { hint });
+  });
+}
 
 /** Reports every problem of a sink that can be found without opening its destination. */
 export function checkSink(spec: SinkSpec, problem: Problem): void {

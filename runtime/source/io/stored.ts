@@ -55,8 +55,9 @@ function fromSeekable(seekable: Seekable, position = 0, close = () => {}): Store
 
 /** A regular file, with `chunks` beginning at the byte `from`. */
 export function openFile(path: string, from = 0): Stored {
-  const { size, read, close } = openInputFile(path);
-  return fromSeekable({ size, readAt: chunkReader(size, read) }, from, close);
+  const file = openInputFile(path);
+  const size = file.size();
+  return fromSeekable({ size, readAt: chunkReader(size, file.read) }, from, file.close);
 }
 
 export function openBytes(bytes: Uint8Array): Stored {
